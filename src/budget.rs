@@ -1,0 +1,209 @@
+//! Limits on a call, and the account that every long loop spends from.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Steps between looks at the clock and the interrupt flag: delay against the cost of looking.
+const POLL_INTERVAL: u64 = 4096;
+
+/// Why a call ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The step limit was reached.
+    Steps,
+    /// The time limit was reached.
+    Timeout,
+    /// The [`Interrupt`] was raised.
+    Interrupted,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Stop::Steps => "the step limit was reached",
+            Stop::Timeout => "the time limit was reached",
+            Stop::Interrupted => "interrupted",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}
+
+/// A flag with which another thread stops a call. Clones share the flag.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// A flag that is not raised.
+    pub fn new() -> Interrupt {
+        Interrupt::default()
+    }
+
+    /// Stops the running call, and every later one until [`clear`](Self::clear).
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Lets calls run again.
+    pub fn clear(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+}
+
+/// What one call may spend. The default is no limit.
+///
+/// ```
+/// use farkas::{Interrupt, Limits};
+/// use std::time::Duration;
+///
+/// let interrupt = Interrupt::new();
+/// let limits = Limits::new().timeout(Duration::from_secs(2)).interrupt(&interrupt);
+/// interrupt.raise();
+/// assert_eq!(limits.start().spend(1), Err(farkas::Stop::Interrupted));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    steps: Option<u64>,
+    timeout: Option<Duration>,
+    interrupt: Option<Interrupt>,
+    progress: Option<Progress>,
+}
+
+/// A callback, and how often to call it.
+#[derive(Clone)]
+struct Progress(Duration, Arc<dyn Fn(Duration, u64) + Send + Sync>);
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "every {:?}", self.0)
+    }
+}
+
+impl Limits {
+    /// No limit.
+    pub fn new() -> Limits {
+        Limits::default()
+    }
+
+    /// At most this many steps. A step is about one arithmetic operation or one visit to a clause;
+    /// the count repeats exactly from run to run, but may change between releases.
+    #[must_use]
+    pub fn steps(mut self, steps: u64) -> Limits {
+        self.steps = Some(steps);
+        self
+    }
+
+    /// At most this much wall-clock time.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Limits {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Until this flag is raised.
+    #[must_use]
+    pub fn interrupt(mut self, interrupt: &Interrupt) -> Limits {
+        self.interrupt = Some(interrupt.clone());
+        self
+    }
+
+    /// Calls `report` about every `interval` of a long call, with the time and the steps spent.
+    #[must_use]
+    pub fn progress(
+        mut self,
+        interval: Duration,
+        report: impl Fn(Duration, u64) + Send + Sync + 'static,
+    ) -> Limits {
+        self.progress = Some(Progress(interval, Arc::new(report)));
+        self
+    }
+
+    /// Opens the account for one call, and starts its clock.
+    pub fn start(&self) -> Budget {
+        let clock = (self.timeout.is_some() || self.progress.is_some()).then(Instant::now);
+        let steps = self.steps.unwrap_or(u64::MAX);
+        Budget {
+            spent: 0,
+            next_poll: 0,
+            steps,
+            clock,
+            last_report: Duration::ZERO,
+            limits: self.clone(),
+        }
+    }
+}
+
+/// The running account of one call, opened by [`Limits::start`]. A host and its theory share one.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    spent: u64,
+    /// The limits cannot have been passed unnoticed while `spent` is below this.
+    next_poll: u64,
+    /// The step limit, or that of the innermost attempt.
+    steps: u64,
+    /// When the call began, if anything depends on that.
+    clock: Option<Instant>,
+    last_report: Duration,
+    limits: Limits,
+}
+
+impl Budget {
+    /// An account that never runs out.
+    pub fn unlimited() -> Budget {
+        Limits::new().start()
+    }
+
+    /// Charges `steps`, and says whether to stop.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
+        self.spent = self.spent.saturating_add(steps as u64);
+        if self.spent < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    /// The steps charged so far.
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Stop> {
+        if self.spent > self.steps {
+            return Err(Stop::Steps);
+        }
+        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
+            return Err(Stop::Interrupted);
+        }
+        let elapsed = self.clock.map_or(Duration::ZERO, |start| start.elapsed());
+        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
+            return Err(Stop::Timeout);
+        }
+        if let Some(Progress(interval, report)) = &self.limits.progress
+            && elapsed - self.last_report >= *interval
+        {
+            self.last_report = elapsed;
+            report(elapsed, self.spent);
+        }
+        self.next_poll = self.spent.saturating_add(POLL_INTERVAL).min(self.steps);
+        Ok(())
+    }
+
+    /// Runs `work` on at most `allowance` of the remaining steps; `None` if those did not suffice.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        allowance: u64,
+        work: impl FnOnce(&mut Budget) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let outer = self.steps;
+        self.steps = outer.min(self.spent.saturating_add(allowance));
+        self.next_poll = self.next_poll.min(self.steps);
+        let result = work(self);
+        self.steps = outer;
+        match result {
+            Err(Stop::Steps) if self.spent <= outer => Ok(None),
+            other => other.map(Some),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Craig interpolants, read off a certificate.
+//!
+//! At a leaf, the interpolant is the part of the Farkas sum that comes from before the cut: the
+//! collapsing inequality of Korovin and Voronkov's Theorem 3.3. A split is treated as a premise of
+//! one group that knows all its variables; the interpolants of its cases are joined by "or" if that
+//! group is before the cut, and by "and" otherwise.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use super::{Certificate, Fact, Split, Step};
+use crate::error::Error;
+use crate::linear::{Constraint, Expr, Model, Names, Relation, Shown, Var};
+
+/// A formula that follows from the constraints before a cut, contradicts those after it, and uses
+/// only variables that occur on both sides. Over the reals and without `≠` it is one constraint.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Interpolant {
+    parts: Vec<Part>,
+    names: Names,
+}
+
+/// A node of an [`Interpolant`]; it refers to earlier nodes by their index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The constraint holds.
+    Constraint(Constraint),
+    /// Both parts hold.
+    And(usize, usize),
+    /// At least one of the parts holds.
+    Or(usize, usize),
+}
+
+impl Interpolant {
+    /// The nodes of the formula; the last one is the whole.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The interpolant as one constraint, if it is one.
+    pub fn as_constraint(&self) -> Option<&Constraint> {
+        match self.parts.as_slice() {
+            [Part::Constraint(constraint)] => Some(constraint),
+            _ => None,
+        }
+    }
+
+    /// Whether the model makes the interpolant true.
+    pub fn holds_in(&self, model: &Model) -> bool {
+        let mut truth: Vec<bool> = Vec::with_capacity(self.parts.len());
+        for part in &self.parts {
+            truth.push(match *part {
+                Part::Constraint(ref constraint) => model.satisfies(constraint),
+                Part::And(a, b) => truth[a] && truth[b],
+                Part::Or(a, b) => truth[a] || truth[b],
+            });
+        }
+        truth.last() == Some(&true)
+    }
+
+    fn push(&mut self, part: Part) -> usize {
+        self.parts.push(part);
+        self.parts.len() - 1
+    }
+
+    /// Joins the last two subformulas, which start at `first` and `second`, folding a constant.
+    fn join(&mut self, first: usize, second: usize, disjunction: bool) {
+        let truth = |range: std::ops::Range<usize>| match &self.parts[range] {
+            [Part::Constraint(c)] => c.expr().as_constant().map(|k| c.relation().admits(k.sign())),
+            _ => None,
+        };
+        let (left, right) = (truth(first..second), truth(second..self.parts.len()));
+        if left == Some(disjunction) || right == Some(!disjunction) {
+            self.parts.truncate(second);
+        } else if right == Some(disjunction) || left == Some(!disjunction) {
+            self.parts.drain(first..second);
+            for part in &mut self.parts[first..] {
+                if let Part::And(a, b) | Part::Or(a, b) = part {
+                    (*a, *b) = (*a - (second - first), *b - (second - first));
+                }
+            }
+        } else {
+            let (a, b) = (second - 1, self.parts.len() - 1);
+            self.push(if disjunction { Part::Or(a, b) } else { Part::And(a, b) });
+        }
+    }
+}
+
+impl Certificate {
+    /// The interpolants between `groups` groups, given the group of each premise. The certificate
+    /// must be valid.
+    pub(crate) fn interpolants(
+        &self,
+        group_of: &[usize],
+        groups: usize,
+    ) -> Result<Vec<Interpolant>, Error> {
+        if self.radius.is_some() {
+            return Err(Error::Unsupported("a proof by the small-model bound has no interpolant"));
+        }
+        let mut spans = BTreeMap::<Var, (usize, usize)>::new();
+        for (premise, &group) in self.premises.iter().zip(group_of) {
+            for var in premise.expr().vars() {
+                let span = spans.entry(var).or_insert((group, group));
+                *span = (span.0.min(group), span.1.max(group));
+            }
+        }
+        let home = |split: &Split| match split {
+            Split::Disequality(premise) => Ok(group_of[*premise]),
+            Split::Integer(expr) | Split::Real(expr) => {
+                // A variable that no premise mentions can be taken as zero throughout.
+                let known = expr.vars().filter_map(|var| spans.get(&var));
+                let (first, last) =
+                    known.fold((0, groups), |(a, b), span| (a.max(span.0), b.min(span.1)));
+                if first <= last { Ok(first) } else { Err(Error::MixedSplit) }
+            }
+        };
+        let homes = self.splits.iter().map(home).collect::<Result<Vec<_>, _>>()?;
+        let zero = Expr::default();
+        let interpolant = |cut| {
+            self.interpolant(
+                |fact| match fact {
+                    Fact::Premise(index) => group_of[index] < cut,
+                    Fact::Case(split, _) => homes[split] < cut,
+                    Fact::Box(..) => false,
+                },
+                |sum| sum.substitute(|var| (!spans.contains_key(&var)).then_some(&zero)),
+            )
+        };
+        Ok((1..groups).map(interpolant).collect())
+    }
+
+    fn interpolant(
+        &self,
+        before: impl Fn(Fact) -> bool,
+        project: impl Fn(Expr) -> Expr,
+    ) -> Interpolant {
+        let mut result = Interpolant { parts: Vec::new(), names: self.names.clone() };
+        // Where each finished subformula starts.
+        let mut starts = Vec::new();
+        let mut pending = vec![(self.steps.len() - 1, false)];
+        while let Some((step, children_done)) = pending.pop() {
+            match self.steps[step] {
+                Step::Branch { below, above, .. } if !children_done => {
+                    pending.extend([(step, true), (above, false), (below, false)]);
+                }
+                Step::Branch { split, .. } => {
+                    let second = starts.pop().expect("the case above is done");
+                    let first = *starts.last().expect("the case below is done");
+                    result.join(first, second, before(Fact::Case(split, super::Case::Below)));
+                }
+                Step::Sum(ref terms) => {
+                    let (mut sum, mut relation) = (Expr::default(), Relation::Le);
+                    for (fact, multiplier) in terms.iter().filter(|(fact, _)| before(*fact)) {
+                        let used = self.statement(*fact).expect("the certificate is valid");
+                        sum.add_product(used.expr(), &(multiplier * used.relation().orientation()));
+                        if used.relation().is_strict() {
+                            relation = Relation::Lt;
+                        }
+                    }
+                    let mut sum = project(sum);
+                    if sum.as_constant().is_none() {
+                        sum.scale(&(crate::number::Rational::ONE / sum.content()));
+                    }
+                    starts.push(result.push(Part::Constraint(Constraint::new(sum, relation, 0))));
+                }
+            }
+        }
+        result
+    }
+}
+
+impl fmt::Display for Interpolant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        enum Piece {
+            Text(&'static str),
+            Part(usize),
+        }
+        let mut pending = vec![Piece::Part(self.parts.len() - 1)];
+        while let Some(piece) = pending.pop() {
+            let (a, connective, b) = match piece {
+                Piece::Text(text) => {
+                    f.write_str(text)?;
+                    continue;
+                }
+                Piece::Part(index) => match self.parts[index] {
+                    Part::Constraint(ref constraint) => {
+                        write!(f, "{}", Shown(constraint, &self.names))?;
+                        continue;
+                    }
+                    Part::And(a, b) => (a, " and ", b),
+                    Part::Or(a, b) => (a, " or ", b),
+                },
+            };
+            f.write_str("(")?;
+            pending.extend([
+                Piece::Text(")"),
+                Piece::Part(b),
+                Piece::Text(connective),
+                Piece::Part(a),
+            ]);
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Interpolant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,64 @@
+//! What can go wrong in a call.
+
+use std::fmt;
+
+use crate::budget::Stop;
+
+/// A refused call. The solver is as it was before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A variable belongs to another solver, or has gone with its scope.
+    ForeignVariable,
+    /// A handle or formula belongs to another solver, or has gone with its scope.
+    ForeignHandle,
+    /// A checkpoint belongs to another solver, or a backtrack has gone past it.
+    StaleCheckpoint,
+    /// The host's Boolean variable already stands for an atom.
+    AlreadyAnAtom,
+    /// The host's Boolean variable stands for no atom.
+    NotAnAtom,
+    /// The variable still occurs in an atom or a shared term.
+    VariableInUse,
+    /// The text is not a number, or the float is not finite.
+    InvalidNumber(String),
+    /// A fraction has the denominator zero.
+    DivisionByZero,
+    /// The call needs constraints that contradict each other, and these have a model.
+    Satisfiable,
+    /// The refutation splits on a term with variables local to both sides of a cut.
+    MixedSplit,
+    /// The operation does not cover this input; the text says what it does cover.
+    Unsupported(&'static str),
+    /// The input exceeds the limit that the text states.
+    TooLarge(&'static str),
+    /// A limit ended the call before it had an answer.
+    Stopped(Stop),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Error::ForeignVariable => "the variable is another solver's, or went with its scope",
+            Error::ForeignHandle => "the handle is another solver's, or went with its scope",
+            Error::StaleCheckpoint => "the checkpoint is another solver's, or was backtracked past",
+            Error::AlreadyAnAtom => "the Boolean variable already stands for an atom",
+            Error::NotAnAtom => "the Boolean variable stands for no atom",
+            Error::VariableInUse => "the variable still occurs in an atom or a shared term",
+            Error::InvalidNumber(text) => return write!(f, "`{text}` is not a rational number"),
+            Error::DivisionByZero => "the denominator is zero",
+            Error::Satisfiable => "the constraints are satisfiable",
+            Error::MixedSplit => "the refutation splits on a term that mixes both sides of a cut",
+            Error::Unsupported(text) | Error::TooLarge(text) => text,
+            Error::Stopped(stop) => return stop.fmt(f),
+        })
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        Error::Stopped(stop)
+    }
+}

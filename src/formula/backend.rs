@@ -1,0 +1,181 @@
+//! The SAT solver under a formula: the built-in one, or a foreign one that is given the clauses
+//! afresh at each check, since neither batsat nor CaDiCaL can take a scope's variables back.
+
+use super::plugin::Plugin;
+use crate::budget::Budget;
+use crate::host::Cdcl;
+use crate::statistics::Statistics;
+use crate::theory::{BoolVar, Lit, Theory};
+use crate::verdict::Verdict;
+
+/// Which SAT solver hosts the theory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HostKind {
+    /// [`Cdcl`].
+    #[default]
+    Builtin,
+    /// batsat, with the cargo feature `batsat`.
+    #[cfg(feature = "batsat")]
+    Batsat,
+    /// CaDiCaL, with the cargo feature `cadical`.
+    #[cfg(feature = "cadical")]
+    Cadical,
+}
+
+/// Solves clauses on so many variables, under assumptions.
+type Solve = fn(&[Vec<Lit>], usize, &mut Plugin, &[Lit], &mut Budget) -> Answer;
+
+#[derive(Clone)]
+pub(super) struct Answer {
+    pub verdict: Verdict,
+    pub values: Vec<bool>,
+    pub core: Vec<Lit>,
+}
+
+#[derive(Clone)]
+pub(super) struct Replay {
+    solve: Solve,
+    vars: usize,
+    clauses: Vec<Vec<Lit>>,
+    /// The numbers of variables and clauses when each open scope began.
+    scopes: Vec<(usize, usize)>,
+    answer: Option<Answer>,
+    /// The theory's count of splits when those of the last check had been released.
+    splits: u64,
+}
+
+#[derive(Clone)]
+pub(super) enum Backend {
+    Builtin(Box<Cdcl>),
+    Foreign(Replay),
+}
+
+impl Default for Backend {
+    fn default() -> Backend {
+        Backend::new(HostKind::Builtin)
+    }
+}
+
+impl Backend {
+    pub fn new(kind: HostKind) -> Backend {
+        let solve: Option<Solve> = match kind {
+            HostKind::Builtin => None,
+            #[cfg(feature = "batsat")]
+            HostKind::Batsat => Some(super::foreign::solve_with_batsat),
+            #[cfg(feature = "cadical")]
+            HostKind::Cadical => Some(super::foreign::solve_with_cadical),
+        };
+        let replay = |solve| Replay {
+            solve,
+            vars: 0,
+            clauses: Vec::new(),
+            scopes: Vec::new(),
+            answer: None,
+            splits: 0,
+        };
+        solve.map_or_else(
+            || Backend::Builtin(Box::default()),
+            |solve| Backend::Foreign(replay(solve)),
+        )
+    }
+
+    pub fn vars(&self) -> usize {
+        match self {
+            Backend::Builtin(host) => host.vars(),
+            Backend::Foreign(replay) => replay.vars,
+        }
+    }
+
+    pub fn new_var(&mut self) -> BoolVar {
+        match self {
+            Backend::Builtin(host) => host.new_var(),
+            Backend::Foreign(replay) => {
+                replay.vars += 1;
+                BoolVar::new(replay.vars - 1)
+            }
+        }
+    }
+
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        match self {
+            Backend::Builtin(host) => host.add_clause(clause),
+            Backend::Foreign(replay) => replay.clauses.push(clause.to_vec()),
+        }
+    }
+
+    /// Ends the last check: the theory goes back to the root, and forgets what was only that check's.
+    pub fn rewind(&mut self, plugin: &mut Plugin) {
+        match self {
+            Backend::Builtin(host) => host.rewind(plugin),
+            Backend::Foreign(replay) => {
+                if replay.answer.take().is_some() {
+                    plugin.backtrack(0);
+                    // A split takes at most two variables, and batsat one more for itself.
+                    let splits = plugin.arithmetic.statistics().splits;
+                    let made =
+                        2 * (splits - std::mem::replace(&mut replay.splits, splits)) as usize + 3;
+                    plugin.release_atoms(replay.vars..replay.vars + made);
+                }
+            }
+        }
+    }
+
+    pub fn push(&mut self) {
+        match self {
+            Backend::Builtin(host) => host.push_scope(),
+            Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
+        }
+    }
+
+    pub fn pop(&mut self, plugin: &mut Plugin) {
+        if let Backend::Builtin(host) = self {
+            host.pop_scope();
+        }
+        self.rewind(plugin);
+        if let Backend::Foreign(replay) = self {
+            let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
+            replay.vars = vars;
+            replay.clauses.truncate(clauses);
+        }
+    }
+
+    pub fn solve(
+        &mut self,
+        plugin: &mut Plugin,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Verdict {
+        match self {
+            Backend::Builtin(host) => host.resume(plugin, assumptions, budget),
+            Backend::Foreign(replay) => {
+                let answer =
+                    (replay.solve)(&replay.clauses, replay.vars, plugin, assumptions, budget);
+                replay.answer.insert(answer).verdict
+            }
+        }
+    }
+
+    pub fn value(&self, var: BoolVar) -> bool {
+        match self {
+            Backend::Builtin(host) => host.value(var) == Some(true),
+            Backend::Foreign(replay) => {
+                replay.answer.as_ref().and_then(|it| it.values.get(var.index())) == Some(&true)
+            }
+        }
+    }
+
+    pub fn core(&self) -> &[Lit] {
+        match self {
+            Backend::Builtin(host) => host.core(),
+            Backend::Foreign(replay) => replay.answer.as_ref().map_or(&[], |answer| &answer.core),
+        }
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        match self {
+            Backend::Builtin(host) => host.statistics(),
+            Backend::Foreign(_) => Statistics::default(),
+        }
+    }
+}

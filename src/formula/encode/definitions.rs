@@ -1,0 +1,116 @@
+//! Theory variables for the circuit's variables, and the clauses that define them.
+
+use super::{Encoder, Task};
+use crate::formula::circuit::{Circuit, Definition, Wire};
+use crate::linear::{Expr, Relation, Var};
+use crate::number::Rational;
+
+/// The most conditions in the clause for one leaf of a tree of choices; a longer path gets a gate.
+const LONGEST_PATH: usize = 4;
+
+impl Encoder {
+    /// Gives a variable its image in the theory, and queues its definition.
+    pub(super) fn introduce(&mut self, circuit: &mut Circuit, var: Var) {
+        if self.images.get(var.index()).is_some() {
+            return;
+        }
+        let values = circuit.unknown(var).values.clone();
+        // All choices between two numbers on one condition are multiples of the same 0/1 variable.
+        if let Definition::Choice(condition, branches) = circuit.definition(var).clone()
+            && let (Some(then), Some(otherwise)) =
+                (branches[0].as_constant(), branches[1].as_constant())
+            && !(*then == 1 && *otherwise == 0)
+        {
+            let expr =
+                circuit.choice(condition, 1.into(), 0.into()) * (then - otherwise) + otherwise;
+            let image = self.translate(circuit, &expr);
+            self.images.set(var.index(), image);
+            return;
+        }
+        // A choice among numbers is the least of them plus a whole number of their common step.
+        let grid = values.as_deref().map(|values| {
+            let step =
+                values.iter().fold(Rational::ZERO, |step, value| step.gcd(&(value - &values[0])));
+            (values[0].clone(), step)
+        });
+        let arithmetic = &mut self.plugin.arithmetic;
+        let own = if var.is_integer() || grid.is_some() {
+            arithmetic.int("")
+        } else {
+            arithmetic.real("")
+        };
+        self.theory_vars.push(own);
+        self.images.set(var.index(), grid.map_or(own.into(), |(least, step)| own * step + least));
+        if !circuit.is_free(var) {
+            self.tasks.push(Task::Define(var));
+        }
+    }
+
+    /// Adds the clauses that define a variable, and returns the work done.
+    pub(super) fn define(&mut self, circuit: &mut Circuit, var: Var) -> usize {
+        if let Some([least, .., most]) = circuit.unknown(var).values.clone().as_deref() {
+            self.require(None, circuit.atom(&(var - least), Relation::Ge));
+            self.require(None, circuit.atom(&(var - most), Relation::Le));
+        }
+        match circuit.definition(var).clone() {
+            Definition::Free(_) => 1,
+            Definition::Choice(..) => self.define_choice(circuit, var),
+            Definition::Floor(operand) => {
+                let excess = *operand - var;
+                self.require(None, circuit.atom(&excess, Relation::Ge));
+                self.require(None, circuit.atom(&(&excess - 1), Relation::Lt));
+                excess.terms().len()
+            }
+            // It is a function: equal dividends give equal values.
+            Definition::ByZero(op, dividend) => {
+                self.translate(circuit, &self.resolve(&dividend));
+                for earlier in self.by_zero.clone() {
+                    if let Definition::ByZero(other_op, other) = circuit.definition(earlier).clone()
+                        && other_op == op
+                    {
+                        let clause = [
+                            circuit.atom(&(*other - &*dividend), Relation::Ne),
+                            circuit.atom(&(var - earlier), Relation::Eq),
+                        ];
+                        self.add_clause(circuit, None, &clause);
+                    }
+                }
+                self.by_zero.push(var);
+                self.by_zero.len()
+            }
+        }
+    }
+
+    /// One clause for each path through a choice and the choices that only it uses.
+    fn define_choice(&mut self, circuit: &mut Circuit, root: Var) -> usize {
+        let mut work = 0;
+        // Each value with the negations of the conditions under which the root has it.
+        let mut pending: Vec<(Expr, Vec<Wire>)> = vec![(root.into(), Vec::new())];
+        while let Some((value, mut clause)) = pending.pop() {
+            if let &[(var, ref factor)] = value.terms()
+                && let Definition::Choice(condition, branches) = circuit.definition(var).clone()
+                && (clause.is_empty() || (circuit.unknown(var).uses == 1 && !self.is_in_use(var)))
+            {
+                if clause.len() >= LONGEST_PATH {
+                    let off_path = circuit.or(clause);
+                    // A gate with a variable is not merged into each of the clauses below it.
+                    self.literal(circuit, off_path);
+                    clause = vec![off_path];
+                }
+                for (branch, escape) in branches.iter().zip([!condition, condition]) {
+                    pending.push((
+                        branch * factor + value.constant(),
+                        [&clause[..], &[escape]].concat(),
+                    ));
+                }
+                continue;
+            }
+            for side in [Relation::Le, Relation::Ge] {
+                clause.push(circuit.atom(&(root - &value), side));
+                work += self.add_clause(circuit, None, &clause);
+                clause.pop();
+            }
+        }
+        work
+    }
+}

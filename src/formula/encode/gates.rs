@@ -1,0 +1,130 @@
+//! Clauses for gates and atoms.
+
+use super::{Encoder, Task};
+use crate::formula::circuit::{Circuit, Gate, Wire};
+use crate::formula::simplify::to_gates;
+use crate::linear::{Constraint, Relation};
+use crate::theory::Lit;
+
+impl Encoder {
+    /// A literal that implies `wire` once the queue has been worked off.
+    pub fn literal(&mut self, circuit: &mut Circuit, wire: Wire) -> Lit {
+        let wire = self.replace(circuit, wire);
+        let var = self.bool_vars.get(wire.gate()).copied().unwrap_or_else(|| {
+            let var = self.backend.new_var();
+            self.bool_vars.set(wire.gate(), var);
+            if let Some(atom) = circuit.constraint(wire.positive()) {
+                let expr = self.translate(circuit, atom.expr());
+                self.plugin.register(var, Constraint::new(expr, atom.relation(), 0));
+            }
+            var
+        });
+        let lit = var.lit(!wire.is_negated());
+        if self.directions.set(wire.index(), ()) {
+            match circuit.gate(wire) {
+                Gate::Input(_) => {}
+                Gate::Atom(_) => self.plugin.make_relevant(lit),
+                _ => self.tasks.push(Task::Require(Some(lit), wire)),
+            }
+        }
+        lit
+    }
+
+    /// The wire to encode for this one: an atom loses its eliminated variables, becomes gates if it
+    /// is on 0/1 variables, and two inequalities if it is an equation.
+    fn replace(&mut self, circuit: &mut Circuit, wire: Wire) -> Wire {
+        let Gate::Atom(atom) = circuit.gate(wire) else { return wire };
+        if let Some(known) = self.replacements.get(wire.gate()) {
+            return known.negated_if(wire.is_negated());
+        }
+        let (expr, relation) = (atom.expr(), atom.relation());
+        let mut other = None;
+        if expr.vars().any(|var| self.solutions.get(var.index()).is_some()) {
+            other = Some(circuit.atom(&self.resolve(expr), relation));
+        } else if expr.vars().all(|var| self.zero_one.get(var.index()).is_some()) {
+            other = to_gates(circuit, &(**atom).clone());
+        }
+        if let (None, Some(expr)) = (other, circuit.equation(wire.positive()).cloned()) {
+            let sides = [Relation::Le, Relation::Ge].map(|side| circuit.atom(&expr, side));
+            other = Some(circuit.and(sides));
+        }
+        // None of the three steps leads back to an earlier one, so this recursion is shallow.
+        let replacement = other.map_or(wire.positive(), |other| self.replace(circuit, other));
+        self.replacements.set(wire.gate(), replacement);
+        replacement.negated_if(wire.is_negated())
+    }
+
+    /// Adds clauses for `guard → wire`, and returns the work done.
+    pub(super) fn encode(
+        &mut self,
+        circuit: &mut Circuit,
+        guard: Option<Lit>,
+        wire: Wire,
+    ) -> usize {
+        let wire = self.replace(circuit, wire);
+        let mut conjuncts = Vec::new();
+        circuit.flatten(wire, &mut conjuncts, |inner| self.can_dissolve(circuit, inner));
+        let mut work = 0;
+        for conjunct in conjuncts {
+            let replaced = self.replace(circuit, conjunct);
+            let dissolves = conjunct == wire || self.can_dissolve(circuit, conjunct);
+            work += match circuit.gate(replaced) {
+                Gate::And(_) if dissolves && !replaced.is_negated() => {
+                    self.require(guard, replaced);
+                    1
+                }
+                &Gate::Ite([condition, then, otherwise]) if dissolves => {
+                    let [then, otherwise] =
+                        [then, otherwise].map(|branch| branch.negated_if(replaced.is_negated()));
+                    self.add_clause(circuit, guard, &[!condition, then])
+                        + self.add_clause(circuit, guard, &[condition, otherwise])
+                }
+                Gate::And(inputs) if dissolves => {
+                    let disjuncts: Vec<Wire> = inputs.iter().map(|&input| !input).collect();
+                    self.add_clause(circuit, guard, &disjuncts)
+                }
+                _ => self.add_clause(circuit, guard, &[replaced]),
+            };
+        }
+        work
+    }
+
+    /// Whether a gate can be merged into its one user instead of getting a variable.
+    fn can_dissolve(&self, circuit: &Circuit, wire: Wire) -> bool {
+        !circuit.is_shared(wire) && self.bool_vars.get(wire.gate()).is_none()
+    }
+
+    /// Adds `guard → disjuncts`, and returns the work done.
+    pub(super) fn add_clause(
+        &mut self,
+        circuit: &mut Circuit,
+        guard: Option<Lit>,
+        disjuncts: &[Wire],
+    ) -> usize {
+        let mut negations = Vec::new();
+        for &disjunct in disjuncts {
+            let negation = self.replace(circuit, !disjunct);
+            if self.can_dissolve(circuit, disjunct) && self.can_dissolve(circuit, negation) {
+                circuit
+                    .flatten(negation, &mut negations, |inner| self.can_dissolve(circuit, inner));
+            } else {
+                negations.push(negation);
+            }
+        }
+        negations.iter_mut().for_each(|negation| *negation = self.replace(circuit, *negation));
+        if !negations.contains(&Wire::FALSE) {
+            let mut clause = std::mem::take(&mut self.clause);
+            clause.clear();
+            clause.extend(guard.map(|guard| !guard));
+            clause.extend(
+                negations
+                    .iter()
+                    .filter(|&&it| it != Wire::TRUE)
+                    .map(|&negation| self.literal(circuit, !negation)),
+            );
+            self.backend.add_clause(&clause);
+            self.clause = clause;
+        }
+        1 + negations.len()
+    }
+}

@@ -1,0 +1,175 @@
+//! From the circuit to clauses for a host and atoms for the theory.
+//!
+//! A gate gets clauses only in the directions in which it is used (Plaisted and Greenbaum), and
+//! only when something uses it. The work waits in a queue, so depth costs no stack, and a stop
+//! loses nothing.
+
+mod definitions;
+mod gates;
+
+use super::backend::{Backend, HostKind};
+use super::circuit::{Circuit, Definition, Wire};
+use super::evaluate::Interpretation;
+use super::plugin::Plugin;
+use super::tables::Memo;
+use crate::budget::{Budget, Stop};
+use crate::linear::{Expr, Var};
+use crate::number::Rational;
+use crate::theory::{BoolVar, Lit};
+
+#[derive(Clone)]
+enum Task {
+    /// Clauses for `guard → wire`; without a guard, for the wire itself.
+    Require(Option<Lit>, Wire),
+    /// Clauses that tie a variable to its definition.
+    Define(Var),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Encoder {
+    pub backend: Backend,
+    pub plugin: Plugin,
+    /// By gate: the wire that replaces an atom.
+    replacements: Memo<Wire>,
+    /// By gate: its Boolean variable.
+    bool_vars: Memo<BoolVar>,
+    /// By wire: whether its literal implies it.
+    directions: Memo<()>,
+    /// By circuit variable: what it was solved for, if it was.
+    solutions: Memo<Expr>,
+    /// By circuit variable: its value in the theory's variables.
+    images: Memo<Expr>,
+    /// By circuit variable: whether it is known to be 0 or 1.
+    zero_one: Memo<()>,
+    theory_vars: Vec<Var>,
+    /// The divisions by zero that have been defined.
+    by_zero: Vec<Var>,
+    tasks: Vec<Task>,
+    clause: Vec<Lit>,
+    /// The sizes of the tables above when each open scope began.
+    scopes: Vec<[usize; 9]>,
+}
+
+impl Encoder {
+    pub fn new(host: HostKind, audit: bool) -> Encoder {
+        Encoder { backend: Backend::new(host), plugin: Plugin::new(audit), ..Encoder::default() }
+    }
+
+    /// Opens a scope. No work may be waiting.
+    pub fn push(&mut self) {
+        debug_assert!(self.tasks.is_empty());
+        self.backend.push();
+        self.scopes.push([
+            self.backend.vars(),
+            self.theory_vars.len(),
+            self.replacements.len(),
+            self.bool_vars.len(),
+            self.directions.len(),
+            self.solutions.len(),
+            self.images.len(),
+            self.zero_one.len(),
+            self.by_zero.len(),
+        ]);
+    }
+
+    pub fn pop(&mut self) {
+        let [
+            host_vars,
+            theory_vars,
+            replacements,
+            bool_vars,
+            directions,
+            solutions,
+            images,
+            zero_one,
+            by_zero,
+        ] = self.scopes.pop().expect("a scope is open");
+        let dropped = host_vars..self.backend.vars();
+        self.backend.pop(&mut self.plugin);
+        self.plugin.release_atoms(dropped);
+        for var in self.theory_vars.drain(theory_vars..).rev() {
+            self.plugin.arithmetic.release_var(var).expect("its atoms went with the same scope");
+        }
+        self.replacements.truncate(replacements);
+        self.bool_vars.truncate(bool_vars);
+        self.directions.truncate(directions);
+        self.solutions.truncate(solutions);
+        self.images.truncate(images);
+        self.zero_one.truncate(zero_one);
+        self.by_zero.truncate(by_zero);
+        self.tasks.clear();
+    }
+
+    /// Queues `guard → wire`, or the wire itself.
+    pub fn require(&mut self, guard: Option<Lit>, wire: Wire) {
+        self.tasks.push(Task::Require(guard, wire));
+    }
+
+    /// Whether the clauses or an earlier solution already speak of the variable.
+    pub fn is_in_use(&self, var: Var) -> bool {
+        self.images.get(var.index()).is_some() || self.solutions.get(var.index()).is_some()
+    }
+
+    /// From now on `var`, which is not in use, is replaced by `solution`.
+    pub fn eliminate(&mut self, circuit: &mut Circuit, var: Var, solution: &Expr) {
+        let solution = self.resolve(solution);
+        // Its variables are needed for the model, and must never be eliminated in turn.
+        self.translate(circuit, &solution);
+        self.solutions.set(var.index(), solution);
+    }
+
+    pub fn note_zero_one(&mut self, var: Var) {
+        self.zero_one.set(var.index(), ());
+    }
+
+    /// Works off the queue.
+    pub fn run(&mut self, circuit: &mut Circuit, budget: &mut Budget) -> Result<(), Stop> {
+        while let Some(task) = self.tasks.pop() {
+            let work = match task {
+                Task::Require(guard, wire) => self.encode(circuit, guard, wire),
+                Task::Define(var) => self.define(circuit, var),
+            };
+            budget.spend(16 * work)?;
+        }
+        Ok(())
+    }
+
+    fn resolve(&self, expr: &Expr) -> Expr {
+        expr.substitute(|var| self.solutions.get(var.index()))
+    }
+
+    /// An expression without eliminated variables, in the theory's variables.
+    fn translate(&mut self, circuit: &mut Circuit, expr: &Expr) -> Expr {
+        expr.vars().for_each(|var| self.introduce(circuit, var));
+        expr.substitute(|var| self.images.get(var.index()))
+    }
+
+    /// After a satisfiable check: the value of an input.
+    pub fn truth(&self, input: Wire) -> bool {
+        self.bool_vars.get(input.gate()).is_some_and(|&var| self.backend.value(var))
+    }
+
+    /// After a satisfiable check: the values of expressions of the circuit. A variable that nothing
+    /// constrains is zero.
+    pub fn valuation(&self) -> Option<impl Fn(&Expr) -> Rational> {
+        let theory = self.plugin.arithmetic.valuation()?;
+        let image = move |var: Var| {
+            self.images.get(var.index()).map_or(Rational::ZERO, |image| image.evaluate(&theory))
+        };
+        Some(move |expr: &Expr| self.resolve(expr).evaluate(&image))
+    }
+
+    /// Enters the values of the divisions by zero.
+    pub fn interpret_divisions(
+        &self,
+        circuit: &Circuit,
+        value: impl Fn(&Expr) -> Rational,
+        into: &mut Interpretation,
+    ) {
+        for &var in &self.by_zero {
+            if let Definition::ByZero(op, dividend) = circuit.definition(var) {
+                into.by_zero.insert((*op, value(dividend)), value(&var.into()));
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Boolean combinations of linear constraints, in the vocabulary of [`Solver`](crate::Solver).
+//!
+//! ```
+//! use farkas::Outcome;
+//! use farkas::formula::FormulaSolver;
+//!
+//! let mut solver = FormulaSolver::new();
+//! let (a, b) = (solver.int("a"), solver.int("b"));
+//! // Two jobs, 3 and 4 long, on one machine.
+//! solver.assert(a.ge(0) & b.ge(0))?;
+//! let apart = solver.assert((a + 3).le(b) | (b + 4).le(a))?;
+//! let end = solver.ite((a + 3).ge(b + 4), a + 3, b + 4)?;
+//!
+//! let checkpoint = solver.checkpoint();
+//! solver.assert(end.le(6))?;
+//! let Outcome::Unsat(core) = solver.check() else { panic!() };
+//! assert!(core.contains(&apart));
+//!
+//! solver.backtrack(checkpoint)?;
+//! solver.assert(end.le(7))?;
+//! let Outcome::Sat(model) = solver.check() else { panic!() };
+//! assert_eq!(model[end], 7);
+//! # Ok::<(), farkas::Error>(())
+//! ```
+
+mod backend;
+mod circuit;
+mod conjunction;
+mod context;
+mod encode;
+mod evaluate;
+#[cfg(any(feature = "batsat", feature = "cadical"))]
+mod foreign;
+mod lower;
+mod plugin;
+mod simplify;
+mod solver;
+mod syntax;
+mod tables;
+mod term;
+
+pub use backend::HostKind;
+pub(crate) use context::Context;
+pub(crate) use evaluate::Value;
+pub use solver::{FormulaModel, FormulaOutcome, FormulaSolver};
+pub use syntax::Formula;
+pub(crate) use tables::Interner;
+pub(crate) use term::{Op, Refusal, Term, Terms, Type};

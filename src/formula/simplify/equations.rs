@@ -1,0 +1,82 @@
+//! Solving top-level equations for a variable, which then needs no column and no atoms of its own.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::budget::{Budget, Stop};
+use crate::formula::circuit::{Circuit, Wire};
+use crate::linear::{Expr, Var};
+use crate::number::Rational;
+
+/// The most variables in a solution: longer ones remove more rows, and fill in the others.
+const LONGEST_SOLUTION: usize = 8;
+
+/// Solutions, which may mention variables that were solved for later.
+#[derive(Default)]
+struct Solutions {
+    solved: BTreeMap<Var, Expr>,
+    /// Variables in a solution with several variables. They get no such solution themselves, so
+    /// that solutions do not multiply out.
+    frozen: BTreeSet<Var>,
+}
+
+impl Solutions {
+    /// `expr` without solved variables. Solutions on the way are brought up to date.
+    fn resolve(&mut self, expr: &Expr, budget: &mut Budget) -> Result<Expr, Stop> {
+        let mut pending: Vec<(Var, bool)> = expr.vars().map(|var| (var, false)).collect();
+        while let Some((var, operands_done)) = pending.pop() {
+            let Some(solution) = self.solved.get(&var) else { continue };
+            budget.spend(4 + solution.terms().len())?;
+            if operands_done {
+                self.solved.insert(var, solution.substitute(|var| self.solved.get(&var)));
+            } else if solution.vars().any(|var| self.solved.contains_key(&var)) {
+                pending.push((var, true));
+                pending.extend(solution.vars().map(|var| (var, false)));
+            }
+        }
+        Ok(expr.substitute(|var| self.solved.get(&var)))
+    }
+}
+
+/// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
+/// no solved variable occurs. A variable for which `is_in_use` holds is left alone.
+pub(in crate::formula) fn solve_equations(
+    circuit: &Circuit,
+    conjuncts: &mut Vec<Wire>,
+    is_in_use: impl Fn(Var) -> bool,
+    budget: &mut Budget,
+) -> Result<Vec<(Var, Expr)>, Stop> {
+    let mut equations: Vec<(Wire, &Expr)> =
+        conjuncts.iter().filter_map(|&wire| Some((wire, circuit.equation(wire)?))).collect();
+    equations.sort_by_key(|(_, expr)| expr.terms().len());
+    let (mut solutions, mut used) = (Solutions::default(), BTreeSet::new());
+    for (wire, equation) in equations {
+        let equation = solutions.resolve(equation, budget)?;
+        let is_long = equation.terms().len() > 2;
+        if equation.terms().len() > LONGEST_SOLUTION + 1 {
+            continue;
+        }
+        let solve = |(var, factor): &(Var, Rational)| {
+            let eligible = circuit.is_free(*var)
+                && !is_in_use(*var)
+                && !(is_long && solutions.frozen.contains(var));
+            let solution = eligible.then(|| *var - &equation * (Rational::ONE / factor))?;
+            (!var.is_integer() || solution.is_integer_valued()).then_some((*var, solution))
+        };
+        let candidates = equation.terms().iter().rev().filter_map(solve);
+        if let Some((var, solution)) = candidates.min_by_key(|(var, _)| circuit.unknown(*var).uses)
+        {
+            if is_long || solutions.frozen.contains(&var) {
+                solutions.frozen.extend(solution.vars());
+            }
+            solutions.solved.insert(var, solution);
+            used.insert(wire);
+        }
+    }
+    let vars: Vec<Var> = solutions.solved.keys().copied().collect();
+    let solved = vars
+        .into_iter()
+        .map(|var| Ok((var, solutions.resolve(&var.into(), budget)?)))
+        .collect::<Result<_, _>>()?;
+    conjuncts.retain(|wire| !used.contains(wire));
+    Ok(solved)
+}

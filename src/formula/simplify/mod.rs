@@ -1,0 +1,12 @@
+//! Simplifications on the circuit, one to a file.
+
+mod choice;
+mod equations;
+mod lookup;
+#[cfg(test)]
+mod tests;
+mod zero_one;
+
+pub(super) use equations::solve_equations;
+pub(super) use lookup::recover_choices;
+pub(super) use zero_one::{to_gates, zero_one_vars};

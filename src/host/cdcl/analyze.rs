@@ -1,0 +1,205 @@
+//! Learning from a conflict: the first unique implication point, minimised; and assumption cores.
+
+use super::trail::Trail;
+use super::{Cdcl, Reason};
+use crate::theory::{BoolVar, Lit, Theory};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Seen {
+    #[default]
+    No,
+    /// In the learned clause, or implied by its literals.
+    Covered,
+    /// Known not to be implied by the literals of the learned clause.
+    Needed,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Analysis {
+    seen: Vec<Seen>,
+    touched: Vec<BoolVar>,
+    learned: Vec<Lit>,
+    /// Antecedents waiting to be looked at.
+    pending: Vec<Lit>,
+    /// The literals being explained during minimisation, each with the size of `pending` below it.
+    path: Vec<(Lit, usize)>,
+    levels: LevelSet,
+}
+
+/// A set of levels that is emptied in constant time.
+#[derive(Clone, Default)]
+struct LevelSet {
+    stamps: Vec<u64>,
+    current: u64,
+}
+
+impl LevelSet {
+    /// Makes this the set of the levels of `lits`, and returns its size: their glue.
+    fn count(&mut self, lits: &[Lit], trail: &Trail) -> u32 {
+        self.stamps.resize(self.stamps.len().max(trail.level() + 1), 0);
+        self.current += 1;
+        let is_new = |lit: &&Lit| {
+            std::mem::replace(&mut self.stamps[trail.level_of(lit.var())], self.current)
+                != self.current
+        };
+        lits.iter().filter(is_new).count() as u32
+    }
+
+    fn contains(&self, level: usize) -> bool {
+        self.stamps[level] == self.current
+    }
+}
+
+impl Analysis {
+    pub fn resize(&mut self, vars: usize) {
+        self.seen.resize(vars, Seen::No);
+    }
+
+    #[inline]
+    fn mark(&mut self, var: BoolVar, seen: Seen) {
+        self.seen[var.index()] = seen;
+        self.touched.push(var);
+    }
+
+    fn clear(&mut self) {
+        self.touched.drain(..).for_each(|var| self.seen[var.index()] = Seen::No);
+    }
+}
+
+impl Cdcl {
+    /// Learns from the false clause in `self.conflict`, backjumps and asserts; returns the work done.
+    pub(super) fn learn<T: Theory + ?Sized>(&mut self, theory: &mut T) -> usize {
+        self.statistics.conflicts += 1;
+        // A theory may report a conflict some levels after it arose.
+        let level =
+            self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0);
+        if level <= self.root() {
+            self.is_refuted = true;
+            return 1;
+        }
+        self.backtrack(level);
+        self.resolve_to_first_uip(theory);
+        self.minimise(theory);
+        let work = 4 * self.analysis.touched.len();
+        self.analysis.clear();
+
+        let mut learned = std::mem::take(&mut self.analysis.learned);
+        let glue = self.analysis.levels.count(&learned, &self.trail);
+        match (1..learned.len()).max_by_key(|&index| self.trail.level_of(learned[index].var())) {
+            None => {
+                self.backtrack(self.root());
+                self.trail.assign(learned[0], Reason::Decision);
+            }
+            Some(latest) => {
+                learned.swap(1, latest);
+                self.backtrack(self.trail.level_of(learned[1].var()));
+                let clause = self.clauses.add(&learned, Some(glue));
+                self.trail.assign(learned[0], Reason::Clause(clause));
+            }
+        }
+        self.analysis.learned = learned;
+        self.order.decay();
+        self.restarts.note_conflict(glue);
+        work
+    }
+
+    /// Pushes the true literals that implied `lit` onto the pending ones.
+    #[inline]
+    fn push_antecedents<T: Theory + ?Sized>(&mut self, lit: Lit, theory: &mut T) {
+        let pending = &mut self.analysis.pending;
+        match self.trail.reason(lit.var()) {
+            Reason::Decision => {}
+            Reason::Theory => theory.explain(lit, pending),
+            Reason::Clause(clause) => pending
+                .extend(self.clauses.lits(clause).iter().filter(|&&it| it != lit).map(|&it| !it)),
+        }
+    }
+
+    fn resolve_to_first_uip<T: Theory + ?Sized>(&mut self, theory: &mut T) {
+        let (root, level) = (self.root(), self.trail.level());
+        self.analysis.learned.clear();
+        self.analysis.pending.extend(self.conflict.iter().map(|&lit| !lit));
+        let (mut open, mut position) = (0, self.trail.lits().len());
+        loop {
+            while let Some(lit) = self.analysis.pending.pop() {
+                let own_level = self.trail.level_of(lit.var());
+                if own_level > root && self.analysis.seen[lit.var().index()] == Seen::No {
+                    self.analysis.mark(lit.var(), Seen::Covered);
+                    self.order.bump(lit.var());
+                    if own_level == level { open += 1 } else { self.analysis.learned.push(!lit) }
+                }
+            }
+            let is_seen = |lit: &Lit| self.analysis.seen[lit.var().index()] != Seen::No;
+            position =
+                self.trail.lits()[..position].iter().rposition(is_seen).expect("a literal is open");
+            let lit = self.trail.lits()[position];
+            open -= 1;
+            if open == 0 {
+                return self.analysis.learned.insert(0, !lit);
+            }
+            if let Reason::Clause(clause) = self.trail.reason(lit.var()) {
+                self.clauses.note_use(clause, |lits| self.analysis.levels.count(lits, &self.trail));
+            }
+            self.push_antecedents(lit, theory);
+        }
+    }
+
+    /// Drops the literals that the others imply.
+    fn minimise<T: Theory + ?Sized>(&mut self, theory: &mut T) {
+        let mut learned = std::mem::take(&mut self.analysis.learned);
+        self.analysis.levels.count(&learned, &self.trail);
+        let uip = learned[0];
+        learned.retain(|&lit| lit == uip || !self.is_implied_by_clause(!lit, theory));
+        self.analysis.learned = learned;
+    }
+
+    fn is_implied_by_clause<T: Theory + ?Sized>(&mut self, lit: Lit, theory: &mut T) -> bool {
+        if self.trail.reason(lit.var()) == Reason::Decision {
+            return false;
+        }
+        self.push_antecedents(lit, theory);
+        loop {
+            while let Some((done, _)) =
+                self.analysis.path.pop_if(|(_, below)| *below == self.analysis.pending.len())
+            {
+                self.analysis.mark(done.var(), Seen::Covered);
+            }
+            let Some(next) = self.analysis.pending.pop() else { return true };
+            let (seen, level) =
+                (self.analysis.seen[next.var().index()], self.trail.level_of(next.var()));
+            if seen == Seen::Covered || level <= self.root() {
+                continue;
+            }
+            if seen == Seen::Needed
+                || self.trail.reason(next.var()) == Reason::Decision
+                || !self.analysis.levels.contains(level)
+            {
+                while let Some((failed, _)) = self.analysis.path.pop() {
+                    self.analysis.mark(failed.var(), Seen::Needed);
+                }
+                self.analysis.pending.clear();
+                return false;
+            }
+            self.analysis.path.push((next, self.analysis.pending.len()));
+            self.push_antecedents(next, theory);
+        }
+    }
+
+    /// Collects the assumptions that made the assumption `failed` false, and itself.
+    pub(super) fn find_core<T: Theory + ?Sized>(&mut self, failed: Lit, theory: &mut T) {
+        self.core.push(failed);
+        self.analysis.pending.push(!failed);
+        while let Some(lit) = self.analysis.pending.pop() {
+            if self.trail.level_of(lit.var()) > self.root()
+                && self.analysis.seen[lit.var().index()] == Seen::No
+            {
+                self.analysis.mark(lit.var(), Seen::Covered);
+                if self.trail.reason(lit.var()) == Reason::Decision {
+                    self.core.push(lit);
+                }
+                self.push_antecedents(lit, theory);
+            }
+        }
+        self.analysis.clear();
+    }
+}

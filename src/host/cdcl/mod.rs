@@ -1,0 +1,219 @@
+//! The built-in conflict-driven clause-learning solver.
+
+mod analyze;
+mod clauses;
+mod order;
+mod propagate;
+mod restarts;
+mod search;
+mod trail;
+
+use std::fmt;
+
+use super::feed::Feed;
+use crate::budget::Budget;
+use crate::statistics::Statistics;
+use crate::theory::{BoolVar, Lit, Theory};
+use crate::verdict::Verdict;
+use analyze::Analysis;
+use clauses::{ClauseRef, Clauses};
+use order::Order;
+use restarts::Restarts;
+use trail::{Reason, Trail};
+
+/// What existed when a scope was opened.
+#[derive(Clone)]
+struct Scope {
+    vars: usize,
+    clauses: ClauseRef,
+    was_refuted: bool,
+}
+
+/// A CDCL SAT solver that drives any [`Theory`]. See [`Arithmetic`](crate::theory::Arithmetic) for
+/// an example.
+#[derive(Clone, Default)]
+pub struct Cdcl {
+    trail: Trail,
+    clauses: Clauses,
+    order: Order,
+    analysis: Analysis,
+    restarts: Restarts,
+    feed: Feed,
+    /// Each scope is a level without a decision, and the innermost one is the *root*. What is
+    /// assigned or learned at the root holds until its scope is closed.
+    scopes: Vec<Scope>,
+    is_refuted: bool,
+    core: Vec<Lit>,
+    /// A clause that is false, while it is analysed; otherwise scratch space.
+    conflict: Vec<Lit>,
+    statistics: Statistics,
+}
+
+impl Cdcl {
+    /// A solver without variables or clauses.
+    pub fn new() -> Cdcl {
+        Cdcl::default()
+    }
+
+    /// A new variable. Indices count up from 0, and a theory's splits take some too.
+    pub fn new_var(&mut self) -> BoolVar {
+        let var = BoolVar::new(self.trail.vars());
+        self.resize(var.index() + 1);
+        var
+    }
+
+    /// Adds a clause. Variables up to the greatest in it are created if need be.
+    pub fn add_clause(&mut self, clause: &[Lit]) {
+        self.cover(clause);
+        self.backtrack(self.root());
+        self.insert(clause);
+    }
+
+    /// Decides the clauses modulo `theory`, with the `assumptions` true for this call only. After
+    /// [`Verdict::Sat`] the theory is left at the accepted assignment, so it has its model.
+    pub fn solve<T: Theory + ?Sized>(
+        &mut self,
+        theory: &mut T,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Verdict {
+        self.feed.replay();
+        self.resume(theory, assumptions, budget)
+    }
+
+    /// After [`Verdict::Sat`]: the value of a variable.
+    pub fn value(&self, var: BoolVar) -> Option<bool> {
+        (var.index() < self.trail.vars()).then(|| self.trail.value(var.lit(true)))?
+    }
+
+    /// After [`Verdict::Unsat`]: assumptions that cannot all be true.
+    pub fn core(&self) -> &[Lit] {
+        &self.core
+    }
+
+    /// The work done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    /// [`solve`](Self::solve) for the same theory as before, whose new atoms are on new variables.
+    pub(crate) fn resume<T: Theory + ?Sized>(
+        &mut self,
+        theory: &mut T,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Verdict {
+        self.cover(assumptions);
+        self.backtrack(self.root());
+        self.core.clear();
+        Verdict::of(self.search(theory, assumptions, budget))
+    }
+
+    pub(crate) fn vars(&self) -> usize {
+        self.trail.vars()
+    }
+
+    /// Takes the theory back to the root, and tells it all that holds there.
+    pub(crate) fn rewind<T: Theory + ?Sized>(&mut self, theory: &mut T) {
+        self.backtrack(self.root());
+        self.sync(theory);
+    }
+
+    pub(crate) fn push_scope(&mut self) {
+        self.backtrack(self.root());
+        self.is_refuted = self.is_refuted || self.propagate().0.is_some();
+        self.scopes.push(Scope {
+            vars: self.trail.vars(),
+            clauses: self.clauses.end(),
+            was_refuted: self.is_refuted,
+        });
+        self.trail.open_level();
+    }
+
+    /// Forgets the variables and clauses of the innermost scope, and all that was learned in it.
+    pub(crate) fn pop_scope(&mut self) {
+        let scope = self.scopes.pop().expect("a scope is open");
+        self.backtrack(self.root());
+        self.clauses.truncate(scope.clauses, scope.vars);
+        self.resize(scope.vars);
+        self.is_refuted = scope.was_refuted;
+    }
+
+    fn root(&self) -> usize {
+        self.scopes.len()
+    }
+
+    fn resize(&mut self, vars: usize) {
+        self.trail.resize(vars);
+        self.clauses.resize(vars);
+        self.order.resize(vars);
+        self.analysis.resize(vars);
+    }
+
+    fn cover(&mut self, lits: &[Lit]) {
+        self.resize(
+            lits.iter().map(|lit| lit.var().index() + 1).fold(self.trail.vars(), usize::max),
+        );
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        if level < self.trail.level() {
+            self.trail.backtrack(level, |lit| self.order.release(lit));
+            self.feed.backtrack(level, self.trail.lits().len());
+        }
+    }
+
+    fn sync<T: Theory + ?Sized>(&mut self, theory: &mut T) {
+        let lits = self.trail.lits();
+        self.feed.sync(theory, self.trail.starts(), lits.len(), |index| lits[index]);
+    }
+
+    /// Adds a permanent clause at any level, backtracking as far as its watches need.
+    fn insert(&mut self, clause: &[Lit]) {
+        let (trail, root) = (&self.trail, self.root());
+        let at_root = |lit: Lit| trail.value(lit).filter(|_| trail.level_of(lit.var()) <= root);
+        let mut lits = std::mem::take(&mut self.conflict);
+        lits.clear();
+        lits.extend(clause.iter().filter(|&&lit| at_root(lit) != Some(false)));
+        lits.sort_unstable();
+        lits.dedup();
+        if !lits.iter().any(|&lit| at_root(lit).is_some())
+            && !lits.windows(2).any(|pair| pair[0] == !pair[1])
+        {
+            // The literals that will be false last come first.
+            let lifetime = |lit: Lit| {
+                if trail.value(lit) == Some(false) { trail.level_of(lit.var()) } else { usize::MAX }
+            };
+            lits.sort_by_key(|&lit| std::cmp::Reverse(lifetime(lit)));
+            match lits[..] {
+                [] => self.is_refuted = true,
+                [unit] => {
+                    self.backtrack(root);
+                    self.trail.assign(unit, Reason::Decision);
+                }
+                [first, second, ..] => {
+                    let (first_level, second_level) = (lifetime(first), lifetime(second));
+                    let clause = self.clauses.add(&lits, None);
+                    if second_level != usize::MAX {
+                        self.backtrack(second_level - usize::from(first_level == second_level));
+                        if self.trail.value(first).is_none()
+                            && self.trail.value(second) == Some(false)
+                        {
+                            self.trail.assign(first, Reason::Clause(clause));
+                        }
+                    }
+                }
+            }
+        }
+        self.conflict = lits;
+    }
+}
+
+impl fmt::Debug for Cdcl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cdcl")
+            .field("vars", &self.trail.vars())
+            .field("statistics", &self.statistics)
+            .finish_non_exhaustive()
+    }
+}

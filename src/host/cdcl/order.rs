@@ -1,0 +1,128 @@
+//! Which variable to decide next: the one most active in recent conflicts.
+
+use crate::theory::{BoolVar, Lit};
+
+/// By how much older conflicts count less with each new one: lower follows the search more closely.
+const DECAY: f64 = 0.95;
+const RESCALE_AT: f64 = 1e100;
+const ABSENT: u32 = u32::MAX;
+
+/// A binary max-heap on activity that holds at least the unassigned variables.
+#[derive(Clone)]
+pub(super) struct Order {
+    heap: Vec<BoolVar>,
+    positions: Vec<u32>,
+    activities: Vec<f64>,
+    /// The value that each variable had last.
+    phases: Vec<bool>,
+    increment: f64,
+}
+
+impl Default for Order {
+    fn default() -> Order {
+        Order {
+            heap: Vec::new(),
+            positions: Vec::new(),
+            activities: Vec::new(),
+            phases: Vec::new(),
+            increment: 1.0,
+        }
+    }
+}
+
+impl Order {
+    pub fn resize(&mut self, vars: usize) {
+        let old = self.positions.len();
+        for index in vars..old {
+            if self.positions[index] != ABSENT {
+                self.remove(self.positions[index] as usize);
+            }
+        }
+        self.positions.resize(vars, ABSENT);
+        self.activities.resize(vars, 0.0);
+        self.phases.resize(vars, false);
+        (old..vars).for_each(|index| self.release(BoolVar::new(index).lit(false)));
+    }
+
+    /// Makes the variable of `lit` available for decisions, with `lit` as its saved phase.
+    #[inline]
+    pub fn release(&mut self, lit: Lit) {
+        self.phases[lit.var().index()] = lit.value();
+        if self.positions[lit.var().index()] == ABSENT {
+            self.heap.push(lit.var());
+            self.sift_up(self.heap.len() - 1);
+        }
+    }
+
+    /// The most active variable, in its saved phase.
+    pub fn pop(&mut self) -> Option<Lit> {
+        let var = *self.heap.first()?;
+        self.remove(0);
+        Some(var.lit(self.phases[var.index()]))
+    }
+
+    #[inline]
+    pub fn bump(&mut self, var: BoolVar) {
+        self.activities[var.index()] += self.increment;
+        if self.positions[var.index()] != ABSENT {
+            self.sift_up(self.positions[var.index()] as usize);
+        }
+    }
+
+    pub fn decay(&mut self) {
+        self.increment /= DECAY;
+        if self.increment > RESCALE_AT {
+            self.activities.iter_mut().for_each(|activity| *activity /= RESCALE_AT);
+            self.increment /= RESCALE_AT;
+        }
+    }
+
+    fn remove(&mut self, position: usize) {
+        let removed = self.heap.swap_remove(position);
+        self.positions[removed.index()] = ABSENT;
+        if position < self.heap.len() {
+            let settled = self.sift_down(position);
+            self.sift_up(settled);
+        }
+    }
+
+    /// Of two equally active variables, the older one goes first.
+    #[inline]
+    fn precedes(&self, a: BoolVar, b: BoolVar) -> bool {
+        let (first, second) = (self.activities[a.index()], self.activities[b.index()]);
+        first > second || (first == second && a < b)
+    }
+
+    #[inline]
+    fn place(&mut self, var: BoolVar, position: usize) {
+        self.heap[position] = var;
+        self.positions[var.index()] = position as u32;
+    }
+
+    #[inline]
+    fn sift_up(&mut self, mut position: usize) {
+        let var = self.heap[position];
+        while position > 0 && self.precedes(var, self.heap[(position - 1) / 2]) {
+            self.place(self.heap[(position - 1) / 2], position);
+            position = (position - 1) / 2;
+        }
+        self.place(var, position);
+    }
+
+    fn sift_down(&mut self, mut position: usize) -> usize {
+        let var = self.heap[position];
+        loop {
+            let mut child = 2 * position + 1;
+            if child + 1 < self.heap.len() && self.precedes(self.heap[child + 1], self.heap[child])
+            {
+                child += 1;
+            }
+            if child >= self.heap.len() || !self.precedes(self.heap[child], var) {
+                self.place(var, position);
+                return position;
+            }
+            self.place(self.heap[child], position);
+            position = child;
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! SAT solvers that drive any [`Theory`](crate::theory::Theory): the built-in [`Cdcl`], and
+//! adapters for batsat and CaDiCaL behind the cargo features `batsat` and `cadical`.
+
+#[cfg(feature = "batsat")]
+pub mod batsat;
+#[cfg(feature = "cadical")]
+pub mod cadical;
+mod cdcl;
+mod feed;
+#[cfg(any(feature = "batsat", feature = "cadical"))]
+mod inbox;
+
+pub use cdcl::Cdcl;

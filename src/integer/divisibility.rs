@@ -1,0 +1,49 @@
+//! The divisibility test on one row.
+//!
+//! Part of a row, over integer columns whose coefficients share a factor `g`, is a multiple of `g`.
+//! If the bounds keep the rest of the row strictly between two multiples of `g`, there is no integer
+//! solution. The test answers with a split on that part divided by `g`: the simplex refutes both
+//! sides at once, so it needs no proof rule of its own.
+
+use super::{Branch, Relaxation};
+use crate::linear::{Expr, Normal, Relation};
+use crate::number::{DeltaRational, Int, Rational};
+use crate::simplex::{Column, Side};
+
+pub(super) fn refuting_split(relaxation: &mut Relaxation, basic: Column) -> Option<Branch> {
+    let simplex = &relaxation.simplex;
+    let row = simplex.row(basic)?;
+    let mut terms: Vec<(Column, Int)> =
+        row.entries.iter().map(|it| (it.column, it.coefficient.clone())).collect();
+    terms.push((basic, -&row.denominator));
+    // The rest is a prefix of this order: what cannot join the part, then small coefficients.
+    terms.sort_by_cached_key(|&(column, ref factor)| {
+        let loose = relaxation.is_integer(column) && !simplex.is_fixed(column);
+        (loose, simplex.width(column).is_none(), factor.abs(), column)
+    });
+    let mut divisors = vec![Int::ZERO; terms.len() + 1];
+    for (index, (column, factor)) in terms.iter().enumerate().rev() {
+        divisors[index] =
+            if relaxation.is_integer(*column) { divisors[index + 1].gcd(factor) } else { Int::ONE };
+    }
+    let mut range = [DeltaRational::ZERO, DeltaRational::ZERO];
+    for (index, (column, factor)) in terms.iter().enumerate() {
+        if relaxation.is_integer(*column) && !simplex.is_fixed(*column) {
+            let unit = Rational::ONE / Rational::from_int(&divisors[index]);
+            if range[0].times(&unit).ceil() > range[1].times(&unit).floor() {
+                let scaled = |(column, factor): &(Column, Int)| {
+                    relaxation.form(*column) * Rational::from_int(factor)
+                };
+                let part =
+                    Normal::new(&terms[index..].iter().map(scaled).sum::<Expr>(), Relation::Eq);
+                let column = relaxation.acquire(&part.form);
+                return Some(Branch::at(relaxation, column));
+            }
+        }
+        for end in Side::BOTH {
+            let limit = simplex.limit(*column, end.flipped_if(factor.is_negative()))?;
+            range[end as usize].add_product(limit, &Rational::from_int(factor));
+        }
+    }
+    None
+}

@@ -1,0 +1,26 @@
+//! Integer and mixed problems, on top of their real relaxation.
+//!
+//! [`Schedule`] looks at a fractional solution and repairs it or names a split. [`Search`] is
+//! branch and bound on those splits. [`decide`] first changes variables so that the search is
+//! bounded, and therefore always ends.
+
+mod cone;
+mod cube;
+mod decide;
+mod divisibility;
+mod gomory;
+mod lattice;
+mod lll;
+mod patch;
+mod proof;
+mod relaxation;
+mod schedule;
+mod search;
+
+pub(crate) use decide::{Decision, decide};
+use proof::Refutation;
+pub(crate) use proof::{BOX, Prover};
+pub(crate) use relaxation::{Condition, Disequality, Mark, Placed, Relaxation};
+pub(crate) use schedule::{Branch, Schedule};
+pub(crate) use search::Search;
+pub use search::SearchOrder;

@@ -1,0 +1,153 @@
+//! What to try on a fractional solution, and when: cheap repairs first, a split last.
+
+use super::{Relaxation, cube, divisibility, patch};
+use crate::budget::{Budget, Stop};
+use crate::number::Rational;
+use crate::random::Random;
+use crate::simplex::{Column, ColumnSet, Side};
+
+/// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense
+/// problems sooner, less wastes less where there is none.
+const CUBE_STEPS: u64 = 1 << 22;
+/// Failures to patch in a row after which the other variables are not tried.
+const PATCH_FAILURES: usize = 2;
+
+/// Runs a technique at every opportunity while it pays, and ever more rarely while it does not.
+#[derive(Clone, Default)]
+pub(super) struct Backoff {
+    wait: u32,
+    period: u32,
+}
+
+impl Backoff {
+    /// Lets the first opportunities pass.
+    pub fn after(wait: u32) -> Backoff {
+        Backoff { wait, period: wait }
+    }
+
+    pub fn is_due(&mut self) -> bool {
+        let due = self.wait == 0;
+        self.wait = self.wait.saturating_sub(1);
+        due
+    }
+
+    pub fn record(&mut self, paid: bool) {
+        self.period =
+            if paid { self.period / 4 } else { self.period.saturating_add(self.period / 2 + 1) };
+        self.wait = self.period;
+    }
+}
+
+/// The split `column ≤ floor ∨ column ≥ floor + 1`, which holds a reference to its column.
+pub(crate) struct Branch {
+    pub column: Column,
+    pub floor: Rational,
+    /// The side of the bound to try first.
+    pub first: Side,
+}
+
+impl Branch {
+    /// The split around the current value, the nearer side first.
+    pub(super) fn at(relaxation: &Relaxation, column: Column) -> Branch {
+        let value = relaxation.simplex.value(column);
+        let floor = value.floor();
+        let first = Side::Upper.flipped_if(&value.real - &floor > Rational::HALF);
+        Branch { column, floor, first }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Schedule {
+    /// Variables that equations determine. They are split first, and need no room in a cube.
+    pub(super) pinned: ColumnSet,
+    /// Whether the variables are a reduced basis, thinnest direction first.
+    pub(super) in_order: bool,
+    patching: Backoff,
+    divisibility: Backoff,
+    cube: Backoff,
+    cube_steps: u64,
+    random: Random,
+}
+
+impl Default for Schedule {
+    fn default() -> Schedule {
+        Schedule {
+            pinned: ColumnSet::default(),
+            in_order: false,
+            patching: Backoff::default(),
+            divisibility: Backoff::default(),
+            cube: Backoff::default(),
+            cube_steps: CUBE_STEPS,
+            random: Random::new(0),
+        }
+    }
+}
+
+impl Schedule {
+    /// After a successful check: makes every integer variable an integer, or returns a split that
+    /// excludes the current values.
+    pub fn advise(
+        &mut self,
+        relaxation: &mut Relaxation,
+        budget: &mut Budget,
+    ) -> Result<Option<Branch>, Stop> {
+        if relaxation.fractional().is_empty() {
+            return Ok(None);
+        }
+        if self.patching.is_due() {
+            let mut failures = 0;
+            for column in relaxation.fractional().to_vec() {
+                failures += usize::from(!patch::patch(relaxation, column, budget)?);
+                if failures == PATCH_FAILURES {
+                    break;
+                }
+            }
+            self.patching.record(failures == 0);
+        }
+        let fractional = relaxation.fractional().to_vec();
+        budget.spend(fractional.len())?;
+        if !fractional.is_empty() && self.divisibility.is_due() {
+            for &column in &fractional {
+                budget
+                    .spend(relaxation.simplex.row(column).map_or(1, |row| 8 * row.entries.len()))?;
+                if let Some(branch) = divisibility::refuting_split(relaxation, column) {
+                    self.divisibility.record(true);
+                    return Ok(Some(branch));
+                }
+            }
+            self.divisibility.record(false);
+        }
+        let is_pinned = |column: &Column| self.pinned.contains(*column);
+        if !fractional.is_empty() && !fractional.iter().any(is_pinned) && self.cube.is_due() {
+            let part = relaxation.unsolved_part();
+            budget.spend(4 * part.as_slice().len())?;
+            let test =
+                |budget: &mut Budget| cube::unit_cube(relaxation, &part, &self.pinned, budget);
+            let found = budget.attempt(self.cube_steps, test)?;
+            self.cube.record(found == Some(true));
+            if found != Some(true) {
+                // A cube that is not there now is rarely there a few splits later.
+                (0..3).for_each(|_| self.cube.record(false));
+            }
+            if found.is_none() {
+                self.cube_steps = self.cube_steps.saturating_mul(2);
+            }
+        }
+        Ok(self.select(relaxation).map(|column| {
+            relaxation.retain(column);
+            Branch::at(relaxation, column)
+        }))
+    }
+
+    /// The fractional variable to split on: the one with the narrowest range, ties at random.
+    fn select(&mut self, relaxation: &mut Relaxation) -> Option<Column> {
+        let fractional = relaxation.fractional().to_vec();
+        if self.in_order {
+            return fractional.into_iter().min_by_key(|&column| relaxation.var(column));
+        }
+        fractional.into_iter().min_by_key(|&column| {
+            let width = relaxation.simplex.width(column).map_or(u64::MAX, |width| width.bits());
+            (!self.pinned.contains(column), width, self.random.word())
+        })
+    }
+}

@@ -1,0 +1,337 @@
+//! Branch and bound as a Propagate / Decide / Backtrack calculus, without recursion.
+//!
+//! Every move is a *fork*: two complementary bounds on one column. Decide opens a fork with both
+//! sides unexplored. Propagate opens one whose far side is already refuted, by rounding or by a
+//! Gomory cut. Backtrack carries a refutation upwards, past every fork that it does not use, to the
+//! first one whose other side is still open.
+
+use std::collections::VecDeque;
+
+use super::proof::{Citation, fork_reason};
+use super::schedule::Backoff;
+use super::{
+    Branch, Condition, Disequality, Mark, Prover, Refutation, Relaxation, Schedule, gomory,
+};
+use crate::budget::{Budget, Stop};
+use crate::certificate::Split;
+use crate::linear::Relation;
+use crate::number::{DeltaRational, Rational};
+use crate::simplex::{Column, Reason, Side};
+
+/// In which order branch and bound visits its open cases.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SearchOrder {
+    /// The newest first: little memory, and few pivots from one case to the next.
+    #[default]
+    DepthFirst,
+    /// The oldest first: finds a solution that needs few splits, whichever side it is on.
+    BreadthFirst,
+}
+
+/// One side of a fork.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Node {
+    fork: usize,
+    side: Side,
+}
+
+struct Fork {
+    parent: Option<Node>,
+    depth: usize,
+    /// Referenced until the fork is dropped.
+    column: Column,
+    /// The lower bound of one side and the upper bound of the other.
+    limits: [DeltaRational; 2],
+    /// The disequality that leaves nothing between the sides.
+    premise: Option<Reason>,
+    refuted: Option<(Side, Refutation)>,
+    closed: bool,
+}
+
+pub(crate) struct Search<'a, 'p> {
+    relaxation: &'a mut Relaxation,
+    schedule: &'a mut Schedule,
+    prover: &'a mut Prover<'p>,
+    order: SearchOrder,
+    forks: Vec<Fork>,
+    open: VecDeque<Node>,
+    /// The nodes whose bounds are asserted, each with the mark before it.
+    path: Vec<(Node, Mark)>,
+    propagation: Backoff,
+    cuts: Backoff,
+}
+
+impl<'a, 'p> Search<'a, 'p> {
+    /// Refutes the relaxation's constraints, or leaves a solution in its values. Its bounds are as
+    /// before in any case. Ends if every integer variable is bounded.
+    pub fn run(
+        relaxation: &'a mut Relaxation,
+        schedule: &'a mut Schedule,
+        prover: &'a mut Prover<'p>,
+        order: SearchOrder,
+        budget: &mut Budget,
+    ) -> Result<Option<Refutation>, Stop> {
+        let (propagation, cuts) = (Backoff::default(), Backoff::after(4));
+        let (forks, open, path) = (Vec::new(), VecDeque::new(), Vec::new());
+        let mut search =
+            Search { relaxation, schedule, prover, order, forks, open, path, propagation, cuts };
+        let result = search.explore(budget);
+        search.retreat(0);
+        search.drop_forks_from(0);
+        result
+    }
+
+    fn explore(&mut self, budget: &mut Budget) -> Result<Option<Refutation>, Stop> {
+        let mut consistent = true;
+        loop {
+            budget.spend(16 + self.relaxation.disequalities().len())?;
+            if consistent && self.relaxation.simplex.check(budget)? {
+                if !self.fork(budget)? {
+                    return Ok(None);
+                }
+            } else {
+                let refutation = self.prover.conflict(self.relaxation);
+                budget.spend(refutation.reasons.len())?;
+                if let Some(refutation) = self.backjump(refutation) {
+                    return Ok(Some(refutation));
+                }
+            }
+            consistent = self.enter_next();
+        }
+    }
+
+    /// Opens a fork that excludes the current values, unless they are a solution.
+    fn fork(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
+            if self.propagate(&branch) || self.cut(&branch) {
+                self.relaxation.release(branch.column);
+            } else {
+                self.open_integer_fork(branch.column, &branch.floor);
+                self.decide(branch.first);
+            }
+            return Ok(true);
+        }
+        let Some(Disequality { column, value, reason }) =
+            self.relaxation.violated_disequalities().next().cloned()
+        else {
+            return Ok(false);
+        };
+        self.relaxation.retain(column);
+        self.prover.open_fork(self.forks.len(), |prover| prover.disequality(reason));
+        self.push_fork(column, [Relation::Gt, Relation::Lt], &value, Some(reason));
+        self.decide(Side::Lower);
+        Ok(true)
+    }
+
+    /// Decide: both sides of the newest fork are open, and `first` is taken first.
+    fn decide(&mut self, first: Side) {
+        let mut sides = [first, first.opposite()];
+        if self.order == SearchOrder::DepthFirst {
+            sides.reverse();
+        }
+        self.open.extend(sides.map(|side| Node { fork: self.forks.len() - 1, side }));
+    }
+
+    /// Propagate: only `side` of the newest fork is open, as `refutation` rules out the other.
+    fn imply(&mut self, side: Side, refutation: Refutation) {
+        let fork = self.forks.len() - 1;
+        self.forks[fork].refuted = Some((side.opposite(), refutation));
+        self.open.push_back(Node { fork, side });
+    }
+
+    /// The bound of one side of the newest fork, as part of a sum.
+    fn cite(&self, side: Side, multiplier: Rational) -> Citation {
+        let index = self.forks.len() - 1;
+        let Fork { column, ref limits, .. } = self.forks[index];
+        Citation {
+            column,
+            side,
+            value: limits[side as usize].clone(),
+            reason: fork_reason(index),
+            multiplier,
+        }
+    }
+
+    /// Bound propagation with rounding: takes one side of `branch` if a single constraint rules out
+    /// the other.
+    fn propagate(&mut self, &Branch { column, ref floor, .. }: &Branch) -> bool {
+        if !self.propagation.is_due() {
+            return false;
+        }
+        let simplex = &self.relaxation.simplex;
+        let mut implied = Vec::new();
+        let mut rows =
+            simplex.users(column).iter().flat_map(|&slack| Side::BOTH.map(|end| (slack, end)));
+        let found = rows.find_map(|(slack, end)| {
+            simplex.implied_bounds(slack, end, |it| it == column, &mut implied);
+            let bound = implied.pop()?;
+            let beyond =
+                DeltaRational::from(floor + Rational::from(u8::from(bound.side == Side::Upper)));
+            bound.side.excludes(&bound.value, &beyond).then_some((slack, end, bound.side))
+        });
+        self.propagation.record(found.is_some());
+        let Some((slack, end, side)) = found else { return false };
+        self.relaxation.retain(column);
+        self.open_integer_fork(column, floor);
+        let simplex = &self.relaxation.simplex;
+        let cited = simplex.supports(slack, end).map(|(other, id, factor)| match id {
+            Some(id) if other != column => Citation::of(simplex.bound(id), factor.abs()),
+            _ => self.cite(side.opposite(), factor.abs()),
+        });
+        let refutation = self.prover.sum(self.relaxation, cited.collect());
+        self.imply(side, refutation);
+        true
+    }
+
+    /// Adds the Gomory cut of the branching variable's row, with its proof: the cut's negation is
+    /// refuted on both sides of the split that the cut comes from.
+    fn cut(&mut self, branch: &Branch) -> bool {
+        if !self.cuts.is_due() {
+            return false;
+        }
+        // Cuts make the tableau denser, so even good ones grow rarer.
+        self.cuts.record(false);
+        let Some(cut) = gomory::cut(self.relaxation, branch.column) else { return false };
+        let column = self.relaxation.acquire(&cut.normal.form);
+        let side = Side::Upper.flipped_if(cut.normal.relation == Relation::Ge);
+        if self.relaxation.is_integer(column) {
+            let limit = side.round(&cut.normal.threshold.clone().into());
+            self.open_integer_fork(
+                column,
+                &(limit - Rational::from(u8::from(side == Side::Lower))),
+            );
+        } else {
+            let expr = cut.normal.form_minus(&cut.normal.threshold) * side.sign();
+            self.prover.open_fork(self.forks.len(), |_| (Split::Real(expr), side));
+            let relations = if side == Side::Upper {
+                [Relation::Gt, Relation::Le]
+            } else {
+                [Relation::Ge, Relation::Lt]
+            };
+            self.push_fork(column, relations, &cut.normal.threshold, None);
+        }
+        let negations = Side::BOTH.map(|_| self.cite(side.opposite(), cut.normal.scale.abs()));
+
+        let inner = self.forks.len();
+        let split = self.relaxation.acquire(&cut.split.form);
+        self.open_integer_fork(split, &cut.split.threshold.floor());
+        let mut sides = Side::BOTH.into_iter().zip(negations).map(|(side, negation)| {
+            let (multiplier, mut cited) = cut.refutation(self.relaxation, side);
+            cited.extend([negation, self.cite(side, multiplier)]);
+            (side, self.prover.sum(self.relaxation, cited))
+        });
+        let (Some(first), Some((_, second))) = (sides.next(), sides.next()) else {
+            unreachable!("there are two sides")
+        };
+        let refutation = self.prover.join(inner, None, first, second);
+        self.drop_forks_from(inner);
+        self.imply(side, refutation);
+        true
+    }
+
+    fn open_integer_fork(&mut self, column: Column, floor: &Rational) {
+        let describe =
+            |_: &mut Prover| (Split::Integer(self.relaxation.form(column) - floor), Side::Upper);
+        self.prover.open_fork(self.forks.len(), describe);
+        self.push_fork(column, [Relation::Gt, Relation::Le], floor, None);
+    }
+
+    /// Takes over a reference to `column`; `relations` gives the lower bound, then the upper.
+    fn push_fork(
+        &mut self,
+        column: Column,
+        relations: [Relation; 2],
+        threshold: &Rational,
+        premise: Option<Reason>,
+    ) {
+        let limits = relations.map(|relation| {
+            match Condition::new(relation, threshold.clone(), self.relaxation.is_integer(column)) {
+                Condition::Bound(_, limit) => limit,
+                _ => unreachable!("the sides of a fork are inequalities"),
+            }
+        });
+        let (parent, depth) = (self.path.last().map(|(node, _)| *node), self.path.len());
+        self.forks.push(Fork {
+            parent,
+            depth,
+            column,
+            limits,
+            premise,
+            refuted: None,
+            closed: false,
+        });
+    }
+
+    /// Backtrack: closes the current node. Returns the refutation of the root once there is one.
+    fn backjump(&mut self, mut refutation: Refutation) -> Option<Refutation> {
+        while let Some(&(Node { fork: index, side }, _)) = self.path.last() {
+            self.retreat(self.path.len() - 1);
+            let fork = &mut self.forks[index];
+            // Forks below this one are closed, so its reason is the greatest that can occur.
+            if refutation.reasons.last() == Some(&fork_reason(index)) {
+                let Some(other) = fork.refuted.take() else {
+                    fork.refuted = Some((side, refutation));
+                    return None;
+                };
+                refutation = self.prover.join(index, fork.premise, other, refutation);
+            }
+            fork.closed = true;
+            if self.order == SearchOrder::DepthFirst {
+                self.drop_forks_from(index);
+            }
+        }
+        Some(refutation)
+    }
+
+    /// Moves to the next open node; `false` if its bound crosses one above it.
+    fn enter_next(&mut self) -> bool {
+        let mut descent = Vec::new();
+        'open: loop {
+            let mut node = match self.order {
+                SearchOrder::DepthFirst => self.open.pop_back(),
+                SearchOrder::BreadthFirst => self.open.pop_front(),
+            };
+            descent.clear();
+            let is_asserted = |node: &Node| {
+                self.path.get(self.forks[node.fork].depth).is_some_and(|it| it.0 == *node)
+            };
+            while let Some(step) = node.filter(|node| !is_asserted(node)) {
+                if self.forks[step.fork].closed {
+                    continue 'open;
+                }
+                descent.push(step);
+                node = self.forks[step.fork].parent;
+            }
+            break;
+        }
+        let top = descent.last().expect("a node is open until the root is refuted");
+        self.retreat(self.forks[top.fork].depth);
+        descent.into_iter().rev().all(|node| {
+            self.path.push((node, self.relaxation.mark()));
+            let Fork { column, ref limits, .. } = self.forks[node.fork];
+            self.relaxation.simplex.assert(
+                column,
+                node.side,
+                &limits[node.side as usize],
+                fork_reason(node.fork),
+            )
+        })
+    }
+
+    fn retreat(&mut self, depth: usize) {
+        if let Some(&(_, mark)) = self.path.get(depth) {
+            self.relaxation.backtrack(mark);
+            self.path.truncate(depth);
+        }
+    }
+
+    fn drop_forks_from(&mut self, index: usize) {
+        while self.open.back().is_some_and(|node| node.fork >= index) {
+            self.open.pop_back();
+        }
+        for fork in self.forks.drain(index..).rev() {
+            self.relaxation.release(fork.column);
+        }
+    }
+}

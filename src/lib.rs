@@ -1,0 +1,42 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+// The floors, from the ground up. A module imports only from those before its own floor.
+mod budget;
+mod error;
+mod linear;
+mod number;
+mod random;
+mod stamp;
+mod statistics;
+mod verdict;
+
+pub mod certificate;
+
+mod propagation;
+mod simplex;
+
+mod integer;
+
+pub mod theory;
+
+mod solver;
+
+pub mod host;
+
+pub mod formula;
+
+pub mod smtlib;
+
+pub use budget::{Budget, Interrupt, Limits, Stop};
+pub use certificate::{Certificate, small_model_bound};
+pub use error::Error;
+pub use integer::SearchOrder;
+pub use linear::{Constraint, Expr, Model, Relation, Show, Var};
+pub use number::Rational;
+pub use solver::{
+    Checkpoint, Core, DerivedBound, Engine, Entailment, Handle, Optimum, Options, Outcome, Ranking,
+    Reduction, Solver, Tightening,
+};
+pub use statistics::Statistics;
+pub use verdict::Verdict;

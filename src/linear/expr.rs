@@ -1,0 +1,142 @@
+//! Linear expressions.
+
+use super::{Sparse, Var};
+use crate::number::Rational;
+
+/// A linear expression `a₁x₁ + … + aₙxₙ + c`, written with ordinary operators.
+///
+/// ```
+/// use farkas::{Expr, Rational, Solver};
+///
+/// let mut solver = Solver::new();
+/// let (x, y) = (solver.real("x"), solver.int("y"));
+/// let expr = 2 * x - y * Rational::new(1, 2)? + 3;
+/// assert_eq!(solver.show(&expr), "2*x - 1/2*y + 3");
+/// let total: Expr = [x, y, x].into_iter().sum();
+/// assert_eq!(total.coefficient(x), 2);
+/// # Ok::<(), farkas::Error>(())
+/// ```
+///
+/// A factor on the right may be any integer type or a [`Rational`]; on the left, an `i64` or a
+/// `Rational`. Build a long sum with [`Iterator::sum`], which sorts once.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Expr {
+    terms: Sparse<Var>,
+    constant: Rational,
+}
+
+impl Expr {
+    /// The sum of `constant` and the terms, which may come in any order and repeat variables.
+    pub(crate) fn new(
+        terms: impl IntoIterator<Item = (Var, Rational)>,
+        constant: Rational,
+    ) -> Expr {
+        Expr { terms: terms.into_iter().collect(), constant }
+    }
+
+    /// The variables with their coefficients, none of them zero.
+    #[inline]
+    pub fn terms(&self) -> &[(Var, Rational)] {
+        &self.terms
+    }
+
+    /// The constant term.
+    #[inline]
+    pub fn constant(&self) -> &Rational {
+        &self.constant
+    }
+
+    /// The coefficient of `var`, which is zero if it does not occur.
+    pub fn coefficient(&self, var: Var) -> Rational {
+        self.terms.at(var).cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + Clone {
+        self.terms.iter().map(|(var, _)| *var)
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<&Rational> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    /// Whether the expression is an integer at every point: integer numbers on integer variables.
+    pub(crate) fn is_integer_valued(&self) -> bool {
+        self.constant.is_integer()
+            && self.terms.iter().all(|(var, factor)| var.is_integer() && factor.is_integer())
+    }
+
+    /// The greatest rational of which every coefficient is a multiple; zero for a constant.
+    pub(crate) fn content(&self) -> Rational {
+        self.terms.iter().fold(Rational::ZERO, |content, (_, factor)| content.gcd(factor))
+    }
+
+    pub(crate) fn evaluate(&self, mut value: impl FnMut(Var) -> Rational) -> Rational {
+        let mut sum = self.constant.clone();
+        for (var, coefficient) in self.terms() {
+            sum.add_product(&value(*var), coefficient);
+        }
+        sum
+    }
+
+    /// Replaces each variable for which `meaning` has an expression, all at once.
+    pub(crate) fn substitute<'a>(&self, meaning: impl Fn(Var) -> Option<&'a Expr>) -> Expr {
+        let mut constant = self.constant.clone();
+        let mut terms = Vec::new();
+        for (var, factor) in self.terms() {
+            match meaning(*var) {
+                None => terms.push((*var, factor.clone())),
+                Some(expr) => {
+                    constant.add_product(&expr.constant, factor);
+                    terms.extend(expr.terms.iter().map(|(var, inner)| (*var, inner * factor)));
+                }
+            }
+        }
+        Expr::new(terms, constant)
+    }
+
+    pub(crate) fn scale(&mut self, factor: &Rational) {
+        self.terms.scale(factor);
+        self.constant *= factor;
+    }
+
+    /// `self += other·factor`.
+    pub(crate) fn add_product(&mut self, other: &Expr, factor: &Rational) {
+        self.terms.add_product(&other.terms, factor);
+        self.constant.add_product(&other.constant, factor);
+    }
+}
+
+impl From<Var> for Expr {
+    fn from(var: Var) -> Expr {
+        Expr { terms: Sparse::unit(var), constant: Rational::ZERO }
+    }
+}
+
+impl From<&Var> for Expr {
+    fn from(var: &Var) -> Expr {
+        Expr::from(*var)
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Expr {
+        expr.clone()
+    }
+}
+
+impl<T: Into<Rational>> From<T> for Expr {
+    fn from(constant: T) -> Expr {
+        Expr { terms: Sparse::default(), constant: constant.into() }
+    }
+}
+
+impl<T: Into<Expr>> std::iter::Sum<T> for Expr {
+    fn sum<I: Iterator<Item = T>>(summands: I) -> Expr {
+        let (mut terms, mut constant) = (Vec::new(), Rational::ZERO);
+        for summand in summands.map(Into::into) {
+            terms.extend_from_slice(&summand.terms);
+            constant += summand.constant;
+        }
+        Expr::new(terms, constant)
+    }
+}

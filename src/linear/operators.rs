@@ -1,0 +1,104 @@
+//! The operators and comparisons with which expressions and constraints are written.
+
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+
+use super::{Constraint, Expr, Relation, Var};
+use crate::number::Rational;
+
+impl<T: Into<Expr>> AddAssign<T> for Expr {
+    fn add_assign(&mut self, other: T) {
+        self.add_product(&other.into(), &Rational::ONE);
+    }
+}
+
+impl<T: Into<Expr>> SubAssign<T> for Expr {
+    fn sub_assign(&mut self, other: T) {
+        self.add_product(&other.into(), &Rational::MINUS_ONE);
+    }
+}
+
+macro_rules! operand {
+    ($($type:ty),*) => {$(
+        impl<T: Into<Expr>> Add<T> for $type {
+            type Output = Expr;
+            fn add(self, other: T) -> Expr {
+                let mut sum = Expr::from(self);
+                sum += other;
+                sum
+            }
+        }
+
+        impl<T: Into<Expr>> Sub<T> for $type {
+            type Output = Expr;
+            fn sub(self, other: T) -> Expr {
+                let mut difference = Expr::from(self);
+                difference -= other;
+                difference
+            }
+        }
+
+        impl<T: Into<Rational>> Mul<T> for $type {
+            type Output = Expr;
+            fn mul(self, factor: T) -> Expr {
+                let mut product = Expr::from(self);
+                product.scale(&factor.into());
+                product
+            }
+        }
+
+        impl Neg for $type {
+            type Output = Expr;
+            fn neg(self) -> Expr {
+                self * -1
+            }
+        }
+
+        // With a second integer type on the left, `(2 * x).le(y)` would need a type annotation.
+        number_on_the_left!(i64, $type);
+        number_on_the_left!(Rational, $type);
+    )*};
+}
+
+macro_rules! number_on_the_left {
+    ($number:ty, $type:ty) => {
+        impl Add<$type> for $number {
+            type Output = Expr;
+            fn add(self, other: $type) -> Expr {
+                other + self
+            }
+        }
+
+        impl Sub<$type> for $number {
+            type Output = Expr;
+            fn sub(self, other: $type) -> Expr {
+                Expr::from(self) - other
+            }
+        }
+
+        impl Mul<$type> for $number {
+            type Output = Expr;
+            fn mul(self, other: $type) -> Expr {
+                other * self
+            }
+        }
+    };
+}
+
+operand!(Var, Expr, &Expr);
+
+macro_rules! comparisons {
+    ($type:ty) => {
+        comparisons!($type, le Le "≤", lt Lt "<", ge Ge "≥", gt Gt ">", eq Eq "=", ne Ne "≠");
+    };
+    ($type:ty, $($method:ident $relation:ident $symbol:literal),*) => {
+        impl $type {$(
+            #[doc = concat!("The constraint `self ", $symbol, " other`.")]
+            pub fn $method(&self, other: impl Into<Expr>) -> Constraint {
+                Constraint::new(self, Relation::$relation, other)
+            }
+        )*}
+    };
+}
+
+comparisons!(Var);
+comparisons!(Expr);

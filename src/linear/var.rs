@@ -1,0 +1,106 @@
+//! Variables, and the table of those that one solver owns.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Expr, Names};
+use crate::error::Error;
+use crate::stamp::{Stamp, Stamps};
+
+/// Which values a variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sort {
+    Real,
+    Int,
+}
+
+/// A real or integer variable of one solver, and of its later clones.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var {
+    /// Twice the index, plus one for an integer. Compared first, so the stamp never orders
+    /// the variables of one solver.
+    code: u32,
+    stamp: Stamp,
+}
+
+impl Var {
+    pub(crate) fn new(index: usize, sort: Sort, stamp: Stamp) -> Var {
+        Var { code: (index as u32) << 1 | u32::from(sort == Sort::Int), stamp }
+    }
+
+    /// Whether the variable ranges over the integers.
+    #[inline]
+    pub fn is_integer(self) -> bool {
+        self.code & 1 == 1
+    }
+
+    pub(crate) fn sort(self) -> Sort {
+        if self.is_integer() { Sort::Int } else { Sort::Real }
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        (self.code >> 1) as usize
+    }
+}
+
+/// `i3` for an integer, `r3` for a real. A solver's `show` prints the caller's names instead.
+impl fmt::Display for Var {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_integer() { 'i' } else { 'r' }, self.index())
+    }
+}
+
+impl fmt::Debug for Var {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The variables of one solver. Indices are reused, last freed first; stamps are not.
+#[derive(Clone, Default)]
+pub(crate) struct Variables {
+    slots: Vec<Option<(Var, Option<Arc<str>>)>>,
+    free: Vec<usize>,
+    stamps: Stamps,
+}
+
+impl Variables {
+    /// A new variable; an empty name leaves it anonymous.
+    pub fn create(&mut self, sort: Sort, name: &str) -> Var {
+        let index = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() - 1
+        });
+        let var = Var::new(index, sort, self.stamps.issue());
+        self.slots[index] = Some((var, (!name.is_empty()).then(|| name.into())));
+        var
+    }
+
+    pub fn remove(&mut self, var: Var) {
+        self.slots[var.index()] = None;
+        self.free.push(var.index());
+    }
+
+    pub fn owns(&self, var: Var) -> bool {
+        matches!(self.slots.get(var.index()), Some(Some((own, _))) if *own == var)
+    }
+
+    pub fn validate(&self, expr: &Expr) -> Result<(), Error> {
+        if expr.vars().all(|var| self.owns(var)) { Ok(()) } else { Err(Error::ForeignVariable) }
+    }
+
+    /// The live variables, in increasing order.
+    pub fn iter(&self) -> impl Iterator<Item = Var> {
+        self.slots.iter().flatten().map(|(var, _)| *var)
+    }
+
+    /// A copy of the names of `vars`, for a result that outlives the solver.
+    pub fn names(&self, vars: impl IntoIterator<Item = Var>) -> Names {
+        let name = |var: Var| match self.slots.get(var.index())? {
+            Some((own, Some(name))) if *own == var => Some((var, name.clone())),
+            _ => None,
+        };
+        vars.into_iter().filter_map(name).collect()
+    }
+}

@@ -1,0 +1,209 @@
+//! The values of the columns, and the way back to the last ones that satisfied the bounds.
+
+use std::borrow::Cow;
+
+use super::{Column, ColumnSet, PerColumn, Simplex, Status};
+use crate::number::{DeltaRational, Rational};
+
+#[derive(Clone, Default)]
+pub(super) struct Assignment {
+    /// Meaningless for a dormant slack.
+    pub values: PerColumn<DeltaRational>,
+    /// The committed value of each column that has changed since; `None` if it was dormant.
+    saved: Vec<(Column, Option<DeltaRational>)>,
+    is_saved: PerColumn<bool>,
+    /// The committed values satisfy this much of the trail.
+    committed: usize,
+    /// A column that violates a bound in this much of the trail is among `suspects`, or is a
+    /// dormant user of a column in `unpropagated`.
+    pub applied: usize,
+    /// Basic and dormant columns that may be out of bounds.
+    pub suspects: ColumnSet,
+    /// Structural columns that have moved since their dormant users were last tested.
+    pub unpropagated: ColumnSet,
+    /// Structural columns whose committed value has changed, until the caller takes note.
+    moved: ColumnSet,
+}
+
+impl Assignment {
+    pub fn reset(&mut self, column: Column) {
+        self.values.cover(column);
+        self.is_saved.cover(column);
+        self.values[column] = DeltaRational::ZERO;
+    }
+
+    pub fn forget_bounds_from(&mut self, length: usize) {
+        self.committed = self.committed.min(length);
+        self.applied = self.applied.min(length);
+    }
+
+    /// The value of a column, about to be changed.
+    #[inline]
+    fn edit(&mut self, column: Column) -> &mut DeltaRational {
+        if !std::mem::replace(&mut self.is_saved[column], true) {
+            self.saved.push((column, Some(self.values[column].clone())));
+        }
+        &mut self.values[column]
+    }
+
+    pub fn revive(&mut self, slack: Column, value: DeltaRational) {
+        if !std::mem::replace(&mut self.is_saved[slack], true) {
+            self.saved.push((slack, None));
+        }
+        self.values[slack] = value;
+    }
+}
+
+impl Simplex {
+    /// The current value of any column.
+    #[inline]
+    pub fn value(&self, column: Column) -> Cow<'_, DeltaRational> {
+        match self.status[column] {
+            Status::Dormant => Cow::Owned(self.evaluate(column)),
+            _ => Cow::Borrowed(&self.assignment.values[column]),
+        }
+    }
+
+    /// The value of a slack by its definition.
+    #[inline]
+    pub(super) fn evaluate(&self, slack: Column) -> DeltaRational {
+        let mut sum = DeltaRational::ZERO;
+        for (column, coefficient) in self.definition(slack) {
+            sum.add_product(&self.assignment.values[*column], coefficient);
+        }
+        sum
+    }
+
+    /// Takes one of the structural columns whose value has changed since it was last taken.
+    pub fn pop_moved(&mut self) -> Option<Column> {
+        self.assignment.moved.pop()
+    }
+
+    /// Moves a nonbasic column by `step`, and the basic ones with it; returns the work done.
+    pub(super) fn shift(&mut self, column: Column, step: &DeltaRational) -> usize {
+        let assignment = &mut self.assignment;
+        assignment.edit(column).add_product(step, &Rational::ONE);
+        if !self.definitions[column].is_slack {
+            assignment.unpropagated.insert(column);
+        }
+        let mut work = 1;
+        for (basic, row, entry) in self.tableau.dependents(column) {
+            assignment.edit(basic).add_product(step, &row.rate(entry));
+            assignment.suspects.insert(basic);
+            if !self.definitions[basic].is_slack {
+                assignment.unpropagated.insert(basic);
+            }
+            work += 4 * row.weight();
+        }
+        work
+    }
+
+    /// Accepts the current values, which satisfy every bound.
+    pub(super) fn commit(&mut self) {
+        let assignment = &mut self.assignment;
+        for (column, _) in assignment.saved.drain(..) {
+            assignment.is_saved[column] = false;
+            if !self.definitions[column].is_slack {
+                assignment.moved.insert(column);
+            }
+        }
+        self.assignment.committed = self.trail().len();
+        self.settle();
+    }
+
+    /// Returns to the committed values. They satisfy the rows of any basis.
+    pub fn roll_back(&mut self) {
+        let mut saved = std::mem::take(&mut self.assignment.saved);
+        saved.retain_mut(|(column, old)| {
+            self.assignment.is_saved[*column] = false;
+            old.take().map(|old| self.assignment.values[*column] = old).is_none()
+        });
+        for (slack, _) in saved.drain(..) {
+            self.assignment.values[slack] = self.evaluate(slack);
+        }
+        self.assignment.saved = saved;
+        self.settle();
+    }
+
+    fn settle(&mut self) {
+        self.assignment.applied = self.assignment.committed;
+        self.assignment.suspects.clear();
+        self.assignment.unpropagated.clear();
+    }
+
+    /// Whether rolling back leaves no nonbasic column at a value longer than `bits`. Such values
+    /// would multiply into every later denominator.
+    pub(super) fn committed_values_fit(&self, bits: u64) -> bool {
+        self.assignment.saved.iter().all(|(column, old)| {
+            self.status[*column] != Status::Nonbasic
+                || old
+                    .as_ref()
+                    .is_none_or(|old| old.real.is_integer() || old.real.denom().bits() <= bits)
+        })
+    }
+
+    /// After a successful check: moves a nonbasic column by `step` if every bound still holds.
+    pub fn try_shift(&mut self, column: Column, step: &DeltaRational) -> bool {
+        self.shift(column, step);
+        self.assignment.suspects.insert(column);
+        self.commit_if_feasible()
+    }
+
+    /// After a successful check: gives structural columns new values if every bound still holds.
+    pub fn try_point(&mut self, point: impl IntoIterator<Item = (Column, DeltaRational)>) -> bool {
+        let mut affected = ColumnSet::default();
+        for (column, value) in point {
+            if self.assignment.values[column] != value {
+                *self.assignment.edit(column) = value;
+                self.assignment.suspects.insert(column);
+                self.users(column).iter().for_each(|&slack| affected.insert(slack));
+            }
+        }
+        while let Some(slack) = affected.pop() {
+            self.assignment.suspects.insert(slack);
+            if self.status[slack] != Status::Dormant {
+                *self.assignment.edit(slack) = self.evaluate(slack);
+            }
+        }
+        self.commit_if_feasible()
+    }
+
+    fn commit_if_feasible(&mut self) -> bool {
+        self.suspect_dormant_users();
+        let holds = |&column: &Column| {
+            self.is_free(column) || self.bounds.violated(column, &self.value(column)).is_none()
+        };
+        let pending = self.trail()[self.assignment.applied..].iter().map(|bound| &bound.column);
+        let feasible = self.assignment.suspects.as_slice().iter().chain(pending).all(holds);
+        if feasible {
+            self.commit()
+        } else {
+            self.roll_back()
+        }
+        feasible
+    }
+
+    /// Suspects the dormant, bounded slacks whose terms have moved; returns the work done.
+    pub(super) fn suspect_dormant_users(&mut self) -> usize {
+        let mut work = 0;
+        while let Some(column) = self.assignment.unpropagated.pop() {
+            let users = &self.definitions[column].users;
+            work += users.len() / 4;
+            for &slack in users {
+                if self.status[slack] == Status::Dormant && !self.is_free(slack) {
+                    self.assignment.suspects.insert(slack);
+                }
+            }
+        }
+        work
+    }
+
+    /// After a successful check: a δ at which, and below which, every bound holds.
+    pub fn concrete_delta(&self) -> Rational {
+        let mut delta = Rational::ONE;
+        for bound in self.tightest_bounds() {
+            (&bound.value - &*self.value(bound.column)).times(&bound.side.sign()).limit(&mut delta);
+        }
+        delta
+    }
+}

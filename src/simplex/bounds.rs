@@ -1,0 +1,185 @@
+//! Bounds, and the trail that takes them back.
+
+use super::{Column, PerColumn, Simplex};
+use crate::number::{DeltaRational, Int, Rational};
+
+/// Which way a bound limits its column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
+
+    #[inline]
+    pub fn opposite(self) -> Side {
+        self.flipped_if(true)
+    }
+
+    #[inline]
+    pub fn flipped_if(self, flip: bool) -> Side {
+        if (self == Side::Lower) == flip { Side::Upper } else { Side::Lower }
+    }
+
+    /// Whether `value` lies outside a bound of this side at `limit`.
+    #[inline]
+    pub fn excludes<T: Ord>(self, limit: &T, value: &T) -> bool {
+        match self {
+            Side::Lower => value < limit,
+            Side::Upper => value > limit,
+        }
+    }
+
+    /// `+1` for the direction in which this side lies if it is the upper one, else `−1`.
+    pub fn sign(self) -> Rational {
+        if self == Side::Upper { Rational::ONE } else { Rational::MINUS_ONE }
+    }
+
+    /// The bound of this side that an integer column has if it has the bound `value`.
+    pub fn round(self, value: &DeltaRational) -> Rational {
+        if self == Side::Upper { value.floor() } else { value.ceil() }
+    }
+}
+
+/// The caller's own name for why a bound holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Reason(pub u32);
+
+/// A position on the trail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BoundId(u32);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bound {
+    pub column: Column,
+    pub side: Side,
+    pub value: DeltaRational,
+    pub reason: Reason,
+    /// The bound that this one tightened.
+    previous: Option<BoundId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Bounds {
+    trail: Vec<Bound>,
+    /// The tightest lower and upper bound. They cross only if the last one on the trail was refused.
+    tightest: PerColumn<[Option<BoundId>; 2]>,
+}
+
+impl Bounds {
+    pub fn cover(&mut self, column: Column) {
+        self.tightest.cover(column);
+    }
+
+    #[inline]
+    pub fn id(&self, column: Column, side: Side) -> Option<BoundId> {
+        self.tightest[column][side as usize]
+    }
+
+    #[inline]
+    pub fn get(&self, column: Column, side: Side) -> Option<&Bound> {
+        self.id(column, side).map(|id| &self.trail[id.0 as usize])
+    }
+
+    /// The side on which `value` lies outside the column's bounds.
+    #[inline]
+    pub fn violated(&self, column: Column, value: &DeltaRational) -> Option<Side> {
+        let violates =
+            |side: Side| self.get(column, side).is_some_and(|it| side.excludes(&it.value, value));
+        Side::BOTH.into_iter().find(|&side| violates(side))
+    }
+}
+
+impl Simplex {
+    /// Adds a bound unless one as tight is there. Returns `false` if it crosses the opposite
+    /// bound; the caller must then backtrack past it before anything else.
+    #[must_use]
+    pub fn assert(
+        &mut self,
+        column: Column,
+        side: Side,
+        value: &DeltaRational,
+        reason: Reason,
+    ) -> bool {
+        if self.limit(column, side).is_some_and(|old| !side.excludes(value, old)) {
+            return true;
+        }
+        let id = BoundId(self.bounds.trail.len() as u32);
+        let previous = self.bounds.tightest[column][side as usize].replace(id);
+        self.bounds.trail.push(Bound { column, side, value: value.clone(), reason, previous });
+        match self.bounds.id(column, side.opposite()) {
+            Some(opposite) if side.excludes(value, &self.bound(opposite).value) => {
+                self.conflict.clear();
+                self.conflict.extend([(opposite, Int::ONE), (id, Int::ONE)]);
+                false
+            }
+            _ => true,
+        }
+    }
+
+    /// Every bound in force, oldest first. Its length is a checkpoint.
+    #[inline]
+    pub fn trail(&self) -> &[Bound] {
+        &self.bounds.trail
+    }
+
+    /// Pops the trail to `length`.
+    pub fn backtrack(&mut self, length: usize) {
+        for bound in self.bounds.trail.drain(length..).rev() {
+            self.bounds.tightest[bound.column][bound.side as usize] = bound.previous;
+        }
+        self.assignment.forget_bounds_from(length);
+    }
+
+    #[inline]
+    pub fn bound(&self, id: BoundId) -> &Bound {
+        &self.bounds.trail[id.0 as usize]
+    }
+
+    #[inline]
+    pub fn bound_id(&self, column: Column, side: Side) -> Option<BoundId> {
+        self.bounds.id(column, side)
+    }
+
+    /// The value of the tightest bound on a side.
+    #[inline]
+    pub fn limit(&self, column: Column, side: Side) -> Option<&DeltaRational> {
+        self.bounds.get(column, side).map(|bound| &bound.value)
+    }
+
+    /// The bound that `bound` tightened.
+    pub fn superseded_by(&self, bound: &Bound) -> Option<&Bound> {
+        bound.previous.map(|id| self.bound(id))
+    }
+
+    /// The tightest bounds, in the order of the trail.
+    pub fn tightest_bounds(&self) -> impl Iterator<Item = &Bound> {
+        let in_force = |index: usize, it: &Bound| {
+            self.bounds.id(it.column, it.side) == Some(BoundId(index as u32))
+        };
+        self.trail()
+            .iter()
+            .enumerate()
+            .filter(move |(index, it)| in_force(*index, it))
+            .map(|(_, it)| it)
+    }
+
+    #[inline]
+    pub fn is_free(&self, column: Column) -> bool {
+        self.bounds.tightest[column] == [None, None]
+    }
+
+    /// Whether the bounds leave exactly one value.
+    #[inline]
+    pub fn is_fixed(&self, column: Column) -> bool {
+        self.limit(column, Side::Lower)
+            .is_some_and(|lower| self.limit(column, Side::Upper) == Some(lower))
+    }
+
+    /// The distance between the bounds, if there are two.
+    pub fn width(&self, column: Column) -> Option<Rational> {
+        Some(&self.limit(column, Side::Upper)?.real - &self.limit(column, Side::Lower)?.real)
+    }
+}

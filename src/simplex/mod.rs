@@ -1,0 +1,271 @@
+//! The general simplex of Dutertre and de Moura, *A Fast Linear-Arithmetic Solver for DPLL(T)*.
+//!
+//! A *structural* column is an unknown; a *slack* column is defined as an integer combination of
+//! structural ones. All constraints are bounds on columns. The tableau writes each basic column in
+//! terms of the nonbasic ones, and [`Simplex::check`] pivots until every bound holds or a row shows
+//! that some cannot hold together. Backtracking only pops bounds.
+//!
+//! Most slacks never matter to a pivot, so a slack starts *dormant*: it has no row and no stored
+//! value, and its bounds are tested against its definition. It gets a row when one of them fails,
+//! and loses it again when a pivot would have to update the row while the slack has no bound.
+
+mod assignment;
+mod bounds;
+mod implied;
+mod optimize;
+mod repair;
+mod row;
+mod tableau;
+
+pub(crate) use bounds::{Bound, BoundId, Reason, Side};
+pub(crate) use implied::Implied;
+pub(crate) use row::Row;
+
+use crate::number::{DeltaRational, Int, Rational};
+use assignment::Assignment;
+use bounds::Bounds;
+use tableau::Tableau;
+
+/// A variable of the simplex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Column(u32);
+
+impl Column {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A value for each column.
+#[derive(Clone, Debug)]
+pub(crate) struct PerColumn<T>(Vec<T>);
+
+impl<T> Default for PerColumn<T> {
+    fn default() -> Self {
+        PerColumn(Vec::new())
+    }
+}
+
+impl<T: Default> PerColumn<T> {
+    /// Makes room for `column`.
+    pub fn cover(&mut self, column: Column) {
+        if self.0.len() <= column.index() {
+            self.0.resize_with(column.index() + 1, T::default);
+        }
+    }
+
+    pub fn get(&self, column: Column) -> Option<&T> {
+        self.0.get(column.index())
+    }
+}
+
+impl<T> std::ops::Index<Column> for PerColumn<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, column: Column) -> &T {
+        &self.0[column.index()]
+    }
+}
+
+impl<T> std::ops::IndexMut<Column> for PerColumn<T> {
+    #[inline]
+    fn index_mut(&mut self, column: Column) -> &mut T {
+        &mut self.0[column.index()]
+    }
+}
+
+/// Columns without repeats, in the order of their insertion.
+#[derive(Clone, Default)]
+pub(crate) struct ColumnSet {
+    members: Vec<Column>,
+    contains: PerColumn<bool>,
+}
+
+impl ColumnSet {
+    #[inline]
+    pub fn insert(&mut self, column: Column) {
+        self.contains.cover(column);
+        if !std::mem::replace(&mut self.contains[column], true) {
+            self.members.push(column);
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Column> {
+        self.members.pop().inspect(|&column| self.contains[column] = false)
+    }
+
+    pub fn retain(&mut self, mut keep: impl FnMut(Column) -> bool) {
+        self.members.retain(|&column| {
+            self.contains[column] = keep(column);
+            self.contains[column]
+        });
+    }
+
+    pub fn contains(&self, column: Column) -> bool {
+        self.contains.get(column) == Some(&true)
+    }
+
+    pub fn clear(&mut self) {
+        while self.pop().is_some() {}
+    }
+
+    pub fn as_slice(&self) -> &[Column] {
+        &self.members
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Status {
+    #[default]
+    Nonbasic,
+    Basic,
+    Dormant,
+}
+
+#[derive(Clone, Default)]
+struct Definition {
+    is_slack: bool,
+    /// Of a slack: the structural columns that it sums.
+    terms: Vec<(Column, Rational)>,
+    /// Of a structural column: the slacks whose sums mention it.
+    users: Vec<Column>,
+}
+
+/// The tableau with its bounds and a current assignment.
+///
+/// Invariants: the assignment satisfies every row and definition; a nonbasic column satisfies
+/// every bound that has been applied; a structural column is never dormant.
+#[derive(Clone, Default)]
+pub(crate) struct Simplex {
+    definitions: PerColumn<Definition>,
+    status: PerColumn<Status>,
+    tableau: Tableau,
+    bounds: Bounds,
+    assignment: Assignment,
+    /// Bounds that cannot hold together, with their Farkas coefficients.
+    conflict: Vec<(BoundId, Int)>,
+    recycled: Vec<Column>,
+    columns: u32,
+    pivots: u64,
+}
+
+impl Simplex {
+    pub fn add_structural(&mut self) -> Column {
+        self.allocate(Status::Nonbasic)
+    }
+
+    /// A column for the sum of `terms`, which are distinct structural columns with integer factors.
+    pub fn add_slack(&mut self, terms: impl IntoIterator<Item = (Column, Rational)>) -> Column {
+        let slack = self.allocate(Status::Dormant);
+        for (column, coefficient) in terms {
+            self.definitions[column].users.push(slack);
+            self.definitions[slack].terms.push((column, coefficient));
+        }
+        slack
+    }
+
+    fn allocate(&mut self, status: Status) -> Column {
+        let column = self.recycled.pop().unwrap_or_else(|| {
+            self.columns += 1;
+            Column(self.columns - 1)
+        });
+        self.definitions.cover(column);
+        self.status.cover(column);
+        self.tableau.cover(column);
+        self.bounds.cover(column);
+        self.assignment.reset(column);
+        self.definitions[column].is_slack = status == Status::Dormant;
+        self.status[column] = status;
+        column
+    }
+
+    /// Removes a column that has no bound and that no slack mentions.
+    pub fn remove(&mut self, column: Column) {
+        debug_assert!(self.is_free(column) && self.users(column).is_empty());
+        self.roll_back();
+        // The structural columns determine a slack, so a nonbasic one occurs in one of their rows.
+        if let Some(row) = self.tableau.shortest_row_with(column) {
+            self.pivot(row, column);
+        }
+        if self.status[column] == Status::Basic {
+            self.tableau.remove_row(column);
+        }
+        self.status[column] = Status::Nonbasic;
+        while let Some((used, _)) = self.definitions[column].terms.pop() {
+            let users = &mut self.definitions[used].users;
+            let position = users.iter().rposition(|&user| user == column);
+            users.swap_remove(position.expect("a slack is among the users of its terms"));
+        }
+        self.assignment.reset(column);
+        self.recycled.push(column);
+    }
+
+    #[inline]
+    pub fn is_slack(&self, column: Column) -> bool {
+        self.definitions[column].is_slack
+    }
+
+    /// The terms of a slack; empty for a structural column.
+    #[inline]
+    pub fn definition(&self, column: Column) -> &[(Column, Rational)] {
+        &self.definitions[column].terms
+    }
+
+    /// The slacks whose definitions mention a structural column.
+    #[inline]
+    pub fn users(&self, column: Column) -> &[Column] {
+        &self.definitions[column].users
+    }
+
+    /// The row of a column, if it is basic.
+    pub fn row(&self, column: Column) -> Option<&Row> {
+        (self.status[column] == Status::Basic).then(|| self.tableau.row(column))
+    }
+
+    /// The basic columns that move with a nonbasic one, each with its rate.
+    pub fn dependents(&self, column: Column) -> impl Iterator<Item = (Column, Rational)> {
+        self.tableau.dependents(column).map(|(basic, row, entry)| (basic, row.rate(entry)))
+    }
+
+    /// After a failed assertion or check: the bounds to blame. With an upper bound read as
+    /// `x − u ≤ 0` and a lower one as `l − x ≤ 0`, their weighted sum is false.
+    pub fn conflict(&self) -> &[(BoundId, Int)] {
+        &self.conflict
+    }
+
+    pub fn pivots(&self) -> u64 {
+        self.pivots
+    }
+
+    /// Exchanges a basic and a nonbasic column, and returns the work done.
+    fn pivot(&mut self, leaving: Column, entering: Column) -> usize {
+        let mut position = 0;
+        while let Some(row) = self.tableau.occurrence(entering, position) {
+            if row != leaving && self.is_slack(row) && self.is_free(row) {
+                self.put_to_sleep(row);
+            } else {
+                position += 1;
+            }
+        }
+        self.status[leaving] = Status::Nonbasic;
+        self.status[entering] = Status::Basic;
+        self.pivots += 1;
+        self.tableau.pivot(leaving, entering)
+    }
+
+    fn put_to_sleep(&mut self, slack: Column) {
+        self.tableau.remove_row(slack);
+        self.status[slack] = Status::Dormant;
+    }
+
+    /// Gives a dormant slack, whose value is `value`, its row; returns the work done.
+    fn wake(&mut self, slack: Column, value: DeltaRational) -> usize {
+        self.assignment.revive(slack, value);
+        self.status[slack] = Status::Basic;
+        let status = &self.status;
+        self.tableau
+            .add_row(slack, &self.definitions[slack].terms, |it| status[it] == Status::Basic)
+    }
+}

@@ -1,0 +1,88 @@
+//! The primal simplex: pushing one column as far as the bounds allow.
+
+use super::repair::blocking;
+use super::{Column, Side, Simplex, Status};
+use crate::budget::{Budget, Stop};
+use crate::number::{DeltaRational, Rational};
+
+/// Steps in a row that gain nothing before Bland's rule takes over from the steepest coefficient.
+const STALLS: usize = 20;
+
+impl Simplex {
+    /// After a successful check: the extreme value of `objective` towards `side`, or `None` if
+    /// there is no end. The values stay feasible throughout, and end at the optimum.
+    pub fn optimize(
+        &mut self,
+        objective: Column,
+        side: Side,
+        budget: &mut Budget,
+    ) -> Result<Option<DeltaRational>, Stop> {
+        // The ratio test must see every bound.
+        for index in 0..self.trail().len() {
+            let work = self.ensure_awake(self.trail()[index].column);
+            self.commit();
+            budget.spend(work)?;
+        }
+        let mut stalls = 0;
+        loop {
+            let mut work = self.ensure_awake(objective);
+            let Some((entering, toward)) = self.improving_column(objective, side, stalls > STALLS)
+            else {
+                self.commit();
+                return Ok(Some(self.assignment.values[objective].clone()));
+            };
+            let Some((distance, leaving)) = self.ratio_test(entering, toward) else {
+                self.commit();
+                return Ok(None);
+            };
+            stalls = if distance.is_zero() { stalls + 1 } else { 0 };
+            work += 2 * self.shift(entering, &distance.times(&toward.sign()));
+            if leaving != entering {
+                work += self.pivot(leaving, entering);
+            }
+            self.commit();
+            budget.spend(work)?;
+        }
+    }
+
+    fn ensure_awake(&mut self, column: Column) -> usize {
+        if self.status[column] == Status::Dormant {
+            self.wake(column, self.evaluate(column))
+        } else {
+            1
+        }
+    }
+
+    /// A nonbasic column, and the way to move it, that takes `objective` towards `side`.
+    fn improving_column(
+        &self,
+        objective: Column,
+        side: Side,
+        bland: bool,
+    ) -> Option<(Column, Side)> {
+        if !self.can_move(objective, side) {
+            return None;
+        }
+        let Some(row) = self.row(objective) else { return Some((objective, side)) };
+        let toward = |entry| blocking(entry, side.opposite());
+        let movable = row.entries.iter().filter(|entry| self.can_move(entry.column, toward(entry)));
+        let entry = if bland {
+            movable.min_by_key(|entry| entry.column)
+        } else {
+            movable.max_by_key(|entry| entry.coefficient.abs())
+        };
+        entry.map(|entry| (entry.column, toward(entry)))
+    }
+
+    /// How far `column` can move towards `side`, and the first column to meet a bound there.
+    fn ratio_test(&self, column: Column, side: Side) -> Option<(DeltaRational, Column)> {
+        let room = |column: Column, side: Side| {
+            Some((self.limit(column, side)? - &self.assignment.values[column]).times(&side.sign()))
+        };
+        let dependents = self.tableau.dependents(column).filter_map(|(basic, row, entry)| {
+            let room = room(basic, side.flipped_if(entry.coefficient.is_negative()))?;
+            Some((room.times(&(Rational::ONE / row.rate(entry).abs())), basic))
+        });
+        dependents.chain(room(column, side).map(|room| (room, column))).min()
+    }
+}

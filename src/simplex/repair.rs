@@ -1,0 +1,141 @@
+//! The feasibility check: pivoting until every bound holds.
+
+use super::row::Entry;
+use super::{Column, Side, Simplex, Status};
+use crate::budget::{Budget, Stop};
+use crate::number::Rational;
+
+/// Pivots in one check, beyond the number of columns, after which Bland's rule takes over. The
+/// sparse rule is faster, but only Bland's cannot cycle.
+const SPARSE_PIVOTS: usize = 1000;
+/// The longest denominator at which a conflict restores the last feasible values. Restoring saves
+/// the pivots that would repair them; long values make every later operation slower.
+const RESTORED_BITS: u64 = 16;
+
+impl Simplex {
+    /// Whether the bounds can all hold. If so the values satisfy them; if not,
+    /// [`conflict`](Self::conflict) says why.
+    pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        while let Some(bound) = self.trail().get(self.assignment.applied) {
+            let work = self.apply(bound.column);
+            self.assignment.applied += 1;
+            budget.spend(work)?;
+        }
+        let mut sparse_pivots = SPARSE_PIVOTS + self.columns as usize;
+        loop {
+            let bland = sparse_pivots == 0;
+            let Some((leaving, side)) = self.select_leaving(bland, budget)? else {
+                self.commit();
+                return Ok(true);
+            };
+            let Some(entry) = self.select_entering(leaving, side, bland) else {
+                self.blame_row(leaving, side);
+                if self.committed_values_fit(RESTORED_BITS) {
+                    self.roll_back();
+                }
+                return Ok(false);
+            };
+            let (entering, rate) = (entry.column, self.tableau.row(leaving).rate(entry));
+            let target = self.limit(leaving, side).expect("a violated bound exists");
+            let step = (target - &self.assignment.values[leaving]).times(&(Rational::ONE / rate));
+            let work = self.shift(entering, &step) + self.pivot(leaving, entering);
+            self.assignment.suspects.insert(entering);
+            sparse_pivots = sparse_pivots.saturating_sub(1);
+            budget.spend(work)?;
+        }
+    }
+
+    /// Takes account of a new bound on `column`; returns the work done.
+    fn apply(&mut self, column: Column) -> usize {
+        if self.status[column] != Status::Nonbasic {
+            self.assignment.suspects.insert(column);
+            return 1;
+        }
+        let value = &self.assignment.values[column];
+        match self.bounds.violated(column, value).and_then(|side| self.limit(column, side)) {
+            Some(limit) => self.shift(column, &(limit - value)),
+            None => 1,
+        }
+    }
+
+    /// A basic column that violates a bound: the one with the shortest row, or under Bland's rule
+    /// the first. Dormant slacks are tested only once all rows are satisfied.
+    fn select_leaving(
+        &mut self,
+        bland: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<(Column, Side)>, Stop> {
+        loop {
+            let mut suspects = std::mem::take(&mut self.assignment.suspects);
+            let mut work = suspects.as_slice().len();
+            let mut best: Option<((usize, Column), Side)> = None;
+            suspects.retain(|column| {
+                if self.status[column] == Status::Dormant && !self.is_free(column) {
+                    work += self.definition(column).len();
+                    let value = self.evaluate(column);
+                    if self.bounds.violated(column, &value).is_some() {
+                        work += self.wake(column, value);
+                    }
+                }
+                if self.status[column] != Status::Basic {
+                    return false;
+                }
+                let violated = self.bounds.violated(column, &self.assignment.values[column]);
+                if let Some(side) = violated {
+                    let rank =
+                        (if bland { 0 } else { self.tableau.row(column).entries.len() }, column);
+                    if best.is_none_or(|(least, _)| rank < least) {
+                        best = Some((rank, side));
+                    }
+                }
+                violated.is_some()
+            });
+            self.assignment.suspects = suspects;
+            budget.spend(work)?;
+            if best.is_some() || self.assignment.unpropagated.as_slice().is_empty() {
+                return Ok(best.map(|((_, column), side)| (column, side)));
+            }
+            let work = self.suspect_dormant_users();
+            budget.spend(work)?;
+        }
+    }
+
+    /// An entry whose column can move `basic` back inside its bound on `side`: the one that occurs
+    /// in the fewest rows, or under Bland's rule the first.
+    fn select_entering(&self, basic: Column, side: Side, bland: bool) -> Option<&Entry> {
+        let mut best: Option<((usize, Column), &Entry)> = None;
+        for entry in &self.tableau.row(basic).entries {
+            let rank = (if bland { 0 } else { self.tableau.height(entry.column) }, entry.column);
+            if best.is_none_or(|(least, _)| rank < least)
+                && self.can_move(entry.column, blocking(entry, side))
+            {
+                best = Some((rank, entry));
+            }
+        }
+        best.map(|(_, entry)| entry)
+    }
+
+    /// Whether a nonbasic column has room towards `side`.
+    #[inline]
+    pub(super) fn can_move(&self, column: Column, side: Side) -> bool {
+        self.limit(column, side) != Some(&self.assignment.values[column])
+    }
+
+    /// Records the conflict of a row in which no column can move.
+    fn blame_row(&mut self, basic: Column, side: Side) {
+        let row = self.tableau.row(basic);
+        let bound =
+            |column, side| self.bounds.id(column, side).expect("a blocked column has a bound");
+        self.conflict.clear();
+        self.conflict.push((bound(basic, side), row.denominator.clone()));
+        let blame =
+            |entry: &Entry| (bound(entry.column, blocking(entry, side)), entry.coefficient.abs());
+        self.conflict.extend(row.entries.iter().map(blame));
+    }
+}
+
+/// The side towards which the entry's column must move to pull the basic column away from `side`.
+#[inline]
+pub(super) fn blocking(entry: &Entry, side: Side) -> Side {
+    side.flipped_if(!entry.coefficient.is_negative())
+}

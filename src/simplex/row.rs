@@ -1,0 +1,125 @@
+//! One row of the tableau, and the arithmetic on it.
+
+use super::Column;
+use crate::number::{Int, Rational, gcd, narrow, remainder};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub column: Column,
+    /// Where this entry is listed among the occurrences of its column.
+    pub(super) occurrence: u32,
+    pub coefficient: Int,
+}
+
+/// `denominator · basic = Σ coefficient · column`, in no particular order. The denominator is
+/// positive and coprime to the coefficients as a whole.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub denominator: Int,
+    pub entries: Vec<Entry>,
+}
+
+impl Default for Row {
+    fn default() -> Row {
+        Row { denominator: Int::ONE, entries: Vec::new() }
+    }
+}
+
+impl Row {
+    /// How much the basic column moves when the column of `entry` moves by one.
+    #[inline]
+    pub fn rate(&self, entry: &Entry) -> Rational {
+        Rational::ratio(&entry.coefficient, &self.denominator)
+    }
+
+    /// The relative cost of one operation on this row's numbers.
+    pub(super) fn weight(&self) -> usize {
+        match self.denominator {
+            Int::Small(1) => 1,
+            Int::Small(_) => 2,
+            Int::Big(_) => 8 + self.denominator.bits() as usize / 32,
+        }
+    }
+
+    /// Adds `factor` times the basic column of `source` to the right side, written out as that
+    /// row. Entry `i` of `source` belongs at `slots[i]`. Cancelled entries stay, as zeros.
+    pub(super) fn add(
+        &mut self,
+        factor: &Int,
+        source: &Row,
+        slots: &[u32],
+        scratch: &mut Vec<i128>,
+    ) {
+        let shared = factor.gcd(&source.denominator);
+        let (own, added) = (source.denominator.div_exact(&shared), factor.div_exact(&shared));
+        if !own.is_one() && self.add_in_words(&own, &added, source, slots, scratch).is_some() {
+            return;
+        }
+        if !own.is_one() {
+            self.entries.iter_mut().for_each(|entry| entry.coefficient.scale(&own));
+        }
+        for (entry, &slot) in source.entries.iter().zip(slots) {
+            self.entries[slot as usize].coefficient.add_product(&added, &entry.coefficient);
+        }
+        // A prime in `own` and in every new coefficient would divide all of `source`, so whatever
+        // cancels divides the old denominator.
+        self.cancel();
+        self.denominator.scale(&own);
+    }
+
+    /// The same in double words, which hold the products that cancellation brings back to one
+    /// word. Changes nothing, and gives `None`, if a number is big to begin with.
+    fn add_in_words(
+        &mut self,
+        own: &Int,
+        added: &Int,
+        source: &Row,
+        slots: &[u32],
+        sums: &mut Vec<i128>,
+    ) -> Option<()> {
+        let wide = |number: &Int| number.word().map(i128::from);
+        let (own, added, denominator) = (wide(own)?, wide(added)?, self.denominator.word()?);
+        sums.clear();
+        for entry in &self.entries {
+            sums.push(wide(&entry.coefficient)? * own);
+        }
+        for (entry, &slot) in source.entries.iter().zip(slots) {
+            sums[slot as usize] += wide(&entry.coefficient)? * added;
+        }
+        let mut common = denominator as u64;
+        for &sum in sums.iter() {
+            if common == 1 {
+                break;
+            }
+            common = gcd(common, remainder(sum, common));
+        }
+        for (entry, &sum) in self.entries.iter_mut().zip(sums.iter()) {
+            entry.coefficient = match (common, narrow(sum)) {
+                (1, _) => Int::from(sum),
+                (_, Some(word)) => Int::Small(word / common as i64),
+                (_, None) => Int::from(sum / i128::from(common)),
+            };
+        }
+        self.denominator = Int::from(i128::from(denominator / common as i64) * own);
+        Some(())
+    }
+
+    /// Divides by what the denominator and all coefficients have in common.
+    #[inline]
+    pub(super) fn cancel(&mut self) {
+        if self.denominator.is_one() {
+            return;
+        }
+        let mut common = self.denominator.clone();
+        for entry in &self.entries {
+            if !common.divides(&entry.coefficient) {
+                common = common.gcd(&entry.coefficient);
+                if common.is_one() {
+                    return;
+                }
+            }
+        }
+        self.entries.iter_mut().for_each(|entry| entry.coefficient.shrink(&common));
+        self.denominator.shrink(&common);
+    }
+}

@@ -1,0 +1,114 @@
+//! SMT-LIB 2.6 scripts, run from any reader to any writer.
+//!
+//! ```
+//! use farkas::smtlib::Session;
+//!
+//! let script = "(declare-const x Int) (assert (< 2 (* 2 x) 6)) (check-sat) (get-value (x))";
+//! let mut output = Vec::new();
+//! let summary = Session::new().run(script.as_bytes(), &mut output)?;
+//! assert_eq!((summary.errors, &output[..]), (0, &b"sat\n((x 2))\n"[..]));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+#![doc = include_str!("../../docs/smtlib.md")]
+
+mod commands;
+mod declarations;
+mod decode;
+mod options;
+mod print;
+mod queries;
+mod reader;
+mod syntax;
+mod terms;
+
+use std::io::{self, Read, Write};
+
+use crate::budget::Limits;
+use crate::formula::HostKind;
+use crate::solver::Engine;
+use crate::statistics::Statistics;
+use commands::{Reply, Script};
+use reader::Reader;
+
+/// How to run scripts.
+#[derive(Clone, Debug, Default)]
+pub struct Session {
+    host: HostKind,
+    engine: Engine,
+    audit: bool,
+    limits: Limits,
+}
+
+/// How a script went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many commands were answered with `(error ...)`.
+    pub errors: usize,
+    /// The work done since the last reset.
+    pub statistics: Statistics,
+}
+
+impl Session {
+    /// The built-in host and the simplex, without audit or limits.
+    pub fn new() -> Session {
+        Session::default()
+    }
+
+    /// The SAT solver that hosts the theory.
+    #[must_use]
+    pub fn host(self, host: HostKind) -> Session {
+        Session { host, ..self }
+    }
+
+    /// The algorithm behind each check.
+    #[must_use]
+    pub fn engine(self, engine: Engine) -> Session {
+        Session { engine, ..self }
+    }
+
+    /// Whether to evaluate each model on the assertions as written, and to put each conflict,
+    /// explanation and lemma of the theory through the certificate checker. A failure is an error.
+    #[must_use]
+    pub fn audit(self, audit: bool) -> Session {
+        Session { audit, ..self }
+    }
+
+    /// The limits on each check.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Session {
+        Session { limits, ..self }
+    }
+
+    /// Runs a script to its end or to `(exit)`. Each command is answered as soon as it is complete,
+    /// and the output is flushed before waiting for more input. Only a failure to read or write is
+    /// an `Err`; a bad command gets an `(error ...)`, and the script goes on.
+    pub fn run(&self, input: impl Read, output: impl Write) -> io::Result<Summary> {
+        let (mut reader, mut output) = (Reader::new(input), io::BufWriter::new(output));
+        let mut script = Script::new(self.clone());
+        let mut errors = 0;
+        while let Some(command) = reader.next(&mut || output.flush())? {
+            if command.may_take_long() {
+                output.flush()?;
+            }
+            let reply = script.execute(&command);
+            errors += usize::from(reply.is_err());
+            match reply {
+                Ok(Reply::Text(text)) => {
+                    output.write_all(&text).and_then(|()| output.write_all(b"\n"))?
+                }
+                Ok(Reply::Success) if script.prints_success() => output.write_all(b"success\n")?,
+                Ok(Reply::Success) => {}
+                Err(fault) => {
+                    writeln!(output, "(error {})", print::string(&command.describe(&fault)))?
+                }
+            }
+            if script.has_exited {
+                break;
+            }
+        }
+        output.flush()?;
+        Ok(Summary { errors, statistics: script.context.statistics() })
+    }
+}

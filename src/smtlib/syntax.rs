@@ -1,0 +1,234 @@
+//! The tokens of one command, a cursor over them, and errors that point at them.
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Open,
+    Close,
+    /// A simple symbol, a keyword or a number.
+    Word,
+    Quoted,
+    String,
+}
+
+/// A stretch of a command's text.
+#[derive(Clone, Copy)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A line and a column, both counted from 1.
+#[derive(Clone, Copy)]
+pub(super) struct Position(usize, usize);
+
+impl Position {
+    pub const START: Position = Position(1, 1);
+
+    /// The position after `text`. A line ends with LF, CR or both; a column is a character.
+    pub fn after(self, text: &[u8]) -> Position {
+        let columns = |line: &[u8]| {
+            String::from_utf8_lossy(line).chars().filter(|&it| it != '\u{feff}').count()
+        };
+        let Some(last) = text.iter().rposition(|&byte| byte == b'\n' || byte == b'\r') else {
+            return Position(self.0, self.1 + columns(text));
+        };
+        let count = |wanted: u8| text.iter().filter(|&&byte| byte == wanted).count();
+        let returns = count(b'\r');
+        let pairs =
+            if returns == 0 { 0 } else { text.windows(2).filter(|pair| pair == b"\r\n").count() };
+        Position(self.0 + count(b'\n') + returns - pairs, 1 + columns(&text[last + 1..]))
+    }
+}
+
+/// Why a command is refused, and where in its text.
+#[derive(Clone)]
+pub(super) struct Fault {
+    offset: usize,
+    message: String,
+}
+
+impl Fault {
+    pub fn new(offset: usize, message: impl Into<String>) -> Fault {
+        Fault { offset, message: message.into() }
+    }
+
+    pub fn at(token: Token, message: impl Into<String>) -> Fault {
+        Fault::new(token.start as usize, message)
+    }
+}
+
+/// A balanced list of tokens, unless there is a fault.
+pub(super) struct Command<'a> {
+    pub text: &'a [u8],
+    pub tokens: &'a [Token],
+    pub position: Position,
+    pub fault: Option<Fault>,
+}
+
+impl<'a> Command<'a> {
+    pub fn describe(&self, fault: &Fault) -> String {
+        let Position(line, column) = self.position.after(&self.text[..fault.offset]);
+        format!("line {line} column {column}: {}", fault.message)
+    }
+
+    pub fn cursor(&self) -> Cursor<'a> {
+        Cursor { text: self.text, tokens: self.tokens, next: 0 }
+    }
+
+    /// The word after the opening parenthesis.
+    pub fn name(&self) -> Option<&'a [u8]> {
+        match self.tokens {
+            [open, name, ..] if open.kind == Kind::Open && name.kind == Kind::Word => {
+                Some(self.cursor().text(*name))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn may_take_long(&self) -> bool {
+        self.name().is_some_and(|name| name.starts_with(b"check-sat"))
+    }
+}
+
+/// Reads through a balanced command. It never moves past the last closing parenthesis.
+#[derive(Clone)]
+pub(super) struct Cursor<'a> {
+    text: &'a [u8],
+    tokens: &'a [Token],
+    next: usize,
+}
+
+impl<'a> Cursor<'a> {
+    #[inline]
+    pub fn peek(&self) -> Token {
+        self.tokens[self.next]
+    }
+
+    #[inline]
+    pub fn take(&mut self) -> Token {
+        let token = self.peek();
+        self.next = (self.next + 1).min(self.tokens.len() - 1);
+        token
+    }
+
+    /// Takes the next token if it is of this kind.
+    #[inline]
+    pub fn accept(&mut self, kind: Kind) -> bool {
+        let matches = self.peek().kind == kind;
+        if matches {
+            self.take();
+        }
+        matches
+    }
+
+    #[inline]
+    pub fn at_close(&self) -> bool {
+        self.peek().kind == Kind::Close
+    }
+
+    #[inline]
+    pub fn text(&self, token: Token) -> &'a [u8] {
+        &self.text[token.start as usize..token.end as usize]
+    }
+
+    /// A token for a message, cut short if it is long.
+    pub fn show(&self, token: Token) -> String {
+        let text = self.text(token);
+        format!(
+            "`{}{}`",
+            String::from_utf8_lossy(&text[..text.len().min(60)]),
+            if text.len() > 60 { "..." } else { "" }
+        )
+    }
+
+    pub fn unexpected(&self, token: Token, expected: &str) -> Fault {
+        Fault::at(token, format!("expected {expected}, found {}", self.show(token)))
+    }
+
+    #[inline]
+    pub fn expect(&mut self, kind: Kind, expected: &str) -> Result<Token, Fault> {
+        let token = self.take();
+        if token.kind == kind { Ok(token) } else { Err(self.unexpected(token, expected)) }
+    }
+
+    pub fn open(&mut self) -> Result<Token, Fault> {
+        self.expect(Kind::Open, "`(`")
+    }
+
+    pub fn close(&mut self) -> Result<Token, Fault> {
+        self.expect(Kind::Close, "`)`")
+    }
+
+    /// The name in a token that is a symbol; `|x|` and `x` are the same.
+    #[inline]
+    pub fn name(&self, token: Token) -> Option<&'a [u8]> {
+        let text = self.text(token);
+        match token.kind {
+            Kind::Quoted => Some(&text[1..text.len() - 1]),
+            Kind::Word if !matches!(text[0], b'0'..=b'9' | b':' | b'#') => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn symbol(&mut self) -> Result<(Token, &'a [u8]), Fault> {
+        let token = self.take();
+        Ok((token, self.name(token).ok_or_else(|| self.unexpected(token, "a symbol"))?))
+    }
+
+    pub fn is_keyword(&self, token: Token) -> bool {
+        token.kind == Kind::Word && self.text(token)[0] == b':'
+    }
+
+    pub fn keyword(&mut self) -> Result<&'a [u8], Fault> {
+        let token = self.take();
+        if self.is_keyword(token) {
+            Ok(self.text(token))
+        } else {
+            Err(self.unexpected(token, "a keyword"))
+        }
+    }
+
+    /// A numeral; one that is too large for any purpose reads as `usize::MAX`.
+    pub fn numeral(&mut self) -> Result<usize, Fault> {
+        let token = self.take();
+        let digit = |value: usize, byte: &u8| {
+            Some(value.saturating_mul(10).saturating_add(char::from(*byte).to_digit(10)? as usize))
+        };
+        self.text(token)
+            .iter()
+            .try_fold(0, digit)
+            .ok_or_else(|| self.unexpected(token, "a numeral"))
+    }
+
+    /// Skips the value of an attribute, if there is one.
+    pub fn skip_value(&mut self) {
+        if self.at_close() || self.is_keyword(self.peek()) {
+            return;
+        }
+        let mut depth = 0;
+        loop {
+            match self.take().kind {
+                Kind::Open => depth += 1,
+                Kind::Close => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 {
+                return;
+            }
+        }
+    }
+
+    /// The tokens since `start`, on one line.
+    pub fn source_since(&self, start: &Cursor) -> Vec<u8> {
+        let (mut source, mut previous) = (Vec::new(), Kind::Open);
+        for &token in &self.tokens[start.next..self.next] {
+            if previous != Kind::Open && token.kind != Kind::Close {
+                source.push(b' ');
+            }
+            source.extend_from_slice(self.text(token));
+            previous = token.kind;
+        }
+        source
+    }
+}

@@ -1,0 +1,207 @@
+//! Deciding the constraints in force.
+
+use std::collections::BTreeMap;
+
+use super::{Core, Engine, Handle, Outcome, Solver};
+use crate::budget::{Budget, Stop};
+use crate::certificate::{Certificate, small_model_bound};
+use crate::error::Error;
+use crate::integer::{BOX, Decision, Placed, Prover, Search, decide};
+use crate::linear::{Constraint, Model};
+use crate::number::Rational;
+use crate::propagation;
+use crate::simplex::{Reason, Side};
+use crate::verdict::Verdict;
+
+/// Steps of branch and bound on the solver's own tableau before the problem is first reduced to a
+/// bounded one. The tableau is warm, but only the reduction is sure to end.
+const IN_PLACE_STEPS: u64 = 1 << 15;
+/// How many times those steps the reduction gets, and by what factor both grow when both run out.
+const ESCALATION: u64 = 8;
+
+/// The indices of an unsat core, in increasing order, and its certificate if one was asked for.
+pub(super) type Refuted = (Vec<usize>, Option<Certificate>);
+
+impl Solver {
+    /// Decides the constraints in force.
+    pub fn check(&mut self) -> Outcome {
+        let budget = &mut self.limits.start();
+        let outcome = match self.options.engine {
+            Engine::Simplex => self.solve(true, budget).map(|refuted| match refuted {
+                None => Outcome::Sat(self.model()),
+                Some(refuted) => Outcome::Unsat(self.core(refuted)),
+            }),
+            Engine::Propagation => self.check_by_propagation(budget),
+        };
+        outcome.unwrap_or_else(Outcome::Unknown)
+    }
+
+    /// Decides the constraints in force together with some declared ones, for this check only.
+    pub fn check_assuming(&mut self, assumptions: &[Handle]) -> Result<Outcome, Error> {
+        let assumptions = self.indices_of(assumptions)?;
+        Ok(self.scoped(|solver| {
+            solver.active.extend(assumptions);
+            solver.check()
+        }))
+    }
+
+    /// Like [`check`](Self::check), but builds no model and no certificate. Its cost follows what
+    /// has changed since the last check, not the size of the problem.
+    pub fn verdict(&mut self) -> Verdict {
+        if self.options.engine == Engine::Propagation {
+            return self.check().verdict();
+        }
+        let budget = &mut self.limits.start();
+        let relaxed = self.relax(budget, |_| ());
+        Verdict::of(
+            relaxed.and_then(|conflict| {
+                Ok(conflict.is_none() && self.solve(false, budget)?.is_none())
+            }),
+        )
+    }
+
+    /// Refutes the constraints in force, or leaves a solution in the relaxation.
+    pub(super) fn solve(
+        &mut self,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Refuted>, Stop> {
+        let refute = |solver: &Solver| {
+            let lookup = |reason: Reason| solver.declared[reason.0 as usize].constraint.clone();
+            let mut prover = Prover::new(certify.then_some(&lookup), None);
+            let refutation = prover.conflict(&solver.relaxation);
+            prover.finish(&refutation)
+        };
+        if let Some(refuted) = self.relax(budget, refute)? {
+            return Ok(Some(refuted));
+        }
+        if self.relaxation.is_solved() {
+            return Ok(None);
+        }
+        if self.options.small_model_box
+            && let Some(radius) = small_model_bound(self.constraints_in_force().map(|(_, it)| it))
+        {
+            return self.search(certify, Some(radius), budget);
+        }
+        let mut steps = IN_PLACE_STEPS;
+        loop {
+            if let Some(result) =
+                budget.attempt(steps, |budget| self.search(certify, None, budget))?
+            {
+                return Ok(result);
+            }
+            steps = steps.saturating_mul(ESCALATION);
+            if let Some(result) = budget
+                .attempt(steps.saturating_mul(ESCALATION), |budget| self.reduce(certify, budget))?
+            {
+                return Ok(result);
+            }
+        }
+    }
+
+    /// Checks the real relaxation. On a conflict, returns what `inspect` makes of it.
+    fn relax<T>(
+        &mut self,
+        budget: &mut Budget,
+        inspect: impl FnOnce(&Solver) -> T,
+    ) -> Result<Option<T>, Stop> {
+        while let Some(&index) = self.active.get(self.applied.len()) {
+            budget.spend(1)?;
+            let (mark, Placed { column, condition }) =
+                (self.relaxation.mark(), &self.declared[index].placed);
+            if !self.relaxation.assert(*column, condition, Reason(index as u32)) {
+                let conflict = inspect(self);
+                self.relaxation.backtrack(mark);
+                return Ok(Some(conflict));
+            }
+            self.applied.push(mark);
+        }
+        Ok((!self.relaxation.simplex.check(budget)?).then(|| inspect(self)))
+    }
+
+    /// Branch and bound on the solver's own tableau, within the box of a `radius` if there is one.
+    fn search(
+        &mut self,
+        certify: bool,
+        radius: Option<Rational>,
+        budget: &mut Budget,
+    ) -> Result<Option<Refuted>, Stop> {
+        let Solver { relaxation, schedule, declared, active, .. } = self;
+        let mark = relaxation.mark();
+        if let Some(radius) = &radius {
+            for var in active.iter().flat_map(|&index| declared[index].constraint.expr().vars()) {
+                let column =
+                    relaxation.column_of(var).expect("a declared constraint has its columns");
+                for side in Side::BOTH {
+                    let consistent = relaxation.simplex.assert(
+                        column,
+                        side,
+                        &(radius * side.sign()).into(),
+                        BOX,
+                    );
+                    assert!(consistent, "the radius exceeds every number in the constraints");
+                }
+            }
+        }
+        let lookup = |reason: Reason| declared[reason.0 as usize].constraint.clone();
+        let mut prover = Prover::new(certify.then_some(&lookup), radius);
+        let refutation =
+            Search::run(relaxation, schedule, &mut prover, self.options.search_order, budget);
+        relaxation.backtrack(mark);
+        Ok(refutation?.map(|refutation| prover.finish(&refutation)))
+    }
+
+    /// Decides the part of the problem that is still unsolved by reducing it to a bounded one.
+    fn reduce(&mut self, certify: bool, budget: &mut Budget) -> Result<Option<Refuted>, Stop> {
+        self.relaxation.simplex.roll_back();
+        let part = self.relaxation.unsolved_part();
+        let mut indices = self.in_force();
+        indices.retain(|&index| part.contains(self.declared[index].placed.column));
+        let constraints: Vec<Constraint> =
+            indices.iter().map(|&index| self.declared[index].constraint.clone()).collect();
+        match decide(&constraints, certify, self.options.search_order, budget)? {
+            Decision::Unsat(core, certificate) => {
+                Ok(Some((core.into_iter().map(|it| indices[it]).collect(), certificate)))
+            }
+            Decision::Sat(point) => {
+                // A variable that only inactive constraints mention may be any integer.
+                let vars = part.as_slice().iter().filter_map(|&column| self.relaxation.var(column));
+                let mut values: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
+                values.extend(point);
+                let moved = self.relaxation.try_point(&values);
+                assert!(moved, "a solution of the constraints satisfies their bounds");
+                Ok(None)
+            }
+        }
+    }
+
+    fn check_by_propagation(&self, budget: &mut Budget) -> Result<Outcome, Stop> {
+        Ok(match propagation::solve(self.constraints_in_force(), budget)? {
+            Ok(values) => Outcome::Sat(Model::new(&self.variables, |var| {
+                values.get(&var).cloned().unwrap_or_default()
+            })),
+            Err(contradiction) => {
+                let (indices, certificate) =
+                    contradiction.refutation(|index| self.declared[index].constraint.clone());
+                Outcome::Unsat(self.core((indices, Some(certificate))))
+            }
+        })
+    }
+
+    /// After [`solve`](Self::solve) has found a solution.
+    pub(super) fn model(&self) -> Model {
+        let delta = self.relaxation.concrete_delta();
+        Model::new(&self.variables, |var| self.relaxation.value_of(var).at(&delta))
+    }
+
+    /// The core of a certified refutation. Suppositions that have been taken back get no handle.
+    pub(super) fn core(&self, (indices, certificate): Refuted) -> Core {
+        let kept = indices.into_iter().filter(|&index| index < self.declared.len());
+        Core {
+            handles: kept.map(|index| Handle(self.declared.key(index))).collect(),
+            certificate: Box::new(
+                certificate.expect("a certificate was asked for").named(&self.variables),
+            ),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Entailment, minimal cores and interpolants.
+
+use super::check::Refuted;
+use super::{Core, Handle, Solver};
+use crate::budget::{Budget, Stop};
+use crate::certificate::Interpolant;
+use crate::error::Error;
+use crate::linear::{Constraint, Model};
+
+/// Whether a constraint follows from those in force.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Entailment {
+    /// It does: the core contradicts its negation.
+    Holds(Core),
+    /// It does not: this model satisfies the constraints in force, and violates it.
+    Fails(Model),
+}
+
+impl Solver {
+    /// Whether the constraints in force imply `goal`.
+    ///
+    /// ```
+    /// use farkas::{Entailment, Solver};
+    ///
+    /// let mut solver = Solver::new();
+    /// let x = solver.int("x");
+    /// solver.assert((2 * x).gt(2))?;
+    /// assert!(matches!(solver.entails(x.ge(2))?, Entailment::Holds(_)));
+    /// assert!(matches!(solver.entails(x.ge(3))?, Entailment::Fails(model) if model[x] == 2));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn entails(&mut self, goal: Constraint) -> Result<Entailment, Error> {
+        self.variables.validate(goal.expr())?;
+        Ok(self.entailment(goal, &mut self.limits.start())?)
+    }
+
+    pub(super) fn entailment(
+        &mut self,
+        goal: Constraint,
+        budget: &mut Budget,
+    ) -> Result<Entailment, Stop> {
+        let answer = self.scoped(|solver| {
+            solver.suppose(!goal);
+            Ok(solver.solve(true, budget)?.ok_or_else(|| solver.model()))
+        })?;
+        Ok(answer.map_or_else(Entailment::Fails, |refuted| Entailment::Holds(self.core(refuted))))
+    }
+
+    /// The proof of a `goal` that is known to follow from the constraints `indices`.
+    pub(super) fn prove(
+        &mut self,
+        indices: Vec<usize>,
+        goal: Constraint,
+        budget: &mut Budget,
+    ) -> Result<Core, Stop> {
+        match self.with_only(indices, |solver| solver.entailment(goal, budget))? {
+            Entailment::Holds(core) => Ok(core),
+            Entailment::Fails(_) => unreachable!("the goal follows"),
+        }
+    }
+
+    /// Shrinks contradictory constraints, usually those of a core, to a core from which none can be
+    /// dropped. Only these constraints count, in force or not.
+    ///
+    /// ```
+    /// let mut solver = farkas::Solver::new();
+    /// let (x, y) = (solver.real("x"), solver.real("y"));
+    /// let all = [solver.declare(x.ge(1))?, solver.declare(y.ge(1))?, solver.declare(x.le(0))?];
+    /// assert_eq!(solver.minimal_core(&all)?.handles(), [all[0], all[2]]);
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<Core, Error> {
+        let budget = &mut self.limits.start();
+        let mut best = self.refute(self.indices_of(handles)?, budget)?.ok_or(Error::Satisfiable)?;
+        // The members before `necessary` belong to every core within this one.
+        let mut necessary = 0;
+        while necessary < best.0.len() {
+            let mut rest = best.0.clone();
+            rest.remove(necessary);
+            match self.refute(rest, budget)? {
+                Some(smaller) => best = smaller,
+                None => necessary += 1,
+            }
+        }
+        Ok(self.core(best))
+    }
+
+    /// Craig interpolants for groups of constraints that contradict each other: one for each cut
+    /// between neighbouring groups. Each follows from the previous one and the group before its
+    /// cut, so two groups give a binary interpolant, and more give a sequence.
+    ///
+    /// Only these constraints count, in force or not. Over the integers the refutation may split on
+    /// a term that mixes both sides of a cut; that is [`Error::MixedSplit`].
+    ///
+    /// ```
+    /// let mut solver = farkas::Solver::new();
+    /// let (x, y, z) = (solver.real("x"), solver.real("y"), solver.real("z"));
+    /// let a = [solver.declare(x.ge(1))?, solver.declare(y.ge(2 * x))?];
+    /// let b = [solver.declare(z.gt(y))?, solver.declare(z.le(2))?];
+    /// assert_eq!(solver.interpolants(&[&a, &b])?[0].to_string(), "-y <= -2");
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn interpolants(&mut self, groups: &[&[Handle]]) -> Result<Vec<Interpolant>, Error> {
+        let mut group_of = std::collections::BTreeMap::new();
+        for (group, handles) in groups.iter().enumerate() {
+            group_of.extend(self.indices_of(handles)?.into_iter().map(|index| (index, group)));
+        }
+        let refuted = self.refute(group_of.keys().copied().collect(), &mut self.limits.start())?;
+        let refuted = refuted.ok_or(Error::Satisfiable)?;
+        let premise_groups: Vec<usize> = refuted.0.iter().map(|index| group_of[index]).collect();
+        self.core(refuted).certificate.interpolants(&premise_groups, groups.len())
+    }
+
+    fn refute(
+        &mut self,
+        indices: Vec<usize>,
+        budget: &mut Budget,
+    ) -> Result<Option<Refuted>, Stop> {
+        self.with_only(indices, |solver| solver.solve(true, budget))
+    }
+}

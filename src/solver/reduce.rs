@@ -1,0 +1,142 @@
+//! Bound tightening, and the removal of redundant constraints.
+
+use super::{Core, Handle, Solver};
+use crate::error::Error;
+use crate::linear::{Constraint, Normal, Relation, Var};
+use crate::propagation::Context;
+use crate::simplex::Side;
+
+/// What bound propagation found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tightening {
+    /// The tightest bounds that it derived or was given, by variable, the lower one first.
+    Bounds(Vec<DerivedBound>),
+    /// The bounds crossed: there is no solution.
+    Unsat(Core),
+}
+
+/// A bound on one variable, with its reason.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DerivedBound {
+    /// The variable.
+    pub var: Var,
+    /// The bound, as a constraint on the variable alone.
+    pub bound: Constraint,
+    /// The collapsing inequality: the sum of the constraints in the derivation other than the given
+    /// bounds. From those bounds it yields this one in a single step.
+    pub collapsing: Constraint,
+    /// The constraints from which the bound follows.
+    pub proof: Core,
+}
+
+/// The constraints in force, divided into those that matter and those that follow from them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reduction {
+    /// Equivalent to all constraints in force; none of these follows from the others.
+    pub kept: Vec<Handle>,
+    /// The others, each with the proof that it follows from the kept ones.
+    pub redundant: Vec<(Handle, Core)>,
+}
+
+impl Solver {
+    /// Propagates bounds through the constraints in force, by derivations at most `depth` steps
+    /// long; the limit is what ends it on cyclic constraints. Propagation is over the reals and
+    /// skips disequalities; the resulting bounds on integer variables are rounded.
+    ///
+    /// ```
+    /// use farkas::{Solver, Tightening};
+    ///
+    /// let mut solver = Solver::new();
+    /// let (x, y) = (solver.real("x"), solver.real("y"));
+    /// solver.assert((2 * x + y).le(2))?;
+    /// solver.assert(y.ge(4))?;
+    /// let Tightening::Bounds(bounds) = solver.tighten(8)? else { panic!() };
+    /// assert_eq!(bounds[0].bound, x.le(-1));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn tighten(&mut self, depth: usize) -> Result<Tightening, Error> {
+        let budget = &mut self.limits.start();
+        let mut context = Context::new(self.constraints_in_force(), depth);
+        if let Some(conflict) = context.propagate(budget)? {
+            let contradiction = context.collapse_conflict(&conflict);
+            let (indices, certificate) =
+                contradiction.refutation(|index| self.declared[index].constraint.clone());
+            return Ok(Tightening::Unsat(self.core((indices, Some(certificate)))));
+        }
+        let mut bounds = Vec::new();
+        for (&var, side) in context.vars.iter().flat_map(|var| Side::BOTH.map(|side| (var, side))) {
+            let literal = (var, side == Side::Upper);
+            let (Some(position), Some(limit)) = (context.position(literal), context.limit(literal))
+            else {
+                continue;
+            };
+            let relation =
+                if limit.delta.is_zero() || var.is_integer() { Relation::Le } else { Relation::Lt };
+            let relation = if side == Side::Upper { relation } else { relation.mirrored() };
+            let bound = Constraint::new(
+                var,
+                relation,
+                if var.is_integer() { side.round(&limit) } else { limit.real },
+            );
+            let collapsing = context.collapse(position, |bound| bound.is_given()).to_constraint();
+            let origin = context.collapse(position, |_| false).origin;
+            let proof = self.prove(
+                origin.iter().map(|(index, _)| *index).collect(),
+                bound.clone(),
+                budget,
+            )?;
+            bounds.push(DerivedBound { var, bound, collapsing: led_by(var, &collapsing), proof });
+        }
+        Ok(Tightening::Bounds(bounds))
+    }
+
+    /// Finds the constraints in force that follow from the others, newest first. They stay in force.
+    ///
+    /// ```
+    /// let mut solver = farkas::Solver::new();
+    /// let (x, y) = (solver.real("x"), solver.real("y"));
+    /// let sum = solver.assert((x + y).le(2))?;
+    /// let bounds = [solver.assert(x.le(1))?, solver.assert(y.le(1))?];
+    /// let reduction = solver.remove_redundant()?;
+    /// assert_eq!((reduction.kept, reduction.redundant[0].0), (bounds.to_vec(), sum));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn remove_redundant(&mut self) -> Result<Reduction, Error> {
+        let budget = &mut self.limits.start();
+        let (mut kept, mut dropped) = (self.in_force(), Vec::new());
+        for position in (0..kept.len()).rev() {
+            let index = kept.remove(position);
+            let negation = !self.declared[index].constraint.clone();
+            let query = |solver: &mut Solver| {
+                solver.suppose(negation);
+                solver.solve(false, budget)
+            };
+            match self.with_only(kept.clone(), |solver| solver.scoped(query))? {
+                Some(_) => dropped.push(index),
+                None => kept.insert(position, index),
+            }
+        }
+        let mut redundant = Vec::new();
+        for index in dropped.into_iter().rev() {
+            let proof =
+                self.prove(kept.clone(), self.declared[index].constraint.clone(), budget)?;
+            redundant.push((Handle(self.declared.key(index)), proof));
+        }
+        Ok(Reduction {
+            kept: kept.into_iter().map(|index| Handle(self.declared.key(index))).collect(),
+            redundant,
+        })
+    }
+}
+
+/// The same constraint with coprime coefficients, that of `var` positive.
+fn led_by(var: Var, constraint: &Constraint) -> Constraint {
+    let normal = Normal::of(constraint);
+    let expr = normal.form_minus(&normal.threshold);
+    match expr.coefficient(var).is_negative() {
+        true => Constraint::new(-expr, normal.relation.mirrored(), 0),
+        false => Constraint::new(expr, normal.relation, 0),
+    }
+}

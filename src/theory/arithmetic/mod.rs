@@ -1,0 +1,313 @@
+//! Linear arithmetic as a [`Theory`].
+
+mod atoms;
+mod certify;
+mod propagate;
+mod shared;
+mod split;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub use shared::Shared;
+
+use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
+use crate::budget::{Budget, Stop};
+use crate::error::Error;
+use crate::integer::{Mark, Relaxation, Schedule};
+use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
+use crate::number::{DeltaRational, Rational};
+use crate::simplex::Reason;
+use crate::statistics::Statistics;
+use atoms::{Atoms, Origin};
+use propagate::Propagation;
+use shared::SharedTerms;
+use split::Patience;
+
+/// Linear arithmetic over the reals and the integers, for a host SAT solver.
+///
+/// Create variables, [`register`](Self::register) each constraint against one of the host's Boolean
+/// variables, and let the host drive the [`Theory`] methods.
+///
+/// ```
+/// use farkas::host::Cdcl;
+/// use farkas::theory::Arithmetic;
+/// use farkas::{Budget, Verdict};
+///
+/// let (mut host, mut theory) = (Cdcl::new(), Arithmetic::new());
+/// let x = theory.int("x");
+/// let [small, large, negative] = [(); 3].map(|()| host.new_var());
+/// theory.register(small, (2 * x).le(-7))?;
+/// theory.register(large, (2 * x).ge(7))?;
+/// theory.register(negative, x.lt(0))?;
+/// host.add_clause(&[small.lit(true), large.lit(true)]);
+/// host.add_clause(&[negative.lit(false)]);
+/// assert_eq!(host.solve(&mut theory, &[], &mut Budget::unlimited()), Verdict::Sat);
+/// assert!(theory.model().unwrap()[x] >= 4);
+/// # Ok::<(), farkas::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Arithmetic {
+    variables: Variables,
+    relaxation: Relaxation,
+    atoms: Atoms,
+    /// The literals of atoms, in the order in which the host asserted them.
+    asserted: Vec<Lit>,
+    /// For each of them that has become a bound, the mark before it.
+    applied: Vec<Mark>,
+    /// The variables of the literals that were implied.
+    implied: Vec<BoolVar>,
+    /// The lengths of `asserted` and `implied` when each level was opened.
+    levels: Vec<(usize, usize)>,
+    propagation: Propagation,
+    schedule: Schedule,
+    patience: Patience,
+    shared: SharedTerms,
+    /// Since the last change: whether a final check has accepted, and the values that it chose in
+    /// place of the simplex's.
+    solution: Option<BTreeMap<Var, Rational>>,
+    /// The literals of the last conflict.
+    conflict: Vec<Lit>,
+    splits: u64,
+}
+
+fn reason_of(lit: Lit) -> Reason {
+    Reason(lit.code())
+}
+
+fn lit_of(reason: Reason) -> Lit {
+    Lit::from_code(reason.0)
+}
+
+impl Arithmetic {
+    /// A theory without variables or atoms, at level 0.
+    pub fn new() -> Arithmetic {
+        Arithmetic::default()
+    }
+
+    /// A new real variable. The name is only for printing, and may be empty.
+    pub fn real(&mut self, name: &str) -> Var {
+        self.variables.create(Sort::Real, name)
+    }
+
+    /// A new integer variable. The name is only for printing, and may be empty.
+    pub fn int(&mut self, name: &str) -> Var {
+        self.variables.create(Sort::Int, name)
+    }
+
+    /// Makes the host's variable `var` an atom that is true exactly when `constraint` holds. This
+    /// may happen at any level, and backtracking does not undo it. If the host has already assigned
+    /// the variable, it must assert the literal again.
+    pub fn register(&mut self, var: BoolVar, constraint: Constraint) -> Result<(), Error> {
+        self.variables.validate(constraint.expr())?;
+        if self.atoms.get(var).is_some() {
+            return Err(Error::AlreadyAnAtom);
+        }
+        self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
+        self.patience.renew();
+        Ok(())
+    }
+
+    /// The constraint that a literal stands for, be it of a registered atom or of a split.
+    pub fn constraint(&self, lit: Lit) -> Option<Constraint> {
+        let constraint = self.atoms.get(lit.var())?.constraint.clone();
+        Some(if lit.value() { constraint } else { !constraint })
+    }
+
+    /// Forgets an atom, registered or from a split, and frees what only it used. If it is asserted,
+    /// that is forgotten too. The host must not ask for explanations that were made before.
+    pub fn release_atom(&mut self, var: BoolVar) -> Result<(), Error> {
+        self.atoms.get(var).ok_or(Error::NotAnAtom)?;
+        self.solution = None;
+        for lit in [var.lit(true), var.lit(false)] {
+            if self.atoms.is_asserted(lit) {
+                let position =
+                    self.asserted.iter().rposition(|&it| it == lit).expect("it is asserted");
+                self.unapply_from(position);
+                self.asserted.remove(position);
+                self.atoms.set_asserted(lit, false);
+                self.levels
+                    .iter_mut()
+                    .filter(|level| level.0 > position)
+                    .for_each(|level| level.0 -= 1);
+            }
+        }
+        if self.atoms.is_implied(var) {
+            let position = self.implied.iter().rposition(|&it| it == var).expect("it is implied");
+            self.implied.remove(position);
+            self.atoms.set_implied(var, false);
+            self.levels
+                .iter_mut()
+                .filter(|level| level.1 > position)
+                .for_each(|level| level.1 -= 1);
+        }
+        self.atoms.remove(var, &mut self.relaxation);
+        Ok(())
+    }
+
+    /// Forgets a variable that occurs in no registered atom and no shared term. The splits on it go
+    /// with it; their Boolean variables are returned, and mean nothing any more.
+    pub fn release_var(&mut self, var: Var) -> Result<Vec<BoolVar>, Error> {
+        self.variables.validate(&var.into())?;
+        let own = self.relaxation.column_of(var);
+        let columns =
+            own.iter().chain(own.map_or(&[][..], |own| self.relaxation.simplex.users(own)));
+        let splits: Vec<BoolVar> = columns.flat_map(|&column| self.atoms.on(column)).collect();
+        let is_registered =
+            |atom: &BoolVar| self.atoms.get(*atom).is_some_and(|it| it.origin == Origin::Host);
+        if splits.iter().any(is_registered) || (own.is_some() && self.shared.mention(var)) {
+            return Err(Error::VariableInUse);
+        }
+        for &split in &splits {
+            self.release_atom(split)?;
+        }
+        self.variables.remove(var);
+        Ok(splits)
+    }
+
+    /// A model of the asserted literals of all registered atoms, from a final check that found them
+    /// [`Consistent`](Finding::Consistent) until a literal is asserted or taken back.
+    pub fn model(&self) -> Option<Model> {
+        Some(Model::new(&self.variables, self.valuation()?))
+    }
+
+    /// The values of [`model`](Self::model), for those who need few of them.
+    pub(crate) fn valuation(&self) -> Option<impl Fn(Var) -> Rational> {
+        self.solution.as_ref()?;
+        let mut delta = self.relaxation.concrete_delta();
+        self.keep_shared_terms_apart(&mut delta);
+        Some(move |var| self.value(var).at(&delta))
+    }
+
+    fn value(&self, var: Var) -> DeltaRational {
+        match self.solution.as_ref().and_then(|chosen| chosen.get(&var)) {
+            Some(value) => value.clone().into(),
+            None => self.relaxation.value_of(var),
+        }
+    }
+
+    /// A variable, expression or constraint as text, with the variables' names.
+    pub fn show(&self, item: &impl Show) -> String {
+        self.variables.show(item)
+    }
+
+    /// The work done so far.
+    pub fn statistics(&self) -> Statistics {
+        Statistics {
+            pivots: self.relaxation.simplex.pivots(),
+            splits: self.splits,
+            ..Statistics::default()
+        }
+    }
+
+    /// Turns the asserted literals into bounds; `false` if two cross. The literal that crossed stays
+    /// unapplied, so that the next check meets the conflict again unless the host has left it.
+    fn apply(&mut self) -> bool {
+        while let Some(&lit) = self.asserted.get(self.applied.len()) {
+            let mark = self.relaxation.mark();
+            let atom = self.atoms.get(lit.var()).expect("only atoms are asserted");
+            if !self.relaxation.assert(atom.column, atom.condition(lit.value()), reason_of(lit)) {
+                self.note_conflict();
+                self.relaxation.backtrack(mark);
+                return false;
+            }
+            self.applied.push(mark);
+        }
+        true
+    }
+
+    fn unapply_from(&mut self, position: usize) {
+        if let Some(&mark) = self.applied.get(position) {
+            self.relaxation.backtrack(mark);
+            self.applied.truncate(position);
+            self.propagation.forget_bounds_from(self.relaxation.simplex.trail().len());
+        }
+    }
+
+    fn note_conflict(&mut self) {
+        let simplex = &self.relaxation.simplex;
+        self.conflict.clear();
+        self.conflict
+            .extend(simplex.conflict().iter().map(|(id, _)| lit_of(simplex.bound(*id).reason)));
+        // Both bounds of an equation have the same literal.
+        self.conflict.dedup();
+    }
+
+    fn report_conflict(&self, host: &mut dyn Host) -> Finding {
+        host.conflict(&self.conflict);
+        Finding::Conflict
+    }
+}
+
+impl Theory for Arithmetic {
+    #[inline]
+    fn assert(&mut self, lit: Lit) {
+        if self.atoms.get(lit.var()).is_some() && !self.atoms.is_asserted(lit) {
+            self.atoms.set_asserted(lit, true);
+            self.asserted.push(lit);
+            self.solution = None;
+        }
+    }
+
+    fn push(&mut self) {
+        self.levels.push((self.asserted.len(), self.implied.len()));
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        let Some(&(asserted, implied)) = self.levels.get(level) else { return };
+        self.levels.truncate(level);
+        if asserted < self.asserted.len() {
+            self.solution = None;
+        }
+        self.unapply_from(asserted);
+        self.asserted.drain(asserted..).for_each(|lit| self.atoms.set_asserted(lit, false));
+        self.implied.drain(implied..).for_each(|var| self.atoms.set_implied(var, false));
+    }
+
+    fn check(
+        &mut self,
+        effort: Effort,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> Result<Finding, Stop> {
+        budget.spend(1 + self.asserted.len() - self.applied.len())?;
+        if !self.apply() {
+            return Ok(self.report_conflict(host));
+        }
+        // What is implied may lead the host to a conflict without any pivot.
+        if self.propagate(host, budget)? && effort == Effort::Partial {
+            return Ok(Finding::Consistent);
+        }
+        if !self.relaxation.simplex.check(budget)? {
+            self.note_conflict();
+            return Ok(self.report_conflict(host));
+        }
+        match effort {
+            Effort::Final if self.solution.is_none() => self.final_check(host, budget),
+            _ => Ok(Finding::Consistent),
+        }
+    }
+
+    fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
+        if let Some(atom) = self.atoms.get(lit.var()) {
+            atom.causes[usize::from(lit.value())].append_to(antecedents);
+        }
+    }
+
+    /// The value that the atom has at the simplex's current point, which costs no pivot.
+    fn phase(&self, var: BoolVar) -> Option<bool> {
+        let atom = self.atoms.get(var)?;
+        let value = self.relaxation.simplex.value(atom.column);
+        // Between two integers, neither side of an integer atom holds.
+        [true, false].into_iter().find(|&phase| atom.condition(phase).holds_at(&value))
+    }
+}
+
+impl fmt::Debug for Arithmetic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Arithmetic")
+            .field("level", &self.levels.len())
+            .field("asserted", &self.asserted)
+            .finish_non_exhaustive()
+    }
+}

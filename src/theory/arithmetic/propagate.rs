@@ -1,0 +1,162 @@
+//! Implied literals: from a bound to the other atoms of its column, and from the bounds in a
+//! slack's definition to the atoms of the remaining column.
+
+use std::sync::Arc;
+
+use super::{Arithmetic, lit_of};
+use crate::budget::{Budget, Stop};
+use crate::number::DeltaRational;
+use crate::simplex::{Column, ColumnSet, Implied, Side};
+use crate::theory::{Host, Lit};
+
+/// The longest definition that is propagated through: each visit costs its length, and each
+/// explanation is as long.
+const LONGEST_ROW: usize = 400;
+
+/// Why a literal was implied. It names literals only, so it outlives any backtracking.
+#[derive(Clone, Default)]
+pub(super) enum Cause {
+    #[default]
+    None,
+    Bound(Lit),
+    /// The bounds of a definition, shared by all that it implied, except the one at this position.
+    Row(Arc<[Option<Lit>]>, u32),
+}
+
+impl Cause {
+    #[inline]
+    pub fn append_to(&self, antecedents: &mut Vec<Lit>) {
+        match self {
+            Cause::None => {}
+            Cause::Bound(lit) => antecedents.push(*lit),
+            Cause::Row(lits, own) => {
+                let (before, after) = lits.split_at(*own as usize);
+                antecedents.extend(before.iter().chain(&after[1..]).flatten());
+            }
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Propagation {
+    /// How much of the simplex's trail has been propagated.
+    propagated: usize,
+    /// By the end at which to sum them: the definitions in which a bound has changed.
+    touched: [ColumnSet; 2],
+    bounds: Vec<Implied>,
+}
+
+impl Propagation {
+    pub fn forget_bounds_from(&mut self, length: usize) {
+        self.propagated = self.propagated.min(length);
+        self.touched.iter_mut().for_each(ColumnSet::clear);
+    }
+}
+
+impl Arithmetic {
+    /// Tells the host what the new bounds imply, and returns whether there was anything.
+    pub(super) fn propagate(
+        &mut self,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let before = self.implied.len();
+        let mut work = 0;
+        while let Some(bound) = self.relaxation.simplex.trail().get(self.propagation.propagated) {
+            self.propagation.propagated += 1;
+            let (simplex, column, side) = (&self.relaxation.simplex, bound.column, bound.side);
+            let touched = &mut self.propagation.touched;
+            if simplex.is_slack(column) {
+                touched[side.opposite() as usize].insert(column);
+            }
+            for &slack in simplex.users(column) {
+                if !simplex.is_free(slack) || self.atoms.has_open_atoms(slack) {
+                    touched.iter_mut().for_each(|set| set.insert(slack));
+                }
+            }
+            work += 1 + simplex.users(column).len() / 2;
+            if self.atoms.has_open_atoms(column) {
+                let (value, cause) = (bound.value.clone(), Cause::Bound(lit_of(bound.reason)));
+                let previous = simplex.superseded_by(bound).map(|it| it.value.clone());
+                self.imply_atoms(column, side, &value, previous.as_ref(), host, |_| cause.clone());
+            }
+        }
+        for end in Side::BOTH {
+            while let Some(slack) = self.propagation.touched[end as usize].pop() {
+                work += self.propagate_definition(slack, end, host);
+            }
+        }
+        budget.spend(work)?;
+        Ok(self.implied.len() > before)
+    }
+
+    fn propagate_definition(&mut self, slack: Column, end: Side, host: &mut dyn Host) -> usize {
+        let length = self.relaxation.simplex.definition(slack).len();
+        if length > LONGEST_ROW {
+            return 1;
+        }
+        let mut bounds = std::mem::take(&mut self.propagation.bounds);
+        self.relaxation.simplex.implied_bounds(
+            slack,
+            end,
+            |column| self.atoms.has_open_atoms(column),
+            &mut bounds,
+        );
+        let mut supports: Option<Arc<[Option<Lit>]>> = None;
+        for Implied { column, position, side, mut value } in bounds.drain(..) {
+            if self.relaxation.is_integer(column) {
+                value = side.round(&value).into();
+            }
+            let previous = self.relaxation.simplex.limit(column, side).cloned();
+            self.imply_atoms(column, side, &value, previous.as_ref(), host, |theory| {
+                let simplex = &theory.relaxation.simplex;
+                let lits = || {
+                    simplex
+                        .supports(slack, end)
+                        .map(|(_, id, _)| Some(lit_of(simplex.bound(id?).reason)))
+                        .collect()
+                };
+                Cause::Row(supports.get_or_insert_with(lits).clone(), position)
+            });
+        }
+        self.propagation.bounds = bounds;
+        1 + length
+    }
+
+    /// Implies the open atoms that a bound at `value` decides and the `previous` one did not.
+    #[inline]
+    fn imply_atoms(
+        &mut self,
+        column: Column,
+        side: Side,
+        value: &DeltaRational,
+        previous: Option<&DeltaRational>,
+        host: &mut dyn Host,
+        mut cause: impl FnMut(&Self) -> Cause,
+    ) {
+        let ladder = self.atoms.ladder(column);
+        let below = |value: &DeltaRational| ladder.partition_point(|rung| rung.threshold < *value);
+        let range = match side {
+            Side::Lower => previous.map_or(0, below)..below(value),
+            Side::Upper => {
+                below(value)
+                    ..previous.map_or(ladder.len(), |it| {
+                        ladder.partition_point(|rung| rung.threshold <= *it)
+                    })
+            }
+        };
+        for index in range {
+            let rung = self.atoms.rung(column, index);
+            if !self.atoms.is_open(rung.lit.var()) || (rung.is_equation && rung.threshold == *value)
+            {
+                continue;
+            }
+            let lit = if side == Side::Upper && !rung.is_equation { rung.lit } else { !rung.lit };
+            let cause = cause(self);
+            self.atoms.set_cause(lit, cause);
+            self.atoms.set_implied(lit.var(), true);
+            self.implied.push(lit.var());
+            host.imply(lit);
+        }
+    }
+}
