@@ -20,6 +20,8 @@ mod integer;
 
 pub mod theory;
 
+#[cfg(feature = "serde")]
+mod serial;
 mod solver;
 
 pub mod host;

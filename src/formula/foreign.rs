@@ -4,6 +4,8 @@ use super::backend::Answer;
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
 use crate::theory::{Effort, Finding, Host, Lit, Theory};
+#[cfg(feature = "cadical")]
+use crate::verdict::Verdict;
 
 #[cfg(feature = "batsat")]
 pub(super) fn solve_with_batsat(
@@ -48,12 +50,11 @@ pub(super) fn solve_with_cadical(
     }
     let verdict = host.solve(&assumptions.iter().map(literal).collect::<Vec<_>>(), budget);
     let solver = host.solver();
-    let values =
-        own.iter().map(|&var| verdict == crate::Verdict::Sat && solver.val(var) > 0).collect();
+    let values = own.iter().map(|&var| verdict == Verdict::Sat && solver.val(var) > 0).collect();
     let core = assumptions
         .iter()
         .copied()
-        .filter(|lit| verdict == crate::Verdict::Unsat && solver.failed(literal(lit)))
+        .filter(|lit| verdict == Verdict::Unsat && solver.failed(literal(lit)))
         .collect();
     *plugin = host.into_parts().1.leave();
     Answer { verdict, values, core }

@@ -45,6 +45,24 @@ impl Simplex {
         }
     }
 
+    /// After a successful check: takes the fixed columns out of the basis, so that moving another
+    /// nonbasic column keeps the equations. No value changes.
+    pub fn solve_equations(&mut self) {
+        for index in 0..self.trail().len() {
+            let column = self.trail()[index].column;
+            if self.is_fixed(column) {
+                self.ensure_awake(column);
+                let entries = self.row(column).map_or(&[][..], |row| &row.entries);
+                if let Some(entering) =
+                    entries.iter().map(|it| it.column).find(|&it| !self.is_fixed(it))
+                {
+                    self.pivot(column, entering);
+                }
+            }
+        }
+        self.commit();
+    }
+
     fn ensure_awake(&mut self, column: Column) -> usize {
         if self.status[column] == Status::Dormant {
             self.wake(column, self.evaluate(column))

@@ -105,7 +105,10 @@ impl Solver {
                         });
                     }
                     Ok(refuted) => {
-                        return Ok(Optimum::Approached { value: target, proof: self.core(refuted) });
+                        return Ok(Optimum::Approached {
+                            value: target,
+                            proof: self.core(refuted),
+                        });
                     }
                 }
             };

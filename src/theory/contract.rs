@@ -15,8 +15,6 @@ pub enum Rule {
     OneSignAtATime(Lit),
     /// The host backtracked to a level that is not open.
     BacktrackToOpenLevel(usize),
-    /// The host asked for a final check, although all literals of a conflict were still asserted.
-    LeaveConflicts,
     /// The host asked to explain a literal that the theory never implied.
     ExplainOnlyImplied(Lit),
     /// The host gave out a variable that was already in use.
@@ -25,6 +23,8 @@ pub enum Rule {
     ConflictOfAsserted(Lit),
     /// The theory explained with a literal that was not asserted when it made the implication.
     ExplainByEarlier(Lit),
+    /// The theory accepted an assignment that includes all literals of its last conflict.
+    StandByConflicts,
     /// The theory returned a finding that does not match what it told the host.
     TruthfulFinding(Finding),
 }
@@ -38,9 +38,9 @@ impl fmt::Display for Rule {
             Rule::BacktrackToOpenLevel(level) => {
                 write!(f, "the host backtracked to level {level}, which is not open")
             }
-            Rule::LeaveConflicts => f.write_str(
-                "the host asked for a final check without backtracking out of a conflict",
-            ),
+            Rule::StandByConflicts => {
+                f.write_str("the theory accepted literals that it had called a conflict")
+            }
             Rule::ExplainOnlyImplied(lit) => {
                 write!(f, "the host asked to explain {lit:?}, which the theory never implied")
             }
@@ -166,11 +166,11 @@ impl<T: Theory> Theory for Contract<T> {
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
         let ledger = &mut self.ledger;
-        ledger
-            .require(effort == Effort::Partial || ledger.conflict.is_none(), Rule::LeaveConflicts);
         let mut witness = Witness { host, ledger, told: Finding::Consistent };
         let finding = self.theory.check(effort, &mut witness, budget)?;
         witness.ledger.require(finding == witness.told, Rule::TruthfulFinding(finding));
+        let has_accepted = (effort, finding) == (Effort::Final, Finding::Consistent);
+        ledger.require(!has_accepted || ledger.conflict.is_none(), Rule::StandByConflicts);
         Ok(finding)
     }
 

@@ -94,6 +94,7 @@ impl Arithmetic {
             self.shared.terms.values().map(|(expr, _)| expr.clone()).collect();
         // Constants cannot move, so they claim their values first.
         terms.sort_by_key(|expr| expr.as_constant().is_none());
+        self.relaxation.simplex.solve_equations();
         let mut taken = BTreeSet::new();
         for expr in &terms {
             if taken.contains(&self.evaluate(expr)) {

@@ -1,0 +1,13 @@
+; With coins of 7 and 11, 60 can be paid and 59 cannot.
+(set-logic QF_LIA)
+(declare-const sevens Int)
+(declare-const elevens Int)
+(assert (and (>= sevens 0) (>= elevens 0)))
+(define-fun pays ((amount Int)) Bool (= (+ (* 7 sevens) (* 11 elevens)) amount))
+(push 1)
+(assert (pays 60))
+(check-sat)
+(get-value (sevens elevens))
+(pop 1)
+(assert (pays 59))
+(check-sat)

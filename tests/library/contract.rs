@@ -1,0 +1,79 @@
+//! `Contract` names each rule when it is broken.
+
+use farkas::theory::{BoolVar, Contract, Effort, Finding, Host, Lit, Rule, Theory};
+use farkas::{Budget, Stop};
+
+use crate::theory::Notes;
+
+fn lit(index: usize) -> Lit {
+    BoolVar::new(index).lit(true)
+}
+
+/// A theory that does as its function says, and explains everything by literal 1.
+struct Puppet(fn(&mut dyn Host) -> Finding);
+
+impl Theory for Puppet {
+    fn assert(&mut self, _: Lit) {}
+    fn push(&mut self) {}
+    fn backtrack(&mut self, _: usize) {}
+
+    fn check(&mut self, _: Effort, host: &mut dyn Host, _: &mut Budget) -> Result<Finding, Stop> {
+        Ok(self.0(host))
+    }
+
+    fn explain(&mut self, _: Lit, antecedents: &mut Vec<Lit>) {
+        antecedents.push(lit(1));
+    }
+}
+
+/// Asserts literal 0, and checks once.
+fn checked(act: fn(&mut dyn Host) -> Finding) -> Contract<Puppet> {
+    let mut theory = Contract::new(Puppet(act));
+    theory.assert(lit(0));
+    theory.check(Effort::Final, &mut Notes::default(), &mut Budget::unlimited()).unwrap();
+    theory
+}
+
+#[test]
+fn the_rules_for_hosts() {
+    let mut theory = checked(|_| Finding::Consistent);
+    assert_eq!(theory.verify(), Ok(()));
+    theory.backtrack(1);
+    assert_eq!(theory.verify(), Err(Rule::BacktrackToOpenLevel(1)));
+
+    let mut theory = checked(|_| Finding::Consistent);
+    theory.explain(lit(2), &mut Vec::new());
+    assert_eq!(theory.verify(), Err(Rule::ExplainOnlyImplied(lit(2))));
+
+    let theory = checked(|host| {
+        host.new_var();
+        Finding::Consistent
+    });
+    assert_eq!(theory.verify().unwrap_err().to_string(), "the host gave out b0, which is in use");
+}
+
+#[test]
+fn the_rules_for_theories() {
+    let theory = checked(|host| {
+        host.conflict(&[lit(0), lit(1)]);
+        Finding::Conflict
+    });
+    assert_eq!(theory.verify(), Err(Rule::ConflictOfAsserted(lit(1))));
+    assert_eq!(checked(|_| Finding::Lemmas).verify(), Err(Rule::TruthfulFinding(Finding::Lemmas)));
+
+    let mut theory = checked(|host| {
+        host.imply(lit(2));
+        Finding::Consistent
+    });
+    theory.assert(lit(1));
+    theory.explain(lit(2), &mut Vec::new());
+    assert_eq!(theory.verify(), Err(Rule::ExplainByEarlier(lit(1))));
+
+    let mut theory = checked(|host| {
+        host.conflict(&[lit(0)]);
+        Finding::Conflict
+    });
+    theory.theory_mut().0 = |_| Finding::Consistent;
+    theory.check(Effort::Final, &mut Notes::default(), &mut Budget::unlimited()).unwrap();
+    assert_eq!(theory.verify(), Err(Rule::StandByConflicts));
+}

@@ -1,0 +1,47 @@
+//! A module imports only from the floors below its own.
+
+use std::path::{Path, PathBuf};
+
+const FLOORS: [&[&str]; 9] = [
+    &["budget", "error", "linear", "number", "random", "stamp", "statistics", "verdict"],
+    &["certificate"],
+    &["simplex", "propagation"],
+    &["integer"],
+    &["theory"],
+    &["solver", "serial"],
+    &["host"],
+    &["formula"],
+    &["smtlib"],
+];
+
+fn sources(path: &Path) -> Vec<PathBuf> {
+    match path.read_dir() {
+        Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.to_owned()],
+    }
+}
+
+#[test]
+fn imports_point_downwards() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let floor = |name: &str| FLOORS.iter().position(|floor| floor.contains(&name));
+    let mut imports = 0;
+    for path in sources(&root) {
+        let top = Path::new(path.strip_prefix(&root).unwrap().iter().next().unwrap());
+        let module = top.file_stem().unwrap().to_str().unwrap();
+        if ["lib", "bin"].contains(&module) {
+            continue;
+        }
+        let own = floor(module).unwrap_or_else(|| panic!("{module} is on no floor"));
+        let text = std::fs::read_to_string(&path).unwrap();
+        for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
+            for rest in line.split("crate::").skip(1) {
+                let used = rest.split(|it: char| !it.is_alphanumeric()).next().unwrap();
+                let is_lower = floor(used).is_some_and(|floor| floor < own || floor == 0);
+                assert!(used == module || is_lower, "{} imports `{used}`", path.display());
+                imports += 1;
+            }
+        }
+    }
+    assert!(imports > 100);
+}

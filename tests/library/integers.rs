@@ -1,0 +1,153 @@
+//! Termination and certificates on unbounded integer and mixed problems.
+
+use farkas::certificate::{Fact, Split, Step};
+use farkas::host::Cdcl;
+use farkas::{Limits, Options, Rational, SearchOrder, Solver, Verdict, small_model_bound};
+
+use crate::judge::*;
+
+/// Far more than any of these problems needs, so that a loop fails instead of hanging.
+fn generous() -> Limits {
+    Limits::new().steps(200_000_000)
+}
+
+#[test]
+fn unbounded_strips_end_through_the_solver_and_the_host() {
+    let mut answers = [0; 2];
+    for seed in 0..400 {
+        let mut random = Random::new(seed);
+        let sorts: Vec<bool> = (0..2 + random.below(4))
+            .map(|index| index == 0 || seed % 2 == 0 || !random.one_in(3))
+            .collect();
+        let rows = random.strips(sorts.len());
+        let (mut solver, _, handles) = load(&rows, &sorts);
+        solver.set_limits(generous());
+        if seed % 5 == 0 {
+            solver.set_options(Options::new().search_order(SearchOrder::BreadthFirst)).unwrap();
+        }
+        let outcome = solver.check();
+        answers[usize::from(verified(&solver, &outcome, &handles))] += 1;
+
+        let clauses = (0..rows.len()).map(|atom| vec![(atom, true)]).collect();
+        let cnf = Cnf { sorts, atoms: rows, clauses };
+        let ((mut theory, vars), mut host) = (cnf.theory(), Cdcl::new());
+        cnf.lits().iter().for_each(|clause| host.add_clause(clause));
+        assert_eq!(
+            host.solve(&mut theory, &[], &mut generous().start()),
+            outcome.verdict(),
+            "seed {seed}"
+        );
+        if outcome.verdict() == Verdict::Sat {
+            cnf.assert_model(&theory.model().unwrap(), &vars);
+        }
+    }
+    assert!(answers.iter().all(|&count| count > 80), "{answers:?}");
+}
+
+#[test]
+fn bounded_systems_agree_with_brute_force_under_every_option() {
+    let breadth_first = Options::new().search_order(SearchOrder::BreadthFirst);
+    for seed in 0..400 {
+        let mut random = Random::new(seed);
+        let sorts: Vec<bool> = (0..3 + random.below(2)).map(|_| !random.one_in(5)).collect();
+        let rows = [boxed(&sorts), random.strips(sorts.len())].concat();
+        let expected = satisfiable(&rows, &sorts);
+        for options in [Options::new(), breadth_first, Options::new().small_model_box(true)] {
+            let (mut solver, _, handles) = load(&rows, &sorts);
+            solver.set_options(options).unwrap();
+            let outcome = solver.check();
+            assert_eq!(verified(&solver, &outcome, &handles), expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn deep_searches_use_cuts_and_their_certificates_pass() {
+    let mut real_cuts = 0;
+    for seed in 0..150 {
+        let mut random = Random::new(seed);
+        let sorts: Vec<bool> = (0..7).map(|index| index > 0 || seed % 3 == 0).collect();
+        let mut rows = boxed(&[true; 7]);
+        for _ in 0..5 {
+            let row = random.row(7, &[farkas::Relation::Ge]);
+            rows.push(Row {
+                relation: farkas::Relation::Le,
+                constant: row.constant + 1,
+                ..row.clone()
+            });
+            rows.push(row);
+        }
+        rows.iter_mut().skip(14).for_each(|row| {
+            row.factors.iter_mut().enumerate().for_each(|(i, a)| *a = 3 * *a + i as i64 % 2)
+        });
+        let (mut solver, _, handles) = load(&rows, &sorts);
+        let outcome = solver.check();
+        verified(&solver, &outcome, &handles);
+        let splits = outcome.core().map_or(Vec::new(), |core| core.certificate().splits().to_vec());
+        real_cuts += splits.iter().filter(|split| matches!(split, Split::Real(_))).count();
+    }
+    assert!(real_cuts > 0);
+}
+
+#[test]
+fn an_equality_knapsack_falls_to_lattice_reduction() {
+    let weights = [12_223_i64, 12_224, 36_674, 61_119, 85_569];
+    // The least reachable amount in each residue class gives the greatest unreachable one.
+    let mut least = std::collections::HashMap::new();
+    let mut queue = std::collections::BTreeSet::from([0]);
+    while let Some(amount) = queue.pop_first() {
+        if *least.entry(amount % weights[0]).or_insert(amount) == amount {
+            queue.extend(weights.map(|weight| amount + weight));
+        }
+    }
+    let frobenius = least.values().max().unwrap() - weights[0];
+
+    for (amount, expected) in [(frobenius, false), (frobenius + 1, true)] {
+        let mut solver = Solver::new();
+        solver.set_limits(Limits::new().steps(5_000_000));
+        let vars = declare_vars(&mut solver, &[true; 5]);
+        let mut handles: Vec<_> =
+            vars.iter().map(|var| solver.assert(var.ge(0)).unwrap()).collect();
+        let total =
+            Row { factors: weights.to_vec(), relation: farkas::Relation::Eq, constant: amount };
+        handles.push(solver.assert(total.constraint(&vars)).unwrap());
+        let outcome = solver.check();
+        assert_eq!(verified(&solver, &outcome, &handles), expected);
+    }
+}
+
+#[test]
+fn the_small_model_bound_follows_the_formula() {
+    let mut solver = Solver::new();
+    let (x, y, z, real) = (solver.int("x"), solver.int("y"), solver.int("z"), solver.real("r"));
+    // n = 3, and c = 7 only after clearing the denominator; √27 rounds up to 6.
+    let half = Rational::new(1, 2).unwrap();
+    assert_eq!(small_model_bound(&[(x * half + y + z).lt(-3)]).unwrap(), 4 * 6 * 7 * 7 * 7);
+    assert_eq!(small_model_bound(&[x.ne(4)]).unwrap(), 2 * 5);
+    assert_eq!(small_model_bound(&[x.le(real)]), None);
+}
+
+#[test]
+fn the_box_grows_with_the_constraints_and_stays_out_of_cores() {
+    let mut solver = Solver::new();
+    solver.set_options(Options::new().small_model_box(true)).unwrap();
+    let [x, y, z] = ["x", "y", "z"].map(|name| solver.int(name));
+    // A thin prism along (1, 1, 1), whose cross-section has no integer point.
+    let checkpoint = solver.checkpoint();
+    let (u, v) = (x - z, y - z);
+    let sides = [(&u * 2 + &v * 3).ge(2), (&u * 3 - &v).le(1), (&v * 4 - &u).le(3)];
+    let handles = sides.map(|side| solver.assert(side).unwrap());
+    let core = solver.check().core().unwrap();
+    assert_core(&solver, &core, &handles, None);
+    let is_box = |step: &Step| matches!(step, Step::Sum(terms) if terms.iter().any(|it| matches!(it.0, Fact::Box(..))));
+    assert_eq!(
+        core.certificate().radius().is_some(),
+        core.certificate().steps().iter().any(is_box)
+    );
+
+    solver.backtrack(checkpoint).unwrap();
+    let handles =
+        [(2 * x).ge(z + 1), z.ge(1000), (2 * y).ge(1001 * x)].map(|it| solver.assert(it).unwrap());
+    let outcome = solver.check();
+    assert!(verified(&solver, &outcome, &handles));
+}

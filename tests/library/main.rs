@@ -1,0 +1,19 @@
+//! The library through its public API, judged by brute force, by evaluation and by the checker.
+
+mod adapters;
+mod awkward_host;
+mod certificates;
+mod combination;
+mod contract;
+mod embedding;
+mod floors;
+mod formulas;
+mod integers;
+mod judge;
+mod propagation;
+mod queries;
+#[cfg(feature = "serde")]
+mod serialisation;
+mod smtlib;
+mod solver;
+mod theory;
