@@ -42,3 +42,7 @@ pub use solver::{
 };
 pub use statistics::Statistics;
 pub use verdict::Verdict;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/getting-started.md")]
+struct GettingStarted;

@@ -39,6 +39,7 @@ class Script:
         self.checks = []
         self.fresh = 0
         self.edginess = self.random.choice([0, 0, 0.05, 0.3])
+        self.repetition = self.random.choice([0, 0.1, 0.35])
         self.sorts = self.random.choice([["Int"], ["Real"], ["Int", "Real"]])
 
     @staticmethod
@@ -68,6 +69,30 @@ class Script:
         return numeral(0 if self.random.random() < 0.08 else self.integer() or 2)
 
     def term(self, sort, depth, bound=()):
+        """Often an earlier term again, as the solver's tables remember what they have seen."""
+        earlier = self.visible(f"{sort} terms")
+        if earlier and self.random.random() < self.repetition:
+            return self.random.choice(earlier)
+        term = self.new_term(sort, depth, bound)
+        if not bound and depth > 0 and len(term) < 150:
+            self.scopes[-1][f"{sort} terms"].append(term)
+        return term
+
+    def switch(self, sort):
+        """A chain of `ite`s that test one choice among numbers."""
+        def number():
+            return str(self.random.randrange(4)) + (".0" if sort == "Real" else "")
+
+        def condition():
+            return self.term("Bool", 0)
+
+        subject, chain = f"(ite {condition()} {number()} (ite {condition()} {number()} {number()}))", self.random.choice(["s", number()])
+        for _ in range(self.random.randint(1, 4)):
+            test, value = f"(= s {number()})", self.random.choice([number(), f"(ite {condition()} {number()} s)"])
+            chain = self.random.choice([f"(ite {test} {value} {chain})", f"(ite (not {test}) {chain} {value})"])
+        return f"({self.random.choice(['=', '=', '<='])} (let ((s {subject})) {chain}) {number()})"
+
+    def new_term(self, sort, depth, bound):
         pick, chance = self.random.choice, self.random.random()
         if depth <= 0 or chance < 0.12:
             names = self.visible(sort) + [name for name, own in bound if own == sort] * 2
@@ -97,6 +122,8 @@ class Script:
                 lambda: f"({pick(['and', 'or', 'or', '=>', 'xor', '=', 'distinct'])} {several()})",
                 lambda: f"({pick(['and', 'or', 'or'])} {several()})",
                 lambda: f"(not {sub()})",
+                lambda: self.switch(number),
+                lambda: f"({pick(['<', '>', '='])} {pick(self.visible(number))} {self.constant(number)})",
                 *[lambda: f"({pick(['<', '<=', '>', '>=', '=', 'distinct'])} {several(number)})"] * 4,
                 lambda: f"(is_int {sub('Real')})" if len(self.sorts) > 1 else f"(= {sub(number)} {self.constant(number)})",
                 lambda: f"((_ divisible {abs(self.integer()) or 1}) {sub('Int')})" if number == "Int" else sub(),
@@ -135,7 +162,7 @@ class Script:
         sort, pick = self.random.choice(self.sorts), self.random.choice
         var, kind = pick(self.visible(sort)), self.random.randrange(3)
         if kind == 0:
-            self.require(f"(= {var} {self.term(sort, 2)})", 0.05)
+            self.require(f"(= {var} {self.term(sort, pick([0, 2]))})", 0.05)
         elif kind == 1:
             first, second = self.term("Bool", 1), self.term("Bool", 1)
             for cube in [f"(and {first} {second})", f"(and {first} (not {second}))", f"(not {first})"]:

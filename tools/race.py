@@ -39,10 +39,13 @@ def describe(path, root):
     return group[0], group[1] if len(group) > 1 else "", expected
 
 
-def run(command, path, limit):
+def run(command, path, limit, measure_memory):
     """Runs one solver on one file under a CPU limit."""
-    with tempfile.TemporaryFile() as output:
+    with tempfile.TemporaryFile() as output, tempfile.NamedTemporaryFile("r") as memory:
         limited = ["sh", "-c", f'ulimit -S -c 0; ulimit -S -t {math.ceil(limit)}; exec "$@"', "sh"]
+        # A child of this process would inherit its peak memory, so GNU time measures that.
+        if measure_memory:
+            limited += ["time", "-f", "%M", "-o", memory.name]
         process = subprocess.Popen(
             [*limited, *shlex.split(command), str(path)],
             stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT)
@@ -50,15 +53,16 @@ def run(command, path, limit):
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         lines = output.read().decode(errors="replace").splitlines()
+        kilobytes = int(memory.read().split()[-1]) if measure_memory else None
     seconds = usage.ru_utime + usage.ru_stime
     verdicts = [line for line in lines if line in VERDICTS]
-    timed_out = process.returncode == -signal.SIGXCPU or seconds >= limit - 0.05
+    timed_out = process.returncode in (-signal.SIGXCPU, 128 + signal.SIGXCPU) or seconds >= limit - 0.05
     trouble = next((line for line in lines if line.startswith("(error")), None)
     if not trouble and not timed_out and process.returncode != 0:
         trouble = f"exit status {process.returncode}"
     return {
         "seconds": seconds,
-        "megabytes": usage.ru_maxrss / 1024,
+        "kilobytes": kilobytes,
         "verdicts": verdicts,
         "solved": bool(verdicts) and not timed_out and "unknown" not in verdicts,
         "trouble": trouble,
@@ -110,7 +114,7 @@ def print_memory(files, solvers):
     first = solvers[0]
     for rival in solvers[1:]:
         ratios = [
-            (file["runs"][first]["megabytes"] / file["runs"][rival]["megabytes"], name)
+            (file["runs"][first]["kilobytes"] / file["runs"][rival]["kilobytes"], name)
             for name, file in files.items()
             if file["runs"][first]["solved"] and file["runs"][rival]["solved"]]
         if ratios:
@@ -156,6 +160,7 @@ def main():
     parser.add_argument("--only", default="", metavar="REGEX", help="only files whose path matches")
     parser.add_argument("--each-file", action="store_true", help="a row for every file")
     parser.add_argument("--require-all", action="store_true", help="also fail on an unsolved file")
+    parser.add_argument("--memory", action="store_true", help="compare peak memory; needs GNU time")
     parser.add_argument("--save", type=pathlib.Path, metavar="JSON", help="keep the runs")
     parser.add_argument("--load", type=pathlib.Path, action="append", default=[], metavar="JSON",
                         help="show kept runs beside the new ones")
@@ -172,7 +177,7 @@ def main():
     if not files:
         parser.error("no .smt2 file was found")
     with concurrent.futures.ThreadPoolExecutor(options.jobs) as pool:
-        jobs = [(file, solver, pool.submit(run, command, name, options.limit))
+        jobs = [(file, solver, pool.submit(run, command, name, options.limit, options.memory))
                 for name, file in files.items() for solver, command in commands.items()]
         for file, solver, job in jobs:
             file["runs"][solver] = job.result()
@@ -192,7 +197,8 @@ def main():
         complaints += [f"UNSOLVED {solver} {name}" for name, file in files.items()
                        for solver in commands if not file["runs"][solver]["solved"]]
     print_table(files, solvers, options.limit, options.each_file)
-    print_memory(files, solvers)
+    if options.memory:
+        print_memory(files, solvers)
     if options.plot:
         options.plot.write_text(cactus(files, solvers, options.limit))
     print("\n".join(complaints) or "no wrong answer, crash or refusal")

@@ -104,20 +104,16 @@ impl Backend {
         }
     }
 
-    /// Ends the last check: the theory goes back to the root, and forgets what was only that check's.
-    pub fn rewind(&mut self, plugin: &mut Plugin) {
-        match self {
-            Backend::Builtin(host) => host.rewind(plugin),
-            Backend::Foreign(replay) => {
-                if replay.answer.take().is_some() {
-                    plugin.backtrack(0);
-                    // A split takes at most two variables, and batsat one more for itself.
-                    let splits = plugin.arithmetic.statistics().splits;
-                    let made =
-                        2 * (splits - std::mem::replace(&mut replay.splits, splits)) as usize + 3;
-                    plugin.release_atoms(replay.vars..replay.vars + made);
-                }
-            }
+    /// Has the theory forget what only a foreign solver's last check knew of.
+    pub fn end_check(&mut self, plugin: &mut Plugin) {
+        if let Backend::Foreign(replay) = self
+            && replay.answer.take().is_some()
+        {
+            plugin.backtrack(0);
+            // A split takes at most two variables, and batsat one more for itself.
+            let splits = plugin.arithmetic.statistics().splits;
+            let made = 2 * (splits - std::mem::replace(&mut replay.splits, splits)) as usize + 3;
+            plugin.release_atoms(replay.vars..replay.vars + made);
         }
     }
 
@@ -129,14 +125,14 @@ impl Backend {
     }
 
     pub fn pop(&mut self, plugin: &mut Plugin) {
-        if let Backend::Builtin(host) = self {
-            host.pop_scope();
-        }
-        self.rewind(plugin);
-        if let Backend::Foreign(replay) = self {
-            let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
-            replay.vars = vars;
-            replay.clauses.truncate(clauses);
+        self.end_check(plugin);
+        match self {
+            Backend::Builtin(host) => host.pop_scope(plugin),
+            Backend::Foreign(replay) => {
+                let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
+                replay.vars = vars;
+                replay.clauses.truncate(clauses);
+            }
         }
     }
 

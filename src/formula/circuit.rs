@@ -82,6 +82,8 @@ pub(super) enum Definition {
     /// If the wire then the first, else the second.
     Choice(Wire, Box<[Expr; 2]>),
     Floor(Box<Expr>),
+    /// A name for a sum that is too long to be copied into the terms above it.
+    Sum(Box<Expr>),
     /// The unspecified value of dividing this by zero.
     ByZero(Op, Box<Expr>),
 }
@@ -91,8 +93,24 @@ pub(super) struct Unknown {
     pub sort: Sort,
     /// If it is a choice among few numbers: all of them, in increasing order.
     pub values: Option<Arc<[Rational]>>,
+    /// If it is a choice on whether another choice among numbers has a certain value: that test.
+    pub test: Option<Test>,
     /// How many atoms and definitions mention it.
     pub uses: u32,
+}
+
+/// What a wire is known to say: `subject = value`, or the opposite.
+#[derive(Clone)]
+pub(super) struct Test {
+    pub subject: Var,
+    pub value: Rational,
+    pub is_equal: bool,
+}
+
+impl Test {
+    pub fn negated_if(self, negate: bool) -> Test {
+        Test { is_equal: self.is_equal != negate, ..self }
+    }
 }
 
 #[derive(Clone)]
@@ -102,29 +120,37 @@ pub(super) struct Circuit {
     unknowns: Interner<Definition, Unknown>,
     /// Comparisons of a choice with a number that have been turned into its conditions.
     pub lifted: Interner<(Var, Relation, Rational), Wire>,
+    /// How many numbers the lists of values hold.
+    pub stored_values: usize,
 }
 
 /// The sizes of a circuit's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Extent([usize; 3]);
+pub(super) struct Extent([usize; 4]);
 
 impl Default for Circuit {
     fn default() -> Circuit {
         let mut gates = Interner::default();
         gates.intern(Gate::True, |_| 0);
-        Circuit { gates, unknowns: Interner::default(), lifted: Interner::default() }
+        Circuit {
+            gates,
+            unknowns: Interner::default(),
+            lifted: Interner::default(),
+            stored_values: 0,
+        }
     }
 }
 
 impl Circuit {
     pub fn extent(&self) -> Extent {
-        Extent([self.gates.len(), self.unknowns.len(), self.lifted.len()])
+        Extent([self.gates.len(), self.unknowns.len(), self.lifted.len(), self.stored_values])
     }
 
-    pub fn shrink_to(&mut self, Extent([gates, unknowns, lifted]): Extent) {
+    pub fn shrink_to(&mut self, Extent([gates, unknowns, lifted, stored_values]): Extent) {
         self.gates.truncate(gates);
         self.unknowns.truncate(unknowns);
         self.lifted.truncate(lifted);
+        self.stored_values = stored_values;
     }
 
     #[inline]
@@ -143,6 +169,11 @@ impl Circuit {
 
     pub fn unknown(&self, var: Var) -> &Unknown {
         self.unknowns.value(var.index())
+    }
+
+    /// Notes what the condition of a choice says.
+    pub fn note_test(&mut self, choice: Var, test: Option<Test>) {
+        self.unknowns.value_mut(choice.index()).test = test;
     }
 
     pub fn is_free(&self, var: Var) -> bool {
@@ -200,13 +231,14 @@ impl Circuit {
         values: Option<Arc<[Rational]>>,
     ) -> Var {
         let fresh = self.unknowns.len();
-        let index = self.unknowns.intern(definition, |_| Unknown { sort, values, uses: 0 });
+        let index =
+            self.unknowns.intern(definition, |_| Unknown { sort, values, test: None, uses: 0 });
         if index == fresh {
             let operands = match self.unknowns.key(index) {
                 Definition::Free(_) => &[],
-                Definition::Floor(operand) | Definition::ByZero(_, operand) => {
-                    std::slice::from_ref(&**operand)
-                }
+                Definition::Floor(operand)
+                | Definition::Sum(operand)
+                | Definition::ByZero(_, operand) => std::slice::from_ref(&**operand),
                 Definition::Choice(condition, branches) => {
                     bump(self.gates.value_mut(condition.gate()));
                     &branches[..]

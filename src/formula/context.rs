@@ -11,7 +11,7 @@ use super::conjunction;
 use super::encode::Encoder;
 use super::evaluate::{Interpretation, Value};
 use super::lower::Lowering;
-use super::simplify::{recover_choices, solve_equations, zero_one_vars};
+use super::simplify::{recover_choices, solve_equations, to_clause, zero_one_vars};
 use super::term::{Term, Terms};
 use crate::budget::{Budget, Limits, Stop};
 use crate::error::Error;
@@ -226,8 +226,9 @@ impl Context {
 
     /// Encodes what is new, and returns the literals of the assumptions.
     fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
-        self.encoder.backend.rewind(&mut self.encoder.plugin);
+        self.encoder.backend.end_check(&mut self.encoder.plugin);
         loop {
+            budget.spend(16)?;
             self.encoder.run(&mut self.circuit, budget)?;
             let next_scope = self.scopes.get(self.reached.len()).copied();
             self.encode_assertions(next_scope.unwrap_or(self.assertions.len()), budget)?;
@@ -256,13 +257,24 @@ impl Context {
             if assertion.is_tracked { tracked.push((position, wire)) } else { facts.push(wire) }
         }
         let mut conjuncts = circuit.conjuncts(&facts);
-        recover_choices(circuit, &mut conjuncts, budget)?;
-        let solutions =
-            solve_equations(circuit, &mut conjuncts, |var| encoder.is_in_use(var), budget)?;
+        let defined = recover_choices(circuit, &mut conjuncts, budget)?;
+        let solutions = solve_equations(
+            circuit,
+            &mut conjuncts,
+            &defined,
+            |var| encoder.is_in_use(var),
+            budget,
+        )?;
 
         // From here on nothing can stop, until the encoder has it all.
         solutions.iter().for_each(|(var, solution)| encoder.eliminate(circuit, *var, solution));
         zero_one_vars(circuit, &conjuncts).into_iter().for_each(|var| encoder.note_zero_one(var));
+        for index in 0..conjuncts.len() {
+            let on_bits = circuit
+                .constraint(conjuncts[index])
+                .filter(|it| encoder.is_on_zero_one_vars(it.expr()));
+            conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
+        }
         for (position, wire) in tracked {
             let selector = encoder.backend.new_var().lit(true);
             self.selectors.push((position, selector));

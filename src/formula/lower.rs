@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::circuit::{Circuit, Definition, Wire, Wires};
+use super::circuit::{Circuit, Definition, Test, Wire, Wires};
 use super::evaluate::{Interpretation, Value};
 use super::tables::Memo;
 use super::term::{Node, Op, Term, Terms, Type};
@@ -13,10 +13,15 @@ use crate::number::Rational;
 /// The longest sum that is written out where it is met. Longer ones wait for the atom that needs
 /// them, so that a deep chain of sums costs its length and not the square of it.
 const LONGEST_EAGER_SUM: usize = 3;
+/// The longest number in such a sum, for the same reason.
+const LONGEST_EAGER_BITS: u64 = 256;
+/// The longest value of `mod` or `ite` that is passed on as it is; a longer one gets a variable.
+const LONGEST_RESULT: usize = 96;
 
 #[derive(Clone)]
 enum Lowered {
-    Wire(Wire),
+    /// With the test that the wire amounts to, if it does to one.
+    Wire(Wire, Option<Box<Test>>),
     Expr(Box<Expr>),
     /// A sum, product or difference of lowered terms that has not been written out.
     Deferred,
@@ -46,7 +51,7 @@ impl Lowering {
         number: impl Fn(&Expr) -> Rational,
     ) -> Interpretation {
         let value = |&term: &Term| match self.lowered.get(term.index())? {
-            Lowered::Wire(input) => Some((term, Value::Truth(truth(*input)))),
+            Lowered::Wire(input, _) => Some((term, Value::Truth(truth(*input)))),
             Lowered::Expr(expr) => Some((term, Value::Number(number(expr)))),
             Lowered::Deferred => None,
         };
@@ -98,26 +103,46 @@ impl Builder<'_> {
     fn build(&mut self, term: Term) -> Result<Lowered, Stop> {
         let number = |expr: Expr| Lowered::Expr(Box::new(expr));
         Ok(match self.terms.node(term) {
-            Node::Truth(truth) => Lowered::Wire(Wire::constant(*truth)),
+            Node::Truth(truth) => Lowered::Wire(Wire::constant(*truth), None),
             Node::Number(value, _) => number(value.into()),
-            Node::Constant(_, Type::Bool) => Lowered::Wire(self.circuit.input()),
+            Node::Constant(_, Type::Bool) => Lowered::Wire(self.circuit.input(), None),
             Node::Constant(_, sort) => number(self.circuit.free(sort_of(*sort)).into()),
             Node::Parameter(..) => unreachable!("parameters occur only in definitions"),
             Node::Apply(op, arguments) if self.terms.sort(term) == Type::Bool => {
-                Lowered::Wire(self.predicate(*op, arguments)?)
+                let (wire, test) = match (op, &arguments[..]) {
+                    (Op::Equal, &[left, right]) => self.compare(left, Relation::Eq, right)?,
+                    (Op::Not, &[operand]) => {
+                        (!self.wire(operand), self.test(operand).map(|it| it.negated_if(true)))
+                    }
+                    _ => (self.predicate(*op, arguments)?, None),
+                };
+                Lowered::Wire(wire, test.map(Box::new))
             }
             Node::Apply(op, arguments) => match summands(self.terms, term) {
                 Some(summands) => self.short_sum(summands).map_or(Lowered::Deferred, number),
-                None => number(self.function(*op, arguments)?),
+                None => {
+                    let value = self.function(*op, arguments)?;
+                    number(if value.terms().len() <= LONGEST_RESULT {
+                        value
+                    } else {
+                        let sort = if value.is_integer_valued() { Sort::Int } else { Sort::Real };
+                        self.circuit.define(Definition::Sum(Box::new(value)), sort, None).into()
+                    })
+                }
             },
         })
     }
 
     fn wire(&self, term: Term) -> Wire {
         match self.lowered.get(term.index()) {
-            Some(Lowered::Wire(wire)) => *wire,
+            Some(Lowered::Wire(wire, _)) => *wire,
             _ => unreachable!("the term is Boolean, and lowered"),
         }
+    }
+
+    fn test(&self, term: Term) -> Option<Test> {
+        let Lowered::Wire(_, test) = self.lowered.get(term.index())? else { return None };
+        test.as_deref().cloned()
     }
 
     fn short_sum(&self, summands: impl Iterator<Item = (Term, Rational)>) -> Option<Expr> {
@@ -125,7 +150,10 @@ impl Builder<'_> {
         for (term, factor) in summands {
             let Some(Lowered::Expr(expr)) = self.lowered.get(term.index()) else { return None };
             sum.add_product(expr, &factor);
-            if sum.terms().len() > LONGEST_EAGER_SUM {
+            let mut numbers = sum.terms().iter().map(|(_, factor)| factor).chain([sum.constant()]);
+            if sum.terms().len() > LONGEST_EAGER_SUM
+                || numbers.any(|it| it.bits() > LONGEST_EAGER_BITS)
+            {
                 return None;
             }
         }
@@ -158,6 +186,7 @@ impl Builder<'_> {
                 .flatten()
                 .for_each(|(term, factor)| add(&mut deferred, term, factor * &outer));
         }
+        self.budget.spend(2 * terms.len())?;
         Ok(Expr::new(terms, constant))
     }
 
@@ -165,13 +194,16 @@ impl Builder<'_> {
         self.combine([(term, Rational::ONE)])
     }
 
-    fn compare(&mut self, left: Term, relation: Relation, right: Term) -> Result<Wire, Stop> {
+    fn compare(
+        &mut self,
+        left: Term,
+        relation: Relation,
+        right: Term,
+    ) -> Result<(Wire, Option<Test>), Stop> {
         self.budget.spend(16)?;
         if self.terms.sort(left) == Type::Bool {
-            return Ok(self
-                .circuit
-                .iff(self.wire(left), self.wire(right))
-                .negated_if(relation == Relation::Ne));
+            let same = self.circuit.iff(self.wire(left), self.wire(right));
+            return Ok((same.negated_if(relation == Relation::Ne), None));
         }
         let difference = self.combine([(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
         self.circuit.compare(&difference, relation, self.budget)
@@ -183,7 +215,7 @@ impl Builder<'_> {
         pairs: impl Iterator<Item = (Term, Term)>,
     ) -> Result<Wire, Stop> {
         let links: Result<Wires, Stop> =
-            pairs.map(|(left, right)| self.compare(left, relation, right)).collect();
+            pairs.map(|(left, right)| Ok(self.compare(left, relation, right)?.0)).collect();
         Ok(self.circuit.and(links?))
     }
 
@@ -207,7 +239,6 @@ impl Builder<'_> {
         }
         let mut wires: Wires = arguments.iter().map(|&term| self.wire(term)).collect();
         Ok(match op {
-            Op::Not => !wires[0],
             Op::And => self.circuit.and(wires),
             Op::Or => self.circuit.or(wires),
             Op::Implies => {
@@ -226,14 +257,19 @@ impl Builder<'_> {
     fn function(&mut self, op: Op, arguments: &[Term]) -> Result<Expr, Stop> {
         if let (Op::Ite, &[condition, then, otherwise]) = (op, arguments) {
             let (then, otherwise) = (self.expr(then)?, self.expr(otherwise)?);
-            return Ok(self.circuit.choice(self.wire(condition), then, otherwise));
+            return Ok(self.circuit.tested_choice(
+                self.wire(condition),
+                self.test(condition),
+                then,
+                otherwise,
+            ));
         }
         let operand = self.expr(arguments[0])?;
         let divisor = arguments.get(1).and_then(|&term| self.terms.as_number(term));
         Ok(match (op, divisor) {
             (Op::ToInt, _) => self.circuit.floor(operand),
             (Op::Abs, _) => {
-                let negative = self.circuit.compare(&operand, Relation::Lt, self.budget)?;
+                let (negative, _) = self.circuit.compare(&operand, Relation::Lt, self.budget)?;
                 self.circuit.choice(negative, -&operand, operand)
             }
             (_, Some(divisor)) if !divisor.is_zero() => {

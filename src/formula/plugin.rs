@@ -1,22 +1,24 @@
-//! [`Arithmetic`] as the formula layer plugs it into a host: deaf to literals that the formula does
-//! not need, and on request with every claim put through the certificate checker.
+//! [`Arithmetic`] as the formula layer plugs it into a host: with what the formula knows about its
+//! atoms, and on request with every claim put through the certificate checker.
 
 use std::ops::Range;
 
 use crate::budget::{Budget, Stop};
+use crate::error::Error;
 use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
 #[derive(Clone, Default)]
 pub(super) struct Plugin {
     pub arithmetic: Arithmetic,
-    /// By literal: whether the formula needs it to hold in the model when the host makes it true.
-    /// If an atom occurs with one sign only, a model that gives it that sign is as good or better.
-    is_muted: Vec<bool>,
-    /// The muted literals that are true, and how many there were when each level was opened.
-    withheld: Vec<Lit>,
-    is_withheld: Vec<bool>,
-    levels: Vec<usize>,
+    /// By literal: whether it is a side of an atom that the formula never requires.
+    is_optional: Vec<bool>,
+    /// By variable: an atom that is equivalent to it, and so knows which value would cost least.
+    proxies: Vec<Option<Lit>>,
+    /// How many levels are open, how many of those are scopes, and whether the last one is empty.
+    levels: usize,
+    pub scopes: usize,
+    awaits_decision: bool,
     audit: bool,
     /// The first claim that failed the audit.
     pub failure: Option<String>,
@@ -31,29 +33,30 @@ impl Plugin {
         self.audit
     }
 
-    /// Registers an atom, both of whose literals start muted.
+    /// Registers an atom, of which neither side is required yet.
     pub fn register(&mut self, var: BoolVar, constraint: Constraint) {
         self.arithmetic
             .register(var, constraint)
-            .expect("the variables are the theory's, the atom is new");
-        let end = self.is_muted.len().max(2 * var.index() + 2);
-        self.is_muted.resize(end, false);
-        self.is_withheld.resize(end, false);
-        self.is_muted[2 * var.index()..][..2].fill(true);
+            .expect("the variables are the theory's, and the atom is new");
+        self.is_optional.resize(self.is_optional.len().max(2 * var.index() + 2), false);
+        self.is_optional[2 * var.index()..][..2].fill(true);
     }
 
-    /// The theory must be at the host's root.
-    pub fn make_relevant(&mut self, lit: Lit) {
-        self.is_muted[lit.index()] = false;
-        if self.is_withheld[lit.index()] {
-            self.arithmetic.assert(lit);
-        }
+    /// Notes that the formula may depend on this side of an atom.
+    pub fn require(&mut self, lit: Lit) {
+        self.is_optional[lit.index()] = false;
     }
 
-    /// Releases the atoms among the variables, which are the host's newest.
+    /// Notes that `lit` is true exactly when the literal of an `atom` is.
+    pub fn equate(&mut self, lit: Lit, atom: Lit) {
+        self.proxies.resize(self.proxies.len().max(lit.var().index() + 1), None);
+        self.proxies[lit.var().index()] = Some(if lit.value() { atom } else { !atom });
+    }
+
+    /// Releases the atoms among these variables of the host.
     pub fn release_atoms(&mut self, vars: Range<usize>) {
-        self.is_muted.truncate(2 * vars.start);
-        self.is_withheld.truncate(2 * vars.start);
+        self.proxies.truncate(vars.start);
+        self.is_optional.truncate(2 * vars.start);
         for index in vars.rev() {
             // The variable of a gate is no atom, which is fine.
             let _ = self.arithmetic.release_atom(BoolVar::new(index));
@@ -66,7 +69,7 @@ impl Plugin {
             lits.iter().filter_map(|&lit| self.arithmetic.constraint(lit)).collect();
         let complaint = match self.arithmetic.certificate(lits, budget) {
             Ok(certificate) => certificate.refutes(&constraints).err().map(|flaw| flaw.to_string()),
-            Err(crate::error::Error::Stopped(stop)) => return Err(stop),
+            Err(Error::Stopped(stop)) => return Err(stop),
             Err(error) => Some(error.to_string()),
         };
         if let Some(complaint) = complaint {
@@ -80,23 +83,21 @@ impl Plugin {
 impl Theory for Plugin {
     #[inline]
     fn assert(&mut self, lit: Lit) {
-        if self.is_muted.get(lit.index()) != Some(&true) {
+        // The formula is as true with the other side, so a mere guess need not constrain anything.
+        let is_decision = std::mem::take(&mut self.awaits_decision);
+        if !(is_decision && self.is_optional.get(lit.index()) == Some(&true)) {
             self.arithmetic.assert(lit);
-        } else if !std::mem::replace(&mut self.is_withheld[lit.index()], true) {
-            self.withheld.push(lit);
         }
     }
 
     fn push(&mut self) {
-        self.levels.push(self.withheld.len());
+        self.levels += 1;
+        self.awaits_decision = self.levels > self.scopes;
         self.arithmetic.push();
     }
 
     fn backtrack(&mut self, level: usize) {
-        if let Some(&length) = self.levels.get(level) {
-            self.withheld.drain(length..).for_each(|lit| self.is_withheld[lit.index()] = false);
-            self.levels.truncate(level);
-        }
+        (self.levels, self.awaits_decision) = (level, false);
         self.arithmetic.backtrack(level);
     }
 
@@ -142,7 +143,10 @@ impl Theory for Plugin {
     }
 
     fn phase(&self, var: BoolVar) -> Option<bool> {
-        self.arithmetic.phase(var)
+        self.arithmetic.phase(var).or_else(|| {
+            let atom = (*self.proxies.get(var.index())?)?;
+            Some(self.arithmetic.phase(atom.var())? == atom.value())
+        })
     }
 }
 

@@ -15,7 +15,9 @@ use crate::number::Rational;
 const MOST_EXPANDED_TERMS: usize = 500_000;
 const MOST_TERMS: usize = 8_000_000;
 /// The longest number that arithmetic on constants may produce.
-pub(super) const MOST_BITS: u64 = 1 << 20;
+const MOST_BITS: u64 = 1 << 20;
+/// The most arguments of `distinct`, which stands for a disequality between each two.
+const MOST_DISTINCT: usize = 1000;
 
 /// A term. Its arguments are older than itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -189,12 +191,15 @@ impl Terms {
             }
             _ => {}
         }
+        if op == Op::Distinct && arguments.len() > MOST_DISTINCT {
+            return Err(Refusal::TooLarge("`distinct` exceeds the limit of 1,000 arguments"));
+        }
+        let numbers = || arguments.iter().filter_map(|&term| self.as_number(term));
+        let too_large = Refusal::TooLarge("a constant would exceed the limit of 2^20 bits");
+        if op == Op::Multiply && numbers().map(Rational::bits).sum::<u64>() > 2 * MOST_BITS {
+            return Err(too_large);
+        }
         if sort != Type::Bool && arguments.iter().all(|&term| self.as_number(term).is_some()) {
-            let numbers = || arguments.iter().filter_map(|&term| self.as_number(term));
-            let too_large = Refusal::TooLarge("a constant would exceed the limit of 2^20 bits");
-            if op == Op::Multiply && numbers().map(Rational::bits).sum::<u64>() > 2 * MOST_BITS {
-                return Err(too_large);
-            }
             let values: SmallVec<[Value; 4]> = numbers().cloned().map(Value::Number).collect();
             if let Some(Value::Number(value)) = apply(op, &values) {
                 return if value.bits() > MOST_BITS {
@@ -247,6 +252,10 @@ impl Terms {
 
     /// The body of a definition with its parameters replaced by `actuals`.
     pub fn instantiate(&mut self, body: Term, actuals: &[Term]) -> Result<Term, Refusal> {
+        let is_own_parameter = |(position, &term): (usize, &Term)| matches!(self.node(term), Node::Parameter(own, _) if *own as usize == position);
+        if actuals.iter().enumerate().all(is_own_parameter) {
+            return Ok(body);
+        }
         let mut images: HashMap<Term, Term> = HashMap::new();
         let mut pending = vec![body];
         while let Some(&term) = pending.last() {

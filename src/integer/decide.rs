@@ -182,6 +182,8 @@ impl Change {
         let pinned = pivots.partition_point(|(row, _)| is_equation(&widths[*row]));
         let mut order: Vec<usize> = pivots.into_iter().map(|(_, direction)| direction).collect();
         let bounded = order.len();
+        // Dependent equations can have made the first count too low.
+        let is_reduced = is_reduced && bounded - pinned <= REDUCED_DIMENSIONS;
         if is_reduced {
             let (reals, mut integers): (Vec<_>, Vec<_>) = order
                 .drain(pinned..)

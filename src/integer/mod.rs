@@ -21,6 +21,6 @@ pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
 pub(crate) use relaxation::{Condition, Disequality, Mark, Placed, Relaxation};
-pub(crate) use schedule::{Branch, Schedule};
+pub(crate) use schedule::{Backoff, Branch, Schedule};
 pub(crate) use search::Search;
 pub use search::SearchOrder;

@@ -35,7 +35,7 @@ pub(super) fn patch(
             smallvec![reach(value.floor()), reach(value.ceil())]
         };
         for step in steps {
-            budget.spend(32)?;
+            budget.spend(32 + 8 * relaxation.simplex.reach(lever))?;
             if relaxation.try_integral_shift(lever, &step) {
                 return Ok(true);
             }

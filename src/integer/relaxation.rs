@@ -70,6 +70,7 @@ struct Meaning {
     /// The variable of a structural column.
     var: Option<Var>,
     is_integer: bool,
+    has_integers: bool,
     references: u32,
 }
 
@@ -139,7 +140,9 @@ impl Relaxation {
 
     fn define(&mut self, column: Column, var: Option<Var>, is_integer: bool) {
         self.meanings.cover(column);
-        self.meanings[column] = Meaning { var, is_integer, references: 0 };
+        let has_integers =
+            self.simplex.definition(column).iter().any(|term| self.is_integer(term.0));
+        self.meanings[column] = Meaning { var, is_integer, has_integers, references: 0 };
     }
 
     /// One more reference to a column.
@@ -179,6 +182,12 @@ impl Relaxation {
     #[inline]
     pub fn is_integer(&self, column: Column) -> bool {
         self.meanings[column].is_integer
+    }
+
+    /// Whether the column is a slack with an integer variable in its definition.
+    #[inline]
+    pub fn has_integers(&self, column: Column) -> bool {
+        self.meanings[column].has_integers
     }
 
     /// The linear form that a column stands for.

@@ -9,12 +9,14 @@ use crate::simplex::{Column, ColumnSet, Side};
 /// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense
 /// problems sooner, less wastes less where there is none.
 const CUBE_STEPS: u64 = 1 << 22;
+/// A cube that is not there now is rarely there a few splits later.
+const CUBE_PAUSE: u32 = 3;
 /// Failures to patch in a row after which the other variables are not tried.
 const PATCH_FAILURES: usize = 2;
 
 /// Runs a technique at every opportunity while it pays, and ever more rarely while it does not.
 #[derive(Clone, Default)]
-pub(super) struct Backoff {
+pub(crate) struct Backoff {
     wait: u32,
     period: u32,
 }
@@ -23,6 +25,11 @@ impl Backoff {
     /// Lets the first opportunities pass.
     pub fn after(wait: u32) -> Backoff {
         Backoff { wait, period: wait }
+    }
+
+    /// Waits twice as long as last time, and `more`.
+    pub fn postponed(&self, more: u32) -> Backoff {
+        Backoff::after(self.period.saturating_mul(2).saturating_add(more))
     }
 
     pub fn is_due(&mut self) -> bool {
@@ -123,13 +130,13 @@ impl Schedule {
             budget.spend(4 * part.as_slice().len())?;
             let test =
                 |budget: &mut Budget| cube::unit_cube(relaxation, &part, &self.pinned, budget);
-            let found = budget.attempt(self.cube_steps, test)?;
-            self.cube.record(found == Some(true));
-            if found != Some(true) {
-                // A cube that is not there now is rarely there a few splits later.
-                (0..3).for_each(|_| self.cube.record(false));
+            let found = budget.attempt(self.cube_steps, test);
+            if found == Ok(Some(true)) {
+                self.cube.record(true);
+            } else {
+                self.cube = self.cube.postponed(CUBE_PAUSE).postponed(0);
             }
-            if found.is_none() {
+            if found?.is_none() {
                 self.cube_steps = self.cube_steps.saturating_mul(2);
             }
         }

@@ -104,6 +104,11 @@ impl<'a, 'p> Search<'a, 'p> {
     /// Opens a fork that excludes the current values, unless they are a solution.
     fn fork(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
+            let simplex = &self.relaxation.simplex;
+            budget.spend(
+                4 * simplex.users(branch.column).len()
+                    + 8 * simplex.row(branch.column).map_or(0, |row| row.entries.len()),
+            )?;
             if self.propagate(&branch) || self.cut(&branch) {
                 self.relaxation.release(branch.column);
             } else {

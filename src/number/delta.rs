@@ -67,17 +67,17 @@ impl DeltaRational {
         value
     }
 
-    /// Halves `delta` until `self`, which is not negative, is not negative at that δ either.
+    /// Lowers `delta` until `self`, which is not negative, is not negative at that δ either.
     pub fn limit(&self, delta: &mut Rational) {
         if self.delta.is_negative() {
             let most = &self.real / -&self.delta;
-            while *delta > most {
-                *delta *= Rational::HALF;
+            if *delta > most {
+                *delta = most.binary_floor();
             }
         }
     }
 
-    /// Halves `delta` until `self` has the same sign at that δ, and below, as at an infinitesimal one.
+    /// Lowers `delta` until `self` has the same sign at that δ, and below, as at an infinitesimal one.
     pub fn keep_sign(&self, delta: &mut Rational) {
         if !self.real.is_zero() {
             DeltaRational::new(self.real.abs() * Rational::HALF, -self.delta.abs()).limit(delta);

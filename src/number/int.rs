@@ -9,7 +9,9 @@ use malachite::Integer;
 use malachite::base::num::arithmetic::traits::{
     AddMulAssign, DivExact, DivExactAssign, DivisibleBy, Gcd, NegAssign, Sign,
 };
+use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::num::logic::traits::SignificantBits;
+use malachite::base::rounding_modes::RoundingMode;
 
 use super::forward_operator;
 use super::word::{gcd, narrow};
@@ -50,6 +52,15 @@ impl Int {
         match self {
             Small(word) => Some(*word),
             Big(_) => None,
+        }
+    }
+
+    /// An approximation, for heuristics.
+    #[inline]
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Small(word) => *word as f64,
+            Big(big) => f64::rounding_from(&**big, RoundingMode::Down).0,
         }
     }
 

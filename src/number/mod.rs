@@ -14,7 +14,7 @@ mod word;
 pub(crate) use delta::DeltaRational;
 pub(crate) use int::Int;
 pub use rational::Rational;
-pub(crate) use word::{gcd, narrow, remainder};
+pub(crate) use word::{Divisor, gcd, remainder};
 
 /// Derives the by-value and assigning forms of an operator from its `&a op &b` form.
 macro_rules! forward_operator {

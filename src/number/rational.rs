@@ -147,6 +147,13 @@ impl Rational {
         self - self.floor()
     }
 
+    /// For a positive number: the greatest of 1, 1/2, 1/4, … that is not above it.
+    pub(crate) fn binary_floor(&self) -> Rational {
+        let halvings = self.denom().bits().saturating_sub(self.numer().bits());
+        let power = Rational::HALF.power(halvings);
+        if power > *self { power * Rational::HALF } else { power }
+    }
+
     pub(crate) fn power(&self, exponent: u64) -> Rational {
         Rational::from_big((&*self.big()).pow(exponent))
     }
@@ -382,6 +389,7 @@ impl Ord for Rational {
             a.big().cmp(&b.big())
         }
         match (&self.0, &other.0) {
+            (&Small(a, b), &Small(c, d)) if b == d => a.cmp(&c),
             (&Small(a, b), &Small(c, d)) => {
                 (i128::from(a) * i128::from(d.get())).cmp(&(i128::from(c) * i128::from(b.get())))
             }

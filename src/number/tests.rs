@@ -66,9 +66,25 @@ fn fractions_agree_with_malachite() {
         assert_eq!(x.to_string().parse::<Rational>().unwrap(), x);
         z.add_product(&x, &y);
         assert_eq!(z, ours(&c + &a * &b));
+        if x.is_positive() {
+            let power = x.binary_floor();
+            assert!(power <= x && (power == 1 || &power + &power > x));
+        }
         if b != 0 {
             assert_eq!(&x / &y, ours(&a / &b));
         }
+    }
+}
+
+#[test]
+fn division_by_an_inverse_agrees_with_division() {
+    let mut random = Random::new(3);
+    for _ in 0..30_000 {
+        let divisor = (random.word() >> (1 + random.below(63))).max(1);
+        let quotient = i128::from(random.word() as i64 >> random.below(64)) << random.below(2);
+        let dividend = quotient * i128::from(divisor) + random.below(2) as i128;
+        let exact = (dividend % i128::from(divisor) == 0).then(|| dividend / i128::from(divisor));
+        assert_eq!(Divisor::new(divisor).quotient(dividend), exact.and_then(word::narrow));
     }
 }
 

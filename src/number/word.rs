@@ -37,6 +37,39 @@ pub(crate) fn remainder(value: i128, modulus: u64) -> u64 {
 
 /// The value as a word, if it and its negation both fit.
 #[inline]
-pub(crate) fn narrow(value: i128) -> Option<i64> {
+pub(super) fn narrow(value: i128) -> Option<i64> {
     i64::try_from(value).ok().filter(|&word| word != i64::MIN)
+}
+
+/// A positive word by which to divide many numbers exactly, by multiplying with the inverse of its
+/// odd part modulo 2⁶⁴.
+#[derive(Clone, Copy)]
+pub(crate) struct Divisor {
+    value: u64,
+    inverse: u64,
+}
+
+impl Divisor {
+    #[inline]
+    pub fn new(value: u64) -> Divisor {
+        // Newton's iteration doubles the number of correct bits, starting from five.
+        let odd = value >> value.trailing_zeros();
+        let refine =
+            |inverse: u64, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse)));
+        Divisor { value, inverse: (0..4).fold(odd.wrapping_mul(3) ^ 2, refine) }
+    }
+
+    #[inline]
+    pub fn value(self) -> u64 {
+        self.value
+    }
+
+    /// The quotient, if there is no remainder and it fits a word.
+    #[inline]
+    pub fn quotient(self, dividend: i128) -> Option<i64> {
+        let candidate =
+            ((dividend >> self.value.trailing_zeros()) as u64).wrapping_mul(self.inverse) as i64;
+        (i128::from(candidate) * i128::from(self.value) == dividend && candidate != i64::MIN)
+            .then_some(candidate)
+    }
 }

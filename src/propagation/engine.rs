@@ -181,10 +181,7 @@ fn choose(
         (Some(lower), Some(upper)) if lower.real < upper.real => {
             let (middle, width) =
                 ((&lower.real + &upper.real) * Rational::HALF, upper.real - lower.real);
-            let mut grid = Rational::ONE;
-            while grid >= width {
-                grid *= Rational::HALF;
-            }
+            let grid = (width * Rational::HALF).binary_floor();
             ((middle / &grid).round() * grid).into()
         }
         (Some(lower), Some(_)) => lower,

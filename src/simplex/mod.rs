@@ -15,11 +15,14 @@ mod implied;
 mod optimize;
 mod repair;
 mod row;
+mod rule;
 mod tableau;
 
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
 pub(crate) use implied::Implied;
 pub(crate) use row::Row;
+
+use smallvec::SmallVec;
 
 use crate::number::{DeltaRational, Int, Rational};
 use assignment::Assignment;
@@ -128,7 +131,7 @@ enum Status {
 struct Definition {
     is_slack: bool,
     /// Of a slack: the structural columns that it sums.
-    terms: Vec<(Column, Rational)>,
+    terms: SmallVec<[(Column, Rational); 2]>,
     /// Of a structural column: the slacks whose sums mention it.
     users: Vec<Column>,
 }
@@ -222,6 +225,12 @@ impl Simplex {
     /// The row of a column, if it is basic.
     pub fn row(&self, column: Column) -> Option<&Row> {
         (self.status[column] == Status::Basic).then(|| self.tableau.row(column))
+    }
+
+    /// How many rows and definitions mention a nonbasic column.
+    #[inline]
+    pub fn reach(&self, column: Column) -> usize {
+        self.tableau.height(column) + self.users(column).len()
     }
 
     /// The basic columns that move with a nonbasic one, each with its rate.

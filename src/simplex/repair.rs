@@ -1,13 +1,11 @@
 //! The feasibility check: pivoting until every bound holds.
 
 use super::row::Entry;
+use super::rule::Rule;
 use super::{Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 
-/// Pivots in one check, beyond the number of columns, after which Bland's rule takes over. The
-/// sparse rule is faster, but only Bland's cannot cycle.
-const SPARSE_PIVOTS: usize = 1000;
 /// The longest denominator at which a conflict restores the last feasible values. Restoring saves
 /// the pivots that would repair them; long values make every later operation slower.
 const RESTORED_BITS: u64 = 16;
@@ -21,26 +19,27 @@ impl Simplex {
             self.assignment.applied += 1;
             budget.spend(work)?;
         }
-        let mut sparse_pivots = SPARSE_PIVOTS + self.columns as usize;
+        let start = self.pivots;
         loop {
-            let bland = sparse_pivots == 0;
-            let Some((leaving, side)) = self.select_leaving(bland, budget)? else {
+            let rule = Rule::after(self.pivots - start, self.columns);
+            let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
                 self.commit();
                 return Ok(true);
             };
-            let Some(entry) = self.select_entering(leaving, side, bland) else {
+            let Some(entry) = self.select_entering(leaving, side, rule) else {
                 self.blame_row(leaving, side);
                 if self.committed_values_fit(RESTORED_BITS) {
                     self.roll_back();
                 }
                 return Ok(false);
             };
-            let (entering, rate) = (entry.column, self.tableau.row(leaving).rate(entry));
+            let row = self.tableau.row(leaving);
+            let (entering, rate) =
+                (entry.column, Rational::ratio(&row.denominator, &entry.coefficient));
             let target = self.limit(leaving, side).expect("a violated bound exists");
-            let step = (target - &self.assignment.values[leaving]).times(&(Rational::ONE / rate));
+            let step = (target - &self.assignment.values[leaving]).times(&rate);
             let work = self.shift(entering, &step) + self.pivot(leaving, entering);
             self.assignment.suspects.insert(entering);
-            sparse_pivots = sparse_pivots.saturating_sub(1);
             budget.spend(work)?;
         }
     }
@@ -58,37 +57,24 @@ impl Simplex {
         }
     }
 
-    /// A basic column that violates a bound: the one with the shortest row, or under Bland's rule
-    /// the first. Dormant slacks are tested only once all rows are satisfied.
+    /// A basic column that violates a bound, and the side. Dormant slacks whose terms have moved
+    /// are tested only once all rows are satisfied.
     fn select_leaving(
         &mut self,
-        bland: bool,
+        rule: Rule,
         budget: &mut Budget,
     ) -> Result<Option<(Column, Side)>, Stop> {
         loop {
             let mut suspects = std::mem::take(&mut self.assignment.suspects);
             let mut work = suspects.as_slice().len();
-            let mut best: Option<((usize, Column), Side)> = None;
+            let mut best: Option<((u64, Column), Side)> = None;
             suspects.retain(|column| {
-                if self.status[column] == Status::Dormant && !self.is_free(column) {
-                    work += self.definition(column).len();
-                    let value = self.evaluate(column);
-                    if self.bounds.violated(column, &value).is_some() {
-                        work += self.wake(column, value);
-                    }
+                let Some(side) = self.test(column, &mut work) else { return false };
+                let rank = (self.leaving_cost(column, side, rule, &mut work), column);
+                if best.is_none_or(|(least, _)| rank < least) {
+                    best = Some((rank, side));
                 }
-                if self.status[column] != Status::Basic {
-                    return false;
-                }
-                let violated = self.bounds.violated(column, &self.assignment.values[column]);
-                if let Some(side) = violated {
-                    let rank =
-                        (if bland { 0 } else { self.tableau.row(column).entries.len() }, column);
-                    if best.is_none_or(|(least, _)| rank < least) {
-                        best = Some((rank, side));
-                    }
-                }
-                violated.is_some()
+                true
             });
             self.assignment.suspects = suspects;
             budget.spend(work)?;
@@ -100,12 +86,25 @@ impl Simplex {
         }
     }
 
-    /// An entry whose column can move `basic` back inside its bound on `side`: the one that occurs
-    /// in the fewest rows, or under Bland's rule the first.
-    fn select_entering(&self, basic: Column, side: Side, bland: bool) -> Option<&Entry> {
-        let mut best: Option<((usize, Column), &Entry)> = None;
+    /// The side on which a suspect is out of bounds, if it is; it is then basic.
+    #[inline]
+    fn test(&mut self, column: Column, work: &mut usize) -> Option<Side> {
+        match self.status[column] {
+            Status::Basic => self.bounds.violated(column, &self.assignment.values[column]),
+            Status::Dormant if !self.is_free(column) => {
+                *work += self.definition(column).len();
+                let value = self.evaluate(column);
+                self.bounds.violated(column, &value).inspect(|_| *work += self.wake(column, value))
+            }
+            _ => None,
+        }
+    }
+
+    /// An entry whose column can move `basic` back inside its bound on `side`.
+    fn select_entering(&self, basic: Column, side: Side, rule: Rule) -> Option<&Entry> {
+        let mut best: Option<((u64, Column), &Entry)> = None;
         for entry in &self.tableau.row(basic).entries {
-            let rank = (if bland { 0 } else { self.tableau.height(entry.column) }, entry.column);
+            let rank = (self.entering_cost(entry, rule), entry.column);
             if best.is_none_or(|(least, _)| rank < least)
                 && self.can_move(entry.column, blocking(entry, side))
             {

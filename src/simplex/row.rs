@@ -1,7 +1,7 @@
 //! One row of the tableau, and the arithmetic on it.
 
 use super::Column;
-use crate::number::{Int, Rational, gcd, narrow, remainder};
+use crate::number::{Divisor, Int, Rational, gcd, remainder};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
@@ -86,21 +86,21 @@ impl Row {
         for (entry, &slot) in source.entries.iter().zip(slots) {
             sums[slot as usize] += wide(&entry.coefficient)? * added;
         }
-        let mut common = denominator as u64;
+        let mut common = Divisor::new(denominator as u64);
         for &sum in sums.iter() {
-            if common == 1 {
+            if common.value() == 1 {
                 break;
             }
-            common = gcd(common, remainder(sum, common));
+            if common.quotient(sum).is_none() {
+                common = Divisor::new(gcd(common.value(), remainder(sum, common.value())));
+            }
         }
+        let divisor = i128::from(common.value());
         for (entry, &sum) in self.entries.iter_mut().zip(sums.iter()) {
-            entry.coefficient = match (common, narrow(sum)) {
-                (1, _) => Int::from(sum),
-                (_, Some(word)) => Int::Small(word / common as i64),
-                (_, None) => Int::from(sum / i128::from(common)),
-            };
+            entry.coefficient =
+                common.quotient(sum).map_or_else(|| Int::from(sum / divisor), Int::Small);
         }
-        self.denominator = Int::from(i128::from(denominator / common as i64) * own);
+        self.denominator = Int::from(i128::from(denominator / common.value() as i64) * own);
         Some(())
     }
 

@@ -117,6 +117,14 @@ impl<T> Contract<T> {
         self.ledger.broken.map_or(Ok(()), Err)
     }
 
+    /// Tells the wrapper that the theory has released the atom on `var`, which may then be reused.
+    pub fn forget(&mut self, var: BoolVar) {
+        let ledger = &mut self.ledger;
+        [true, false].into_iter().for_each(|value| _ = ledger.asserted.remove(&var.lit(value)));
+        ledger.given.remove(&var);
+        ledger.conflict.take_if(|lits| lits.iter().any(|lit| lit.var() == var));
+    }
+
     /// The theory.
     pub fn theory(&self) -> &T {
         &self.theory

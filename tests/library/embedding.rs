@@ -247,6 +247,35 @@ fn deep_choices() {
 }
 
 #[test]
+fn chains_whose_values_grow_at_each_level_stay_small() {
+    for step in
+        ["(ite (> y 0) (+ x 1) x)", "(ite (xor p q) (- 511 x) x)", "(mod (+ x 1) 7)", "(* 2 x)"]
+    {
+        let lets = format!("(let ((x {step}) (y (- y 1)) (p (xor p q)) (q p)) ").repeat(20_000);
+        let script = format!(
+            "(declare-const x Int)(declare-const y Int)(declare-const p Bool)(declare-const q Bool)(assert (and p (not p) {lets} (> x 0){}))(check-sat)",
+            ")".repeat(20_000)
+        );
+        let (session, mut output) =
+            (farkas::smtlib::Session::new().limits(Limits::new().steps(20_000_000)), Vec::new());
+        session.run(script.as_bytes(), &mut output).unwrap();
+        assert_eq!(output, b"unsat\n", "{step}");
+    }
+}
+
+#[test]
+fn wide_clauses_and_conjunctions() {
+    assert_deep(
+        "(and (= x (+ y y 7)) (or @))",
+        |index| format!("(< (+ x {index}) y) "),
+        "p",
+        "",
+        "sat\n",
+    );
+    assert_deep("(or p (and @))", |index| format!("(< x {index}) "), "(not p)", "", "sat\n");
+}
+
+#[test]
 fn sharing_is_never_expanded() {
     let sums = "(let ((x (+ x y x)) (p (xor p (and q (or p (< x y)))))) ".repeat(300);
     let script = format!(
@@ -287,6 +316,7 @@ fn input_that_explodes_meets_a_stated_limit() {
             "500,000 terms",
         ),
         (format!("(define-const c Int 3){squaring}"), "2^20 bits"),
+        (format!("(assert (distinct {}))", "0 ".repeat(1001)), "1,000 arguments"),
         ("(push 100000000000000000000000)".into(), "1,000,000 open scopes"),
     ] {
         assert!(run(script).lines().next().unwrap().contains(limit), "{limit}");

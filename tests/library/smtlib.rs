@@ -58,6 +58,35 @@ fn operators_mean_what_the_standard_says() {
 }
 
 #[test]
+fn a_variable_of_an_atom_in_a_satisfied_clause_can_still_be_constrained() {
+    let script = "(assert (= j 1))(assert (or (> j 0) (> i 10)))(check-sat)(assert (= i 5))(assert (> i 10))(check-sat)";
+    assert_eq!(replies(script), "sat unsat");
+}
+
+#[test]
+fn a_switch_takes_the_first_case_that_applies() {
+    let subject = "(define-const s Int (ite p 1 (ite q 2 3)))";
+    for (switch, values) in [
+        ("(ite (= s 1) 7 (ite (= s 2) 1 (ite (= s 1) 8 s)))", [7, 1, 3]),
+        ("(ite (not (= s 2)) (ite (= s 3) (+ s 1) 9) s)", [9, 2, 4]),
+    ] {
+        for (case, value) in ["p", "(and (not p) q)", "(not (or p q))"].into_iter().zip(values) {
+            for number in 0..10 {
+                let checks = ["=", "<="]
+                    .map(|op| format!("(check-sat-assuming ({case} ({op} {switch} {number})))"));
+                let expected =
+                    [value == number, value <= number].map(|it| if it { "sat" } else { "unsat" });
+                assert_eq!(
+                    replies(&format!("{subject}{}", checks.concat())),
+                    expected.join(" "),
+                    "{switch} {case}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn definitions_are_closed_over_what_they_saw() {
     let scale = "(define-fun scale ((k Int) (x Real)) Real (+ (* k x) i))";
     assert_eq!(

@@ -11,7 +11,7 @@ const LONGEST_PATH: usize = 4;
 impl Encoder {
     /// Gives a variable its image in the theory, and queues its definition.
     pub(super) fn introduce(&mut self, circuit: &mut Circuit, var: Var) {
-        if self.images.get(var.index()).is_some() {
+        if self.has_image(var) {
             return;
         }
         let values = circuit.unknown(var).values.clone();
@@ -54,12 +54,24 @@ impl Encoder {
         }
         match circuit.definition(var).clone() {
             Definition::Free(_) => 1,
-            Definition::Choice(..) => self.define_choice(circuit, var),
+            Definition::Choice(condition, branches) => {
+                if *branches == [1.into(), 0.into()] {
+                    let is_one = circuit.atom(&var.into(), Relation::Gt);
+                    let (lit, atom) =
+                        (self.literal(circuit, condition), self.literal(circuit, is_one));
+                    self.plugin.equate(lit, atom);
+                }
+                self.define_choice(circuit, var)
+            }
             Definition::Floor(operand) => {
                 let excess = *operand - var;
                 self.require(None, circuit.atom(&excess, Relation::Ge));
                 self.require(None, circuit.atom(&(&excess - 1), Relation::Lt));
                 excess.terms().len()
+            }
+            Definition::Sum(sum) => {
+                self.require(None, circuit.atom(&(&*sum - var), Relation::Eq));
+                sum.terms().len()
             }
             // It is a function: equal dividends give equal values.
             Definition::ByZero(op, dividend) => {
@@ -89,7 +101,7 @@ impl Encoder {
         while let Some((value, mut clause)) = pending.pop() {
             if let &[(var, ref factor)] = value.terms()
                 && let Definition::Choice(condition, branches) = circuit.definition(var).clone()
-                && (clause.is_empty() || (circuit.unknown(var).uses == 1 && !self.is_in_use(var)))
+                && (clause.is_empty() || (circuit.unknown(var).uses == 1 && !self.has_image(var)))
             {
                 if clause.len() >= LONGEST_PATH {
                     let off_path = circuit.or(clause);

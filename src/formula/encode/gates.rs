@@ -6,6 +6,9 @@ use crate::formula::simplify::to_gates;
 use crate::linear::{Constraint, Relation};
 use crate::theory::Lit;
 
+/// Conjunctions and clauses wider than this are encoded in several tasks.
+const WIDE: usize = 1000;
+
 impl Encoder {
     /// A literal that implies `wire` once the queue has been worked off.
     pub fn literal(&mut self, circuit: &mut Circuit, wire: Wire) -> Lit {
@@ -20,12 +23,13 @@ impl Encoder {
             var
         });
         let lit = var.lit(!wire.is_negated());
-        if self.directions.set(wire.index(), ()) {
-            match circuit.gate(wire) {
-                Gate::Input(_) => {}
-                Gate::Atom(_) => self.plugin.make_relevant(lit),
-                _ => self.tasks.push(Task::Require(Some(lit), wire)),
+        match circuit.gate(wire) {
+            Gate::Input(_) => {}
+            Gate::Atom(_) => self.plugin.require(lit),
+            _ if self.directions.set(wire.index(), ()) => {
+                self.tasks.push(Task::Require(Some(lit), wire))
             }
+            _ => {}
         }
         lit
     }
@@ -41,7 +45,7 @@ impl Encoder {
         let mut other = None;
         if expr.vars().any(|var| self.solutions.get(var.index()).is_some()) {
             other = Some(circuit.atom(&self.resolve(expr), relation));
-        } else if expr.vars().all(|var| self.zero_one.get(var.index()).is_some()) {
+        } else if self.is_on_zero_one_vars(expr) {
             other = to_gates(circuit, &(**atom).clone());
         }
         if let (None, Some(expr)) = (other, circuit.equation(wire.positive()).cloned()) {
@@ -50,6 +54,10 @@ impl Encoder {
         }
         // None of the three steps leads back to an earlier one, so this recursion is shallow.
         let replacement = other.map_or(wire.positive(), |other| self.replace(circuit, other));
+        if let (None, Gate::Atom(atom)) = (other, circuit.gate(wire)) {
+            // The atom is remembered as final, so its variables must never be eliminated.
+            atom.expr().vars().for_each(|var| _ = self.mentioned.set(var.index(), ()));
+        }
         self.replacements.set(wire.gate(), replacement);
         replacement.negated_if(wire.is_negated())
     }
@@ -64,6 +72,17 @@ impl Encoder {
         let wire = self.replace(circuit, wire);
         let mut conjuncts = Vec::new();
         circuit.flatten(wire, &mut conjuncts, |inner| self.can_dissolve(circuit, inner));
+        if conjuncts.len() > WIDE {
+            for &conjunct in conjuncts.iter().rev() {
+                let dissolves = self.can_dissolve(circuit, conjunct);
+                self.tasks.push(if dissolves {
+                    Task::Require(guard, conjunct)
+                } else {
+                    Task::Clause(guard, vec![!conjunct])
+                });
+            }
+            return conjuncts.len() / 16;
+        }
         let mut work = 0;
         for conjunct in conjuncts {
             let replaced = self.replace(circuit, conjunct);
@@ -103,7 +122,8 @@ impl Encoder {
     ) -> usize {
         let mut negations = Vec::new();
         for &disjunct in disjuncts {
-            let negation = self.replace(circuit, !disjunct);
+            let negation =
+                if disjuncts.len() > WIDE { !disjunct } else { self.replace(circuit, !disjunct) };
             if self.can_dissolve(circuit, disjunct) && self.can_dissolve(circuit, negation) {
                 circuit
                     .flatten(negation, &mut negations, |inner| self.can_dissolve(circuit, inner));
@@ -111,6 +131,20 @@ impl Encoder {
                 negations.push(negation);
             }
         }
+        if negations.len() <= WIDE {
+            return self.write_clause(circuit, guard, negations);
+        }
+        self.tasks.push(Task::Clause(guard, negations.clone()));
+        self.tasks.extend(negations.iter().rev().map(|&negation| Task::Prepare(!negation)));
+        negations.len() / 16
+    }
+
+    pub(super) fn write_clause(
+        &mut self,
+        circuit: &mut Circuit,
+        guard: Option<Lit>,
+        mut negations: Vec<Wire>,
+    ) -> usize {
         negations.iter_mut().for_each(|negation| *negation = self.replace(circuit, *negation));
         if !negations.contains(&Wire::FALSE) {
             let mut clause = std::mem::take(&mut self.clause);

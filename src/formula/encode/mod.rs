@@ -21,6 +21,10 @@ use crate::theory::{BoolVar, Lit};
 enum Task {
     /// Clauses for `guard → wire`; without a guard, for the wire itself.
     Require(Option<Lit>, Wire),
+    /// A literal for the wire, made ahead of a wide clause so that no one task takes long.
+    Prepare(Wire),
+    /// The wide clause itself, as the negations of its literals.
+    Clause(Option<Lit>, Vec<Wire>),
     /// Clauses that tie a variable to its definition.
     Define(Var),
 }
@@ -39,6 +43,8 @@ pub(super) struct Encoder {
     solutions: Memo<Expr>,
     /// By circuit variable: its value in the theory's variables.
     images: Memo<Expr>,
+    /// By circuit variable: whether an atom that replaces another, or itself, mentions it.
+    mentioned: Memo<()>,
     /// By circuit variable: whether it is known to be 0 or 1.
     zero_one: Memo<()>,
     theory_vars: Vec<Var>,
@@ -47,7 +53,7 @@ pub(super) struct Encoder {
     tasks: Vec<Task>,
     clause: Vec<Lit>,
     /// The sizes of the tables above when each open scope began.
-    scopes: Vec<[usize; 9]>,
+    scopes: Vec<[usize; 10]>,
 }
 
 impl Encoder {
@@ -59,6 +65,7 @@ impl Encoder {
     pub fn push(&mut self) {
         debug_assert!(self.tasks.is_empty());
         self.backend.push();
+        self.plugin.scopes += 1;
         self.scopes.push([
             self.backend.vars(),
             self.theory_vars.len(),
@@ -67,6 +74,7 @@ impl Encoder {
             self.directions.len(),
             self.solutions.len(),
             self.images.len(),
+            self.mentioned.len(),
             self.zero_one.len(),
             self.by_zero.len(),
         ]);
@@ -81,11 +89,13 @@ impl Encoder {
             directions,
             solutions,
             images,
+            mentioned,
             zero_one,
             by_zero,
         ] = self.scopes.pop().expect("a scope is open");
         let dropped = host_vars..self.backend.vars();
         self.backend.pop(&mut self.plugin);
+        self.plugin.scopes -= 1;
         self.plugin.release_atoms(dropped);
         for var in self.theory_vars.drain(theory_vars..).rev() {
             self.plugin.arithmetic.release_var(var).expect("its atoms went with the same scope");
@@ -95,6 +105,7 @@ impl Encoder {
         self.directions.truncate(directions);
         self.solutions.truncate(solutions);
         self.images.truncate(images);
+        self.mentioned.truncate(mentioned);
         self.zero_one.truncate(zero_one);
         self.by_zero.truncate(by_zero);
         self.tasks.clear();
@@ -107,7 +118,13 @@ impl Encoder {
 
     /// Whether the clauses or an earlier solution already speak of the variable.
     pub fn is_in_use(&self, var: Var) -> bool {
-        self.images.get(var.index()).is_some() || self.solutions.get(var.index()).is_some()
+        self.has_image(var)
+            || self.solutions.get(var.index()).is_some()
+            || self.mentioned.get(var.index()).is_some()
+    }
+
+    fn has_image(&self, var: Var) -> bool {
+        self.images.get(var.index()).is_some()
     }
 
     /// From now on `var`, which is not in use, is replaced by `solution`.
@@ -122,11 +139,20 @@ impl Encoder {
         self.zero_one.set(var.index(), ());
     }
 
+    pub fn is_on_zero_one_vars(&self, expr: &Expr) -> bool {
+        expr.vars().all(|var| self.zero_one.get(var.index()).is_some())
+    }
+
     /// Works off the queue.
     pub fn run(&mut self, circuit: &mut Circuit, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(task) = self.tasks.pop() {
             let work = match task {
                 Task::Require(guard, wire) => self.encode(circuit, guard, wire),
+                Task::Prepare(wire) => {
+                    self.literal(circuit, wire);
+                    1
+                }
+                Task::Clause(guard, negations) => self.write_clause(circuit, guard, negations),
                 Task::Define(var) => self.define(circuit, var),
             };
             budget.spend(16 * work)?;

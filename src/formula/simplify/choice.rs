@@ -1,32 +1,39 @@
-//! Arithmetic `ite`: building choices, and comparing those among numbers without any arithmetic.
+//! Arithmetic `ite`: building choices, and tracking the values of those among numbers.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::budget::{Budget, Stop};
-use crate::formula::circuit::{Circuit, Definition, Wire};
-use crate::linear::{Expr, Relation, Sort, Var};
+use crate::formula::circuit::{Circuit, Definition, Test, Wire};
+use crate::linear::{Expr, Sort};
 use crate::number::Rational;
 
 /// The most values that are tracked for a choice; each choice stores its own list.
 const MOST_VALUES: usize = 512;
-/// The most comparisons that are lifted through choices; each can add a gate.
-const MOST_LIFTED: usize = 1 << 22;
-
-/// `var ⋈ number`, where the relation is `≤` or `=` and the number is one of the variable's values.
-type Question = (Var, Relation, Rational);
-
-enum Posed {
-    Answered(bool),
-    /// The question, and whether its answer is to be negated.
-    Open(Question, bool),
-}
+/// The most values in all lists together, at 16 bytes each.
+const MOST_STORED_VALUES: usize = 1 << 23;
+/// The longest sum that moves out of a choice. Each choice in a chain can make it one longer.
+const LONGEST_COMMON_PART: usize = 64;
 
 impl Circuit {
     /// The expression `if condition { then } else { otherwise }`.
     pub fn choice(&mut self, condition: Wire, then: Expr, otherwise: Expr) -> Expr {
+        self.tested_choice(condition, None, then, otherwise)
+    }
+
+    /// A [`choice`](Self::choice) whose condition may be known to say that a `test` holds.
+    pub fn tested_choice(
+        &mut self,
+        condition: Wire,
+        test: Option<Test>,
+        then: Expr,
+        otherwise: Expr,
+    ) -> Expr {
         if condition.is_negated() {
-            return self.choice(!condition, otherwise, then);
+            return self.tested_choice(
+                !condition,
+                test.map(|it| it.negated_if(true)),
+                otherwise,
+                then,
+            );
         }
         let mut branches = [self.given(condition, then, 0), self.given(condition, otherwise, 1)];
         if condition == Wire::TRUE || branches[0] == branches[1] {
@@ -36,11 +43,18 @@ impl Circuit {
         let common = self.common_part(&branches);
         branches.iter_mut().for_each(|branch| *branch -= &common);
         let values =
-            self.values(&branches[0]).zip(self.values(&branches[1])).map(|(a, b)| union(&a, &b));
-        let values = values.filter(|values| values.len() <= MOST_VALUES);
+            self.values(&branches[0]).zip(self.values(&branches[1])).map(|(a, b)| union(a, b));
+        let values = values.filter(|values| {
+            values.len() <= MOST_VALUES && self.stored_values < MOST_STORED_VALUES
+        });
+        self.stored_values +=
+            values.as_ref().filter(|it| Arc::strong_count(it) == 1).map_or(0, |it| it.len());
         let sort =
             if branches.iter().all(Expr::is_integer_valued) { Sort::Int } else { Sort::Real };
-        common + self.define(Definition::Choice(condition, Box::new(branches)), sort, values)
+        let choice = self.define(Definition::Choice(condition, Box::new(branches)), sort, values);
+        // The subject must be the older one, which no scope can take away from under the choice.
+        self.note_test(choice, test.filter(|test| test.subject < choice));
+        common + choice
     }
 
     /// A branch, short of a nested choice on the same condition.
@@ -63,6 +77,9 @@ impl Circuit {
                 branch.terms().iter().filter(|(var, _)| self.unknown(*var).values.is_none());
             Expr::new(terms.cloned(), Rational::ZERO)
         };
+        if branches[0].terms().len() > LONGEST_COMMON_PART {
+            return Expr::default();
+        }
         let common = unbounded(&branches[0]);
         if common.as_constant().is_some() || common != unbounded(&branches[1]) {
             return Expr::default();
@@ -75,13 +92,13 @@ impl Circuit {
     }
 
     /// All values of a number, or of a multiple of one choice among numbers, in increasing order.
-    fn values<'a>(&'a self, expr: &'a Expr) -> Option<Cow<'a, [Rational]>> {
+    fn values(&self, expr: &Expr) -> Option<Arc<[Rational]>> {
         match expr.terms() {
             [] => Some(std::slice::from_ref(expr.constant()).into()),
             [(var, factor)] => {
-                let values = self.unknown(*var).values.as_deref()?;
+                let values = self.unknown(*var).values.as_ref()?;
                 if *factor == 1 && expr.constant().is_zero() {
-                    return Some(values.into());
+                    return Some(values.clone());
                 }
                 let mut values: Vec<_> =
                     values.iter().map(|value| value * factor + expr.constant()).collect();
@@ -91,84 +108,19 @@ impl Circuit {
             _ => None,
         }
     }
-
-    /// The wire for `expr ⋈ 0`. A comparison of a choice among numbers with a number becomes a
-    /// formula over the choice's conditions.
-    pub fn compare(
-        &mut self,
-        expr: &Expr,
-        relation: Relation,
-        budget: &mut Budget,
-    ) -> Result<Wire, Stop> {
-        let (root, negate) = match self.pose(expr, relation) {
-            Some(Posed::Answered(truth)) => return Ok(Wire::constant(truth)),
-            Some(Posed::Open(question, negate)) if self.lifted.len() < MOST_LIFTED => {
-                (question, negate)
-            }
-            _ => return Ok(self.atom(expr, relation)),
-        };
-        let mut pending = vec![root];
-        loop {
-            budget.spend(8)?;
-            let question @ (var, relation, number) =
-                pending.last().expect("the root is answered last");
-            let mut answer = self.lifted.get(question).copied();
-            if answer.is_none() {
-                let Definition::Choice(condition, branches) = self.definition(*var) else {
-                    unreachable!("only choices have values")
-                };
-                let posed =
-                    branches.each_ref().map(|branch| self.pose(&(branch - number), *relation));
-                let (question, condition) = (question.clone(), *condition);
-                let wires = posed.map(|posed| match posed.expect("the branches have values too") {
-                    Posed::Answered(truth) => Some(Wire::constant(truth)),
-                    Posed::Open(inner, negate) => {
-                        let known = self.lifted.get(&inner).map(|wire| wire.negated_if(negate));
-                        pending.extend(known.is_none().then_some(inner));
-                        known
-                    }
-                });
-                let [Some(then), Some(otherwise)] = wires else { continue };
-                let wire = *answer.insert(self.ite(condition, then, otherwise));
-                self.lifted.intern(question, |_| wire);
-            }
-            pending.pop();
-            if let (true, Some(wire)) = (pending.is_empty(), answer) {
-                return Ok(wire.negated_if(negate));
-            }
-        }
-    }
-
-    /// `expr ⋈ 0` as a question to one choice among numbers, if it is one.
-    fn pose(&self, expr: &Expr, relation: Relation) -> Option<Posed> {
-        let (var, factor) = match expr.terms() {
-            [] => return Some(Posed::Answered(relation.admits(expr.constant().sign()))),
-            [term] => term,
-            _ => return None,
-        };
-        let values = self.unknown(*var).values.as_deref()?;
-        let number = -(expr.constant() / factor);
-        let relation = if factor.is_negative() { relation.mirrored() } else { relation };
-        let negate = matches!(relation, Relation::Ne | Relation::Ge | Relation::Gt);
-        let relation = if negate { relation.negated() } else { relation };
-        if relation == Relation::Eq {
-            let occurs = values.binary_search(&number).is_ok();
-            return Some(if occurs {
-                Posed::Open((*var, relation, number), negate)
-            } else {
-                Posed::Answered(negate)
-            });
-        }
-        Some(match values.partition_point(|value| relation.admits(value.cmp(&number))) {
-            0 => Posed::Answered(negate),
-            count if count == values.len() => Posed::Answered(!negate),
-            count => Posed::Open((*var, Relation::Le, values[count - 1].clone()), negate),
-        })
-    }
 }
 
-fn union(a: &[Rational], b: &[Rational]) -> Arc<[Rational]> {
-    let mut values = [a, b].concat();
+/// The values of either list. Most choices add nothing to one branch, and share its list.
+fn union(a: Arc<[Rational]>, b: Arc<[Rational]>) -> Arc<[Rational]> {
+    let (long, short) = if (a.len(), Arc::strong_count(&a)) >= (b.len(), Arc::strong_count(&b)) {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    if Arc::ptr_eq(&long, &short) || short.iter().all(|value| long.binary_search(value).is_ok()) {
+        return long;
+    }
+    let mut values = [&long[..], &short[..]].concat();
     values.sort();
     values.dedup();
     values.into()

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::lookup::LONGEST_INLINED;
 use crate::budget::{Budget, Stop};
 use crate::formula::circuit::{Circuit, Wire};
 use crate::linear::{Expr, Var};
@@ -38,21 +39,25 @@ impl Solutions {
 }
 
 /// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
-/// no solved variable occurs. A variable for which `is_in_use` holds is left alone.
+/// no solved variable occurs. A variable for which `is_in_use` holds is left alone. An equation
+/// that has `defined` a variable goes first, and is solved for that one.
 pub(in crate::formula) fn solve_equations(
     circuit: &Circuit,
     conjuncts: &mut Vec<Wire>,
+    defined: &BTreeMap<Wire, Var>,
     is_in_use: impl Fn(Var) -> bool,
     budget: &mut Budget,
 ) -> Result<Vec<(Var, Expr)>, Stop> {
     let mut equations: Vec<(Wire, &Expr)> =
         conjuncts.iter().filter_map(|&wire| Some((wire, circuit.equation(wire)?))).collect();
-    equations.sort_by_key(|(_, expr)| expr.terms().len());
+    equations.sort_by_key(|(wire, expr)| (!defined.contains_key(wire), expr.terms().len()));
     let (mut solutions, mut used) = (Solutions::default(), BTreeSet::new());
     for (wire, equation) in equations {
         let equation = solutions.resolve(equation, budget)?;
         let is_long = equation.terms().len() > 2;
-        if equation.terms().len() > LONGEST_SOLUTION + 1 {
+        if equation.terms().len()
+            > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
+        {
             continue;
         }
         let solve = |(var, factor): &(Var, Rational)| {
@@ -63,7 +68,8 @@ pub(in crate::formula) fn solve_equations(
             (!var.is_integer() || solution.is_integer_valued()).then_some((*var, solution))
         };
         let candidates = equation.terms().iter().rev().filter_map(solve);
-        if let Some((var, solution)) = candidates.min_by_key(|(var, _)| circuit.unknown(*var).uses)
+        if let Some((var, solution)) = candidates
+            .min_by_key(|(var, _)| (defined.get(&wire) != Some(var), circuit.unknown(*var).uses))
         {
             if is_long || solutions.frozen.contains(&var) {
                 solutions.frozen.extend(solution.vars());

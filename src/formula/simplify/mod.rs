@@ -2,6 +2,7 @@
 
 mod choice;
 mod equations;
+mod lift;
 mod lookup;
 #[cfg(test)]
 mod tests;
@@ -9,4 +10,4 @@ mod zero_one;
 
 pub(super) use equations::solve_equations;
 pub(super) use lookup::recover_choices;
-pub(super) use zero_one::{to_gates, zero_one_vars};
+pub(super) use zero_one::{to_clause, to_gates, zero_one_vars};

@@ -17,8 +17,9 @@ fn comparing_a_choice_among_numbers_leaves_only_conditions() {
     let (mut circuit, _, [p, q], mut budget) = setting();
     let inner = circuit.choice(q, 5.into(), 9.into());
     let outer = circuit.choice(p, 1.into(), inner * 2);
-    let mut compare =
-        |relation, number: i64| circuit.compare(&(&outer - number), relation, &mut budget).unwrap();
+    let mut compare = |relation, number: i64| {
+        circuit.compare(&(&outer - number), relation, &mut budget).unwrap().0
+    };
     let found = [
         compare(Relation::Eq, 5),
         compare(Relation::Le, 18),
@@ -42,11 +43,17 @@ fn equations_are_solved_only_where_integers_stay_integers() {
         .map(|expr| circuit.atom(&expr, Relation::Eq))
         .to_vec();
     let unsolvable = conjuncts[2];
-    let solutions = solve_equations(&circuit, &mut conjuncts, |_| false, &mut budget).unwrap();
+    let solutions =
+        solve_equations(&circuit, &mut conjuncts, &Default::default(), |_| false, &mut budget)
+            .unwrap();
     assert_eq!((solutions, &conjuncts[..]), (vec![(x, 2 * z + 1), (y, 2 * z)], &[unsolvable][..]));
 
     let mut conjuncts = vec![circuit.atom(&(x - y), Relation::Eq)];
-    assert_eq!(solve_equations(&circuit, &mut conjuncts, |_| true, &mut budget).unwrap(), []);
+    assert_eq!(
+        solve_equations(&circuit, &mut conjuncts, &Default::default(), |_| true, &mut budget)
+            .unwrap(),
+        []
+    );
 }
 
 #[test]
@@ -78,10 +85,10 @@ fn constraints_on_bits_become_gates_unless_they_count() {
     let [a, b, c, d] = vars.map(|var| circuit.atom(&var.into(), Relation::Gt));
     let sum: Expr = vars.into_iter().sum();
     assert_eq!(
-        to_gates(&mut circuit, &(&sum - 2 * vars[3]).le(2)),
+        to_clause(&mut circuit, &(&sum - 2 * vars[3]).le(2)),
         Some(circuit.or([!a, !b, !c, d]))
     );
-    assert_eq!(to_gates(&mut circuit, &sum.le(0)), Some(circuit.and([!a, !b, !c, !d])));
+    assert_eq!(to_clause(&mut circuit, &sum.gt(0)), Some(circuit.or([a, b, c, d])));
     assert_eq!(to_gates(&mut circuit, &(vars[0] - vars[1]).le(0)), Some(circuit.or([!a, b])));
-    assert_eq!(to_gates(&mut circuit, &sum.le(2)), None);
+    assert_eq!([to_gates, to_clause].map(|pass| pass(&mut circuit, &sum.le(2))), [None; 2]);
 }

@@ -28,29 +28,41 @@ pub(in crate::formula) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -
     non_negative.intersection(&at_most_one).copied().collect()
 }
 
-/// An atom on 0/1 variables as gates over the atoms `x ≥ 1`, if it is short or says that some
-/// literal is true, or that all are. Bounds on one variable stay as they are.
+/// A short atom on 0/1 variables as gates over the atoms `x ≥ 1`. Bounds on one variable stay.
 pub(in crate::formula) fn to_gates(circuit: &mut Circuit, atom: &Constraint) -> Option<Wire> {
-    let (terms, constant) = (atom.expr().terms(), atom.expr().constant());
-    if terms.len() == 1 && atom.relation() != Relation::Eq {
-        return None;
-    }
-    if terms.len() <= MOST_EXPANDED {
-        return Some(expand(circuit, terms, constant.clone(), atom.relation()));
-    }
-    let least = constant
-        + terms.iter().map(|(_, factor)| factor.clone().min(Rational::ZERO)).sum::<Rational>();
-    let most = &least + terms.iter().map(|(_, factor)| factor.abs()).sum::<Rational>();
-    let smallest_step = terms.iter().map(|(_, factor)| factor.abs()).min()?;
-    // Only the largest value fails, or only the smallest one holds.
-    let any = most.is_positive() && most <= smallest_step;
-    let all = !least.is_positive() && (least + smallest_step).is_positive();
-    (atom.relation() == Relation::Le && (any || all)).then(|| {
-        let lowering: Vec<Wire> = terms
+    let terms = atom.expr().terms();
+    let is_bound = terms.len() == 1 && atom.relation() != Relation::Eq;
+    (!is_bound && terms.len() <= MOST_EXPANDED)
+        .then(|| expand(circuit, terms, atom.expr().constant().clone(), atom.relation()))
+}
+
+/// The clause that a longer inequality on 0/1 variables amounts to, if only its worst case fails.
+/// The inequality is worth keeping beside it: the simplex can add such rows up, and count.
+pub(in crate::formula) fn to_clause(
+    circuit: &mut Circuit,
+    inequality: &Constraint,
+) -> Option<Wire> {
+    let strictness = match inequality.relation() {
+        Relation::Le | Relation::Ge => 0,
+        Relation::Lt | Relation::Gt => 1,
+        Relation::Eq | Relation::Ne => return None,
+    };
+    let expr = inequality.expr() * inequality.relation().orientation() + strictness;
+    let worst = expr.constant()
+        + expr
+            .terms()
+            .iter()
+            .map(|(_, factor)| factor.clone().max(Rational::ZERO))
+            .sum::<Rational>();
+    let is_clause =
+        worst.is_positive() && expr.terms().iter().all(|(_, factor)| factor.abs() >= worst);
+    (is_clause && expr.terms().len() > MOST_EXPANDED).then(|| {
+        let lowering: Vec<Wire> = expr
+            .terms()
             .iter()
             .map(|(var, factor)| bit(circuit, *var).negated_if(factor.is_positive()))
             .collect();
-        if any { circuit.or(lowering) } else { circuit.and(lowering) }
+        circuit.or(lowering)
     })
 }
 

@@ -99,7 +99,7 @@ impl Cdcl {
         }
         self.analysis.learned = learned;
         self.order.decay();
-        self.restarts.note_conflict(glue);
+        self.restarts.note_conflict();
         work
     }
 

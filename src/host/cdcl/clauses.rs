@@ -1,6 +1,7 @@
-//! The clause arena, its watch lists, and the deletion of learned clauses.
+//! The clause arena, and the deletion of learned clauses.
 
 use super::trail::Trail;
+use super::watches::{Watch, Watches};
 use crate::theory::Lit;
 
 /// Learned clauses of at most this glue are never deleted.
@@ -10,49 +11,24 @@ const MIDDLE_GLUE: u32 = 6;
 
 /// The position of a clause in the arena. Older clauses come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct ClauseRef(u32);
+pub(super) struct ClauseRef(pub u32);
 
 impl ClauseRef {
     pub const FIRST: ClauseRef = ClauseRef(0);
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Watch {
-    /// Another literal of the clause: while it is true, the clause need not be read.
-    pub blocker: Lit,
-    /// Twice the clause's position, plus one if the blocker is its only other literal.
-    tagged: u32,
-}
-
-impl Watch {
-    #[inline]
-    pub fn clause(self) -> ClauseRef {
-        ClauseRef(self.tagged >> 1)
-    }
-
-    #[inline]
-    pub fn is_binary(self) -> bool {
-        self.tagged & 1 == 1
-    }
-}
-
-/// The words before a clause's literals: its length, then four times its glue plus its remaining
-/// lives. A permanent clause has the glue 0.
-const HEADER: usize = 2;
+/// The words before a clause's literals: its length; four times its glue plus its remaining lives;
+/// and where the last search for a watch ended. A permanent clause has the glue 0.
+const HEADER: usize = 3;
 
 #[derive(Clone, Default)]
 pub(super) struct Clauses {
     /// Headers are stored as the codes of literals, so that a clause's literals are a plain slice.
     arena: Vec<Lit>,
-    /// By literal: the clauses that have it in one of their first two places.
-    pub watches: Vec<Vec<Watch>>,
+    pub watches: Watches,
 }
 
 impl Clauses {
-    pub fn resize(&mut self, vars: usize) {
-        self.watches.resize_with(2 * vars, Vec::new);
-    }
-
     /// The position of the next clause.
     pub fn end(&self) -> ClauseRef {
         ClauseRef(self.arena.len() as u32)
@@ -61,8 +37,9 @@ impl Clauses {
     /// Adds a clause of at least two literals, permanent or learned with a glue.
     pub fn add(&mut self, lits: &[Lit], glue: Option<u32>) -> ClauseRef {
         let clause = self.end();
-        self.arena
-            .extend([lits.len() as u32, glue.map_or(0, |glue| glue << 2 | 1)].map(Lit::from_code));
+        self.arena.extend(
+            [lits.len() as u32, glue.map_or(0, |glue| glue << 2 | 1), 2].map(Lit::from_code),
+        );
         self.arena.extend_from_slice(lits);
         self.watch(clause);
         clause
@@ -79,10 +56,13 @@ impl Clauses {
         &self.arena[self.range(clause)]
     }
 
+    /// The literals, and the position from which to search for a watch, held in a literal's code.
     #[inline]
-    pub fn lits_mut(&mut self, clause: ClauseRef) -> &mut [Lit] {
+    pub fn open(&mut self, clause: ClauseRef) -> (&mut [Lit], &mut Lit) {
         let range = self.range(clause);
-        &mut self.arena[range]
+        let (resume, lits) =
+            self.arena[range.start - 1..range.end].split_first_mut().expect("there is a header");
+        (lits, resume)
     }
 
     /// The glue and the remaining lives.
@@ -109,10 +89,9 @@ impl Clauses {
 
     fn watch(&mut self, clause: ClauseRef) {
         let lits = self.lits(clause);
-        let (first, second, tagged) =
-            (lits[0], lits[1], clause.0 << 1 | u32::from(lits.len() == 2));
-        self.watches[first.index()].push(Watch { blocker: second, tagged });
-        self.watches[second.index()].push(Watch { blocker: first, tagged });
+        let (first, second, is_binary) = (lits[0], lits[1], lits.len() == 2);
+        self.watches.push(first, Watch::new(second, clause, is_binary));
+        self.watches.push(second, Watch::new(first, clause, is_binary));
     }
 
     fn since(&self, start: ClauseRef) -> Vec<ClauseRef> {
@@ -129,9 +108,7 @@ impl Clauses {
             watched.copied().filter(|lit| lit.var().index() < vars).collect();
         watched.sort_unstable();
         watched.dedup();
-        watched
-            .into_iter()
-            .for_each(|lit| self.watches[lit.index()].retain(|watch| watch.clause() < start));
+        watched.into_iter().for_each(|lit| self.watches.remove_from(lit, start));
     }
 
     /// Drops the clauses from `start` on; only the first `vars` variables will remain.

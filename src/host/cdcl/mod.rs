@@ -7,6 +7,7 @@ mod propagate;
 mod restarts;
 mod search;
 mod trail;
+mod watches;
 
 use std::fmt;
 
@@ -106,17 +107,12 @@ impl Cdcl {
         self.cover(assumptions);
         self.backtrack(self.root());
         self.core.clear();
+        self.clauses.watches.tidy();
         Verdict::of(self.search(theory, assumptions, budget))
     }
 
     pub(crate) fn vars(&self) -> usize {
         self.trail.vars()
-    }
-
-    /// Takes the theory back to the root, and tells it all that holds there.
-    pub(crate) fn rewind<T: Theory + ?Sized>(&mut self, theory: &mut T) {
-        self.backtrack(self.root());
-        self.sync(theory);
     }
 
     pub(crate) fn push_scope(&mut self) {
@@ -131,12 +127,13 @@ impl Cdcl {
     }
 
     /// Forgets the variables and clauses of the innermost scope, and all that was learned in it.
-    pub(crate) fn pop_scope(&mut self) {
+    pub(crate) fn pop_scope<T: Theory + ?Sized>(&mut self, theory: &mut T) {
         let scope = self.scopes.pop().expect("a scope is open");
         self.backtrack(self.root());
         self.clauses.truncate(scope.clauses, scope.vars);
         self.resize(scope.vars);
         self.is_refuted = scope.was_refuted;
+        self.sync(theory);
     }
 
     fn root(&self) -> usize {
@@ -145,7 +142,7 @@ impl Cdcl {
 
     fn resize(&mut self, vars: usize) {
         self.trail.resize(vars);
-        self.clauses.resize(vars);
+        self.clauses.watches.resize(vars);
         self.order.resize(vars);
         self.analysis.resize(vars);
     }

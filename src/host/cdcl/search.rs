@@ -96,6 +96,7 @@ impl Cdcl {
 
     fn restart(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         self.statistics.restarts += 1;
+        self.clauses.watches.tidy();
         self.backtrack(self.root());
         if !self.restarts.take_reduction() {
             return Ok(());

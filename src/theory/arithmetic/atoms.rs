@@ -1,5 +1,7 @@
 //! The table of atoms: by Boolean variable, and by column in the order of their thresholds.
 
+use smallvec::SmallVec;
+
 use super::propagate::Cause;
 use crate::integer::{Condition, Relaxation};
 use crate::linear::{Constraint, Normal};
@@ -18,10 +20,8 @@ pub(super) struct Atom {
     pub column: Column,
     /// What the atom says if it is false, and if it is true.
     conditions: [Condition; 2],
-    /// Why it was last implied false, and true.
-    pub causes: [Cause; 2],
     pub origin: Origin,
-    pub constraint: Constraint,
+    pub constraint: Box<Constraint>,
 }
 
 impl Atom {
@@ -52,26 +52,38 @@ pub(super) struct Rung {
 /// The atoms of one column.
 #[derive(Clone, Default)]
 struct Ladder {
-    rungs: Vec<Rung>,
+    rungs: SmallVec<[Rung; 2]>,
     is_sorted: bool,
-    /// How many of them are neither asserted nor implied.
-    open: u32,
 }
 
 const IMPLIED: u8 = 4;
+/// The implied literal follows from a bound on the same column, so it adds nothing to the simplex.
+/// One bit for each sign.
+const SUBSUMED: u8 = 8;
 
 #[derive(Clone, Default)]
 pub(super) struct Atoms {
-    atoms: Vec<Option<Box<Atom>>>,
-    /// By variable: a bit for each of its literals that is asserted, and [`IMPLIED`].
+    atoms: Vec<Option<Atom>>,
+    /// By variable: a bit for each of its literals that is asserted, [`IMPLIED`] and [`SUBSUMED`].
     marks: Vec<u8>,
+    /// By variable: the column of its atom, which is read far more often than the rest.
+    columns: Vec<Option<Column>>,
+    /// By literal.
+    causes: Vec<Cause>,
     ladders: PerColumn<Ladder>,
+    /// How many of a column's atoms are neither asserted nor implied.
+    open: PerColumn<u32>,
 }
 
 impl Atoms {
     #[inline]
     pub fn get(&self, var: BoolVar) -> Option<&Atom> {
-        self.atoms.get(var.index())?.as_deref()
+        self.atoms.get(var.index())?.as_ref()
+    }
+
+    #[inline]
+    pub fn contains(&self, var: BoolVar) -> bool {
+        self.columns.get(var.index()).is_some_and(Option::is_some)
     }
 
     pub fn insert(
@@ -87,17 +99,21 @@ impl Atoms {
             Condition::new(relation, normal.threshold.clone(), relaxation.is_integer(column))
         };
         let conditions = [normal.relation.negated(), normal.relation].map(condition);
-        let atom = Atom { column, conditions, causes: Default::default(), origin, constraint };
+        let atom = Atom { column, conditions, origin, constraint: Box::new(constraint) };
         self.ladders.cover(column);
         let ladder = &mut self.ladders[column];
         ladder.rungs.push(atom.rung(var));
         ladder.is_sorted = false;
-        ladder.open += 1;
+        self.open.cover(column);
+        self.open[column] += 1;
         if self.atoms.len() <= var.index() {
             self.atoms.resize_with(var.index() + 1, || None);
             self.marks.resize(var.index() + 1, 0);
+            self.columns.resize(var.index() + 1, None);
+            self.causes.resize(2 * var.index() + 2, Cause::None);
         }
-        self.atoms[var.index()] = Some(Box::new(atom));
+        self.columns[var.index()] = Some(column);
+        self.atoms[var.index()] = Some(atom);
     }
 
     /// Removes an atom that is open.
@@ -108,7 +124,8 @@ impl Atoms {
         let ladder = &mut self.ladders[atom.column];
         let offset = ladder.rungs[start..].iter().position(|rung| rung.lit.var() == var);
         ladder.rungs.remove(start + offset.expect("an atom is on its ladder"));
-        ladder.open -= 1;
+        self.open[atom.column] -= 1;
+        self.columns[var.index()] = None;
         relaxation.release(atom.column);
     }
 
@@ -151,7 +168,7 @@ impl Atoms {
 
     #[inline]
     pub fn has_open_atoms(&self, column: Column) -> bool {
-        self.ladders.get(column).is_some_and(|ladder| ladder.open > 0)
+        self.open.get(column).is_some_and(|&open| open > 0)
     }
 
     #[inline]
@@ -174,14 +191,35 @@ impl Atoms {
     }
 
     #[inline]
-    pub fn set_implied(&mut self, var: BoolVar, implied: bool) {
-        self.mark(var, IMPLIED, implied);
+    pub fn is_subsumed(&self, lit: Lit) -> bool {
+        self.marks[lit.var().index()] & (SUBSUMED << u8::from(lit.value())) != 0
     }
 
-    pub fn set_cause(&mut self, lit: Lit, cause: Cause) {
-        if let Some(atom) = &mut self.atoms[lit.var().index()] {
-            atom.causes[usize::from(lit.value())] = cause;
-        }
+    /// Makes the atoms of a column stand for themselves again, when one of its bounds goes.
+    pub fn clear_subsumed(&mut self, column: Column) {
+        self.ladders[column]
+            .rungs
+            .iter()
+            .for_each(|rung| self.marks[rung.lit.var().index()] &= !(3 * SUBSUMED));
+    }
+
+    #[inline]
+    pub fn set_implied(&mut self, lit: Lit, cause: Cause) {
+        let subsumed =
+            if matches!(cause, Cause::Bound(_)) { SUBSUMED << u8::from(lit.value()) } else { 0 };
+        self.mark(lit.var(), IMPLIED | subsumed, true);
+        self.causes[lit.index()] = cause;
+    }
+
+    #[inline]
+    pub fn clear_implied(&mut self, var: BoolVar) {
+        self.mark(var, IMPLIED | (3 * SUBSUMED), false);
+    }
+
+    /// Why a literal was last implied.
+    #[inline]
+    pub fn cause(&self, lit: Lit) -> Option<&Cause> {
+        self.causes.get(lit.index())
     }
 
     #[inline]
@@ -189,8 +227,10 @@ impl Atoms {
         let marks = &mut self.marks[var.index()];
         let was_open = *marks == 0;
         *marks = if set { *marks | bit } else { *marks & !bit };
-        if let (true, Some(atom)) = (was_open != (*marks == 0), &self.atoms[var.index()]) {
-            let open = &mut self.ladders[atom.column].open;
+        if was_open != (*marks == 0)
+            && let Some(column) = self.columns[var.index()]
+        {
+            let open = &mut self.open[column];
             *open = if was_open { *open - 1 } else { *open + 1 };
         }
     }

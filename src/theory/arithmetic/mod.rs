@@ -14,7 +14,7 @@ pub use shared::Shared;
 use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::integer::{Mark, Relaxation, Schedule};
+use crate::integer::{Backoff, Mark, Relaxation, Schedule};
 use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::Reason;
@@ -23,6 +23,11 @@ use atoms::{Atoms, Origin};
 use propagate::Propagation;
 use shared::SharedTerms;
 use split::Patience;
+
+/// The steps of pivoting after which a partial check breaks off, and the checks that then go without.
+/// Breaking off sooner finds conflicts later.
+const PARTIAL_STEPS: u64 = 2_000_000;
+const PARTIAL_PAUSE: u32 = 20;
 
 /// Linear arithmetic over the reals and the integers, for a host SAT solver.
 ///
@@ -60,6 +65,8 @@ pub struct Arithmetic {
     /// The lengths of `asserted` and `implied` when each level was opened.
     levels: Vec<(usize, usize)>,
     propagation: Propagation,
+    /// When a partial check next runs the simplex.
+    pivoting: Backoff,
     schedule: Schedule,
     patience: Patience,
     shared: SharedTerms,
@@ -96,11 +103,12 @@ impl Arithmetic {
     }
 
     /// Makes the host's variable `var` an atom that is true exactly when `constraint` holds. This
-    /// may happen at any level, and backtracking does not undo it. If the host has already assigned
-    /// the variable, it must assert the literal again.
+    /// may happen at any level, and backtracking does not undo it. The theory knows nothing of
+    /// earlier assertions of the variable: a host that has already assigned it must assert the
+    /// literal now, and again after each backtrack from this level that the assignment survives.
     pub fn register(&mut self, var: BoolVar, constraint: Constraint) -> Result<(), Error> {
         self.variables.validate(constraint.expr())?;
-        if self.atoms.get(var).is_some() {
+        if self.atoms.contains(var) {
             return Err(Error::AlreadyAnAtom);
         }
         self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
@@ -110,14 +118,14 @@ impl Arithmetic {
 
     /// The constraint that a literal stands for, be it of a registered atom or of a split.
     pub fn constraint(&self, lit: Lit) -> Option<Constraint> {
-        let constraint = self.atoms.get(lit.var())?.constraint.clone();
+        let constraint = Constraint::clone(&self.atoms.get(lit.var())?.constraint);
         Some(if lit.value() { constraint } else { !constraint })
     }
 
     /// Forgets an atom, registered or from a split, and frees what only it used. If it is asserted,
     /// that is forgotten too. The host must not ask for explanations that were made before.
     pub fn release_atom(&mut self, var: BoolVar) -> Result<(), Error> {
-        self.atoms.get(var).ok_or(Error::NotAnAtom)?;
+        let column = self.atoms.get(var).ok_or(Error::NotAnAtom)?.column;
         self.solution = None;
         for lit in [var.lit(true), var.lit(false)] {
             if self.atoms.is_asserted(lit) {
@@ -125,6 +133,7 @@ impl Arithmetic {
                     self.asserted.iter().rposition(|&it| it == lit).expect("it is asserted");
                 self.unapply_from(position);
                 self.asserted.remove(position);
+                self.atoms.clear_subsumed(column);
                 self.atoms.set_asserted(lit, false);
                 self.levels
                     .iter_mut()
@@ -135,7 +144,7 @@ impl Arithmetic {
         if self.atoms.is_implied(var) {
             let position = self.implied.iter().rposition(|&it| it == var).expect("it is implied");
             self.implied.remove(position);
-            self.atoms.set_implied(var, false);
+            self.atoms.clear_implied(var);
             self.levels
                 .iter_mut()
                 .filter(|level| level.1 > position)
@@ -205,8 +214,10 @@ impl Arithmetic {
     fn apply(&mut self) -> bool {
         while let Some(&lit) = self.asserted.get(self.applied.len()) {
             let mark = self.relaxation.mark();
-            let atom = self.atoms.get(lit.var()).expect("only atoms are asserted");
-            if !self.relaxation.assert(atom.column, atom.condition(lit.value()), reason_of(lit)) {
+            if !self.atoms.is_subsumed(lit)
+                && let Some(atom) = self.atoms.get(lit.var())
+                && !self.relaxation.assert(atom.column, atom.condition(lit.value()), reason_of(lit))
+            {
                 self.note_conflict();
                 self.relaxation.backtrack(mark);
                 return false;
@@ -214,6 +225,25 @@ impl Arithmetic {
             self.applied.push(mark);
         }
         true
+    }
+
+    /// Runs the simplex. A partial check breaks off a long run and waits before it resumes, as the
+    /// host and propagation may meanwhile fix so much that little is left to do.
+    fn may_be_feasible(&mut self, effort: Effort, budget: &mut Budget) -> Result<bool, Stop> {
+        if effort == Effort::Final {
+            return self.relaxation.simplex.check(budget);
+        }
+        if !self.pivoting.is_due() {
+            return Ok(true);
+        }
+        let feasible =
+            budget.attempt(PARTIAL_STEPS, |budget| self.relaxation.simplex.check(budget))?;
+        self.pivoting = if feasible.is_some() {
+            Backoff::default()
+        } else {
+            self.pivoting.postponed(PARTIAL_PAUSE)
+        };
+        Ok(feasible != Some(false))
     }
 
     fn unapply_from(&mut self, position: usize) {
@@ -242,7 +272,7 @@ impl Arithmetic {
 impl Theory for Arithmetic {
     #[inline]
     fn assert(&mut self, lit: Lit) {
-        if self.atoms.get(lit.var()).is_some() && !self.atoms.is_asserted(lit) {
+        if self.atoms.contains(lit.var()) && !self.atoms.is_asserted(lit) {
             self.atoms.set_asserted(lit, true);
             self.asserted.push(lit);
             self.solution = None;
@@ -261,7 +291,7 @@ impl Theory for Arithmetic {
         }
         self.unapply_from(asserted);
         self.asserted.drain(asserted..).for_each(|lit| self.atoms.set_asserted(lit, false));
-        self.implied.drain(implied..).for_each(|var| self.atoms.set_implied(var, false));
+        self.implied.drain(implied..).for_each(|var| self.atoms.clear_implied(var));
     }
 
     fn check(
@@ -278,7 +308,7 @@ impl Theory for Arithmetic {
         if self.propagate(host, budget)? && effort == Effort::Partial {
             return Ok(Finding::Consistent);
         }
-        if !self.relaxation.simplex.check(budget)? {
+        if !self.may_be_feasible(effort, budget)? {
             self.note_conflict();
             return Ok(self.report_conflict(host));
         }
@@ -289,8 +319,8 @@ impl Theory for Arithmetic {
     }
 
     fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
-        if let Some(atom) = self.atoms.get(lit.var()) {
-            atom.causes[usize::from(lit.value())].append_to(antecedents);
+        if let Some(cause) = self.atoms.cause(lit) {
+            cause.append_to(antecedents);
         }
     }
 

@@ -66,15 +66,18 @@ impl Arithmetic {
             self.propagation.propagated += 1;
             let (simplex, column, side) = (&self.relaxation.simplex, bound.column, bound.side);
             let touched = &mut self.propagation.touched;
-            if simplex.is_slack(column) {
+            if self.relaxation.has_integers(column) {
                 touched[side.opposite() as usize].insert(column);
             }
-            for &slack in simplex.users(column) {
+            // Over the reals such propagation costs more than the pivots that it saves.
+            let users =
+                if self.relaxation.is_integer(column) { simplex.users(column) } else { &[] };
+            for &slack in users {
                 if !simplex.is_free(slack) || self.atoms.has_open_atoms(slack) {
                     touched.iter_mut().for_each(|set| set.insert(slack));
                 }
             }
-            work += 1 + simplex.users(column).len() / 2;
+            work += 4 + users.len() / 2;
             if self.atoms.has_open_atoms(column) {
                 let (value, cause) = (bound.value.clone(), Cause::Bound(lit_of(bound.reason)));
                 let previous = simplex.superseded_by(bound).map(|it| it.value.clone());
@@ -84,9 +87,13 @@ impl Arithmetic {
         for end in Side::BOTH {
             while let Some(slack) = self.propagation.touched[end as usize].pop() {
                 work += self.propagate_definition(slack, end, host);
+                // Propagation is optional, so what a stop leaves undone is simply dropped.
+                budget.spend(std::mem::take(&mut work)).inspect_err(|_| {
+                    self.propagation.touched.iter_mut().for_each(ColumnSet::clear)
+                })?;
             }
         }
-        budget.spend(work)?;
+        budget.spend(work + self.implied.len() - before)?;
         Ok(self.implied.len() > before)
     }
 
@@ -153,8 +160,7 @@ impl Arithmetic {
             }
             let lit = if side == Side::Upper && !rung.is_equation { rung.lit } else { !rung.lit };
             let cause = cause(self);
-            self.atoms.set_cause(lit, cause);
-            self.atoms.set_implied(lit.var(), true);
+            self.atoms.set_implied(lit, cause);
             self.implied.push(lit.var());
             host.imply(lit);
         }

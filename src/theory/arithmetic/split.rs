@@ -82,7 +82,9 @@ impl Arithmetic {
         if self.patience.remaining == 0 && !self.relaxation.is_solved() {
             let start = budget.spent();
             let finding =
-                budget.attempt(self.patience.allowance, |budget| self.settle(host, budget))?;
+                budget.attempt(self.patience.allowance, |budget| self.settle(host, budget));
+            // A host that checks in slices too small for this must still get its splits.
+            let finding = finding.inspect_err(|_| self.patience.remaining = SPLITTING_STEPS)?;
             self.patience.record_attempt(budget.spent() - start, finding.is_some());
             if let Some(finding) = finding {
                 return Ok(finding);

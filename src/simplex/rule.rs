@@ -1,0 +1,77 @@
+//! Pivot rules: which violated row to repair, and with which column. The least cost wins, and the
+//! lower column on a tie.
+
+use super::row::Entry;
+use super::{Column, Side, Simplex};
+
+/// Pivots in one check under the sparse rule. Most checks need only a few, and gain most from a
+/// sparse tableau; a long one gains more from pivots that make progress.
+const SPARSE_PIVOTS: u64 = 20;
+/// Pivots in one check, beyond the number of columns, after which Bland's rule takes over. It is
+/// slow, but it alone cannot cycle.
+const STEEP_PIVOTS: u64 = 1000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    /// The shortest row, and the column that the fewest rows and definitions depend on.
+    Sparse,
+    /// The row furthest from its bound for its norm, and the largest coefficient for its fill-in.
+    Steep,
+    /// The lowest columns.
+    Bland,
+}
+
+impl Rule {
+    #[inline]
+    pub fn after(pivots: u64, columns: u32) -> Rule {
+        if pivots < SPARSE_PIVOTS {
+            Rule::Sparse
+        } else if pivots < STEEP_PIVOTS + u64::from(columns) {
+            Rule::Steep
+        } else {
+            Rule::Bland
+        }
+    }
+}
+
+/// A cost that falls as a non-negative merit rises. Any cost is sound, also that of an overflow.
+fn cost_of(merit: f64) -> u64 {
+    if merit.is_nan() { u64::MAX } else { !merit.to_bits() }
+}
+
+impl Simplex {
+    #[inline]
+    pub(super) fn leaving_cost(
+        &self,
+        basic: Column,
+        side: Side,
+        rule: Rule,
+        work: &mut usize,
+    ) -> u64 {
+        let row = self.tableau.row(basic);
+        match rule {
+            Rule::Sparse => row.entries.len() as u64,
+            Rule::Steep => {
+                *work += row.entries.len() / 4;
+                let unit = 1.0 / row.denominator.to_f64();
+                let square = |it: f64| it * it;
+                let norm: f64 =
+                    row.entries.iter().map(|entry| square(entry.coefficient.to_f64() * unit)).sum();
+                let limit = self.limit(basic, side).map_or(0.0, |limit| limit.real.to_f64());
+                cost_of(square(limit - self.assignment.values[basic].real.to_f64()) / (1.0 + norm))
+            }
+            Rule::Bland => 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn entering_cost(&self, entry: &Entry, rule: Rule) -> u64 {
+        match rule {
+            Rule::Sparse => self.reach(entry.column) as u64,
+            Rule::Steep => {
+                cost_of(entry.coefficient.to_f64().abs() / self.tableau.height(entry.column) as f64)
+            }
+            Rule::Bland => 0,
+        }
+    }
+}
