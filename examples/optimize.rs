@@ -39,13 +39,13 @@ fn maximize(line: &str) -> Result<String, Box<dyn Error>> {
             constant.parse::<Rational>()?,
         ))?;
     }
-    let (answer, proof) = match solver.maximize(form(objective, &vars)?)? {
-        Optimum::Attained { value, proof, .. } => (format!("attained {value}"), proof),
-        Optimum::Approached { value, proof } => (format!("approached {value}"), proof),
-        Optimum::Infeasible(core) => ("infeasible".into(), core),
-        Optimum::Unbounded => return Ok("unbounded".into()),
+    let (answer, core) = match solver.maximize(form(objective, &vars)?)? {
+        Optimum::Attained { value, core, .. } => (format!("attained {value}"), core),
+        Optimum::Approached { value, core, .. } => (format!("approached {value}"), core),
+        Optimum::Unsat(core) => ("infeasible".into(), core),
+        Optimum::Unbounded { .. } => return Ok("unbounded".into()),
     };
-    proof.certificate().check()?;
+    core.certificate().check()?;
     Ok(answer)
 }
 

@@ -6,11 +6,14 @@ use farkas::{Budget, Constraint, Expr, Relation, Var, Verdict};
 
 use super::combined::Combined;
 
+/// The name of a function, and its arguments.
+type Call = (char, Vec<Expr>);
+
 pub struct Problem {
     theory: Combined,
     over_integers: bool,
     /// Each variable, with the call that it stands for if it does.
-    vars: Vec<(Var, Option<(char, Vec<Expr>)>)>,
+    vars: Vec<(Var, Option<Call>)>,
     clauses: Vec<Vec<Constraint>>,
 }
 

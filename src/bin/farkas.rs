@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use farkas::formula::HostKind;
-use farkas::smtlib::Session;
+use farkas::smtlib::{HostKind, Session};
 use farkas::{Engine, Limits};
 use lexopt::prelude::*;
 

@@ -8,12 +8,15 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Certificate, Fact, Split, Step};
+use super::{Case, Certificate, Fact, Split, Step};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Names, Relation, Shown, Var};
+use crate::number::Rational;
 
 /// A formula that follows from the constraints before a cut, contradicts those after it, and uses
 /// only variables that occur on both sides. Over the reals and without `≠` it is one constraint.
+///
+/// It prints with the variables' names, and converts to a [`Formula`](crate::formula::Formula).
 #[derive(Clone, PartialEq, Eq)]
 pub struct Interpolant {
     parts: Vec<Part>,
@@ -44,6 +47,16 @@ impl Interpolant {
             [Part::Constraint(constraint)] => Some(constraint),
             _ => None,
         }
+    }
+
+    /// The interpolant with each variable replaced; see [`Expr::map_vars`].
+    #[must_use]
+    pub fn map_vars(&self, mut image: impl FnMut(Var) -> Var) -> Interpolant {
+        let map = |part: &Part| match part {
+            Part::Constraint(constraint) => Part::Constraint(constraint.map_vars(&mut image)),
+            connective => connective.clone(),
+        };
+        Interpolant { parts: self.parts.iter().map(map).collect(), names: self.names.clone() }
     }
 
     /// Whether the model makes the interpolant true.
@@ -147,7 +160,7 @@ impl Certificate {
                 Step::Branch { split, .. } => {
                     let second = starts.pop().expect("the case above is done");
                     let first = *starts.last().expect("the case below is done");
-                    result.join(first, second, before(Fact::Case(split, super::Case::Below)));
+                    result.join(first, second, before(Fact::Case(split, Case::Below)));
                 }
                 Step::Sum(ref terms) => {
                     let (mut sum, mut relation) = (Expr::default(), Relation::Le);
@@ -160,7 +173,7 @@ impl Certificate {
                     }
                     let mut sum = project(sum);
                     if sum.as_constant().is_none() {
-                        sum.scale(&(crate::number::Rational::ONE / sum.content()));
+                        sum.scale(&(Rational::ONE / sum.content()));
                     }
                     starts.push(result.push(Part::Constraint(Constraint::new(sum, relation, 0))));
                 }

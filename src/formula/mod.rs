@@ -14,7 +14,7 @@
 //! let checkpoint = solver.checkpoint();
 //! solver.assert(end.le(6))?;
 //! let Outcome::Unsat(core) = solver.check() else { panic!() };
-//! assert!(core.contains(&apart));
+//! assert!(core.handles().contains(&apart));
 //!
 //! solver.backtrack(checkpoint)?;
 //! solver.assert(end.le(7))?;
@@ -23,7 +23,7 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 
-mod backend;
+pub(crate) mod backend;
 mod circuit;
 mod conjunction;
 mod context;
@@ -32,6 +32,7 @@ mod evaluate;
 #[cfg(any(feature = "batsat", feature = "cadical"))]
 mod foreign;
 mod lower;
+mod outcome;
 mod plugin;
 mod simplify;
 mod solver;
@@ -39,10 +40,10 @@ mod syntax;
 mod tables;
 mod term;
 
-pub use backend::HostKind;
 pub(crate) use context::Context;
 pub(crate) use evaluate::Value;
-pub use solver::{FormulaModel, FormulaOutcome, FormulaSolver};
+pub use outcome::{FormulaCore, FormulaModel, FormulaOutcome};
+pub use solver::FormulaSolver;
 pub use syntax::Formula;
 pub(crate) use tables::Interner;
 pub(crate) use term::{Op, Refusal, Term, Terms, Type};

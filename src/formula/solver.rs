@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::context::Context;
-use super::evaluate::{Value, apply};
+use super::outcome::{FormulaCore, FormulaModel, FormulaOutcome};
 use super::syntax::{Formula, Node};
 use super::term::{Op, Refusal, Term, Type};
 use crate::budget::Limits;
@@ -12,12 +12,9 @@ use crate::error::Error;
 use crate::linear::{Expr, Model, Relation, Show, Sort, Var, Variables};
 use crate::number::Rational;
 use crate::solver::{Checkpoint, Handle, Outcome};
-use crate::stamp::{Key, StampedStack};
+use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
 use crate::verdict::Verdict;
-
-/// A model, or the handles of an unsat core, oldest first.
-pub type FormulaOutcome = Outcome<FormulaModel, Vec<Handle>>;
 
 /// The sizes of everything that a scope can add to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,7 +94,7 @@ impl FormulaSolver {
             ];
             solver.apply(Op::Ite, &operands)
         })?;
-        Ok(self.new_var(term, ""))
+        Ok(self.new_var(term, &format!("ite#{}", self.vars.len())))
     }
 
     /// Adds a formula: [`declare`](Self::declare) and [`activate`](Self::activate) in one.
@@ -251,7 +248,7 @@ impl FormulaSolver {
             .collect();
         blamed.sort_unstable();
         blamed.dedup();
-        Outcome::Unsat(blamed)
+        Outcome::Unsat(FormulaCore(blamed))
     }
 
     fn model(&mut self) -> FormulaModel {
@@ -275,70 +272,5 @@ impl fmt::Debug for FormulaSolver {
         f.debug_struct("FormulaSolver")
             .field("in_force", &self.active.len())
             .finish_non_exhaustive()
-    }
-}
-
-/// A value for every numeric and Boolean variable that a [`FormulaSolver`] had.
-#[derive(Clone, PartialEq, Eq)]
-pub struct FormulaModel {
-    numbers: Model,
-    booleans: Vec<(Key, Arc<str>, bool)>,
-}
-
-impl FormulaModel {
-    /// The values of the real and integer variables.
-    pub fn numbers(&self) -> &Model {
-        &self.numbers
-    }
-
-    /// The truth of a formula, such as a Boolean variable, or `None` if the model does not know one
-    /// of its variables.
-    pub fn truth(&self, formula: &Formula) -> Option<bool> {
-        let value = formula.fold(|node, operands| {
-            let truth = match node {
-                Node::Apply(op, _) => return apply(*op, operands).ok_or(()),
-                Node::Variable(key) => {
-                    self.booleans.get(key.index()).filter(|it| it.0 == *key).map(|it| it.2)
-                }
-                Node::Constraint(it) => {
-                    self.numbers.evaluate(it.expr()).map(|sum| it.relation().admits(sum.sign()))
-                }
-            };
-            truth.map(Value::Truth).ok_or(())
-        });
-        value.ok().map(|value| value.is_true())
-    }
-}
-
-/// Panics on a variable that the model does not know; [`Model::value`] is the checked form.
-impl std::ops::Index<Var> for FormulaModel {
-    type Output = Rational;
-    fn index(&self, var: Var) -> &Rational {
-        &self.numbers[var]
-    }
-}
-
-impl fmt::Display for FormulaModel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.numbers.fmt(f)?;
-        for (index, (_, name, truth)) in self.booleans.iter().enumerate() {
-            f.write_str(if index == 0 && self.numbers.iter().next().is_none() {
-                ""
-            } else {
-                ", "
-            })?;
-            if name.is_empty() {
-                write!(f, "b{index} = {truth}")?
-            } else {
-                write!(f, "{name} = {truth}")?
-            }
-        }
-        Ok(())
-    }
-}
-
-impl fmt::Debug for FormulaModel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "FormulaModel({self})")
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::term::Op;
+use crate::certificate::{Interpolant, Part};
 use crate::linear::Constraint;
 use crate::stamp::Key;
 
@@ -40,16 +41,6 @@ impl Formula {
     /// The disjunction; false if there are no operands.
     pub fn any(operands: impl IntoIterator<Item = impl Into<Formula>>) -> Formula {
         Formula::apply(Op::Or, operands)
-    }
-
-    /// If `premise`, then `conclusion`.
-    pub fn implies(premise: impl Into<Formula>, conclusion: impl Into<Formula>) -> Formula {
-        Formula::apply(Op::Implies, [premise.into(), conclusion.into()])
-    }
-
-    /// Both or neither.
-    pub fn iff(a: impl Into<Formula>, b: impl Into<Formula>) -> Formula {
-        Formula::apply(Op::Equal, [a.into(), b.into()])
     }
 
     /// `then` if `condition` holds, else `otherwise`.
@@ -113,6 +104,26 @@ impl From<Constraint> for Formula {
     }
 }
 
+impl From<&Constraint> for Formula {
+    fn from(constraint: &Constraint) -> Formula {
+        constraint.clone().into()
+    }
+}
+
+impl From<&Interpolant> for Formula {
+    fn from(interpolant: &Interpolant) -> Formula {
+        let mut formulas: Vec<Formula> = Vec::new();
+        for part in interpolant.parts() {
+            formulas.push(match *part {
+                Part::Constraint(ref constraint) => constraint.into(),
+                Part::And(a, b) => &formulas[a] & &formulas[b],
+                Part::Or(a, b) => &formulas[a] | &formulas[b],
+            });
+        }
+        formulas.pop().expect("an interpolant has a part")
+    }
+}
+
 impl From<&Formula> for Formula {
     fn from(formula: &Formula) -> Formula {
         formula.clone()
@@ -127,7 +138,7 @@ impl From<bool> for Formula {
 
 macro_rules! connective {
     ($trait:ident, $method:ident, $op:ident) => {
-        connective!($trait, $method, $op for Formula, &Formula, Constraint);
+        connective!($trait, $method, $op for Formula, &Formula, Constraint, &Constraint);
     };
     ($trait:ident, $method:ident, $op:ident for $($type:ty),*) => {$(
         impl<T: Into<Formula>> $trait<T> for $type {
@@ -141,6 +152,23 @@ macro_rules! connective {
 connective!(BitAnd, bitand, And);
 connective!(BitOr, bitor, Or);
 connective!(BitXor, bitxor, Xor);
+
+macro_rules! conditionals {
+    ($($type:ty),*) => {$(
+        impl $type {
+            /// If this holds, so does `conclusion`.
+            pub fn implies(&self, conclusion: impl Into<Formula>) -> Formula {
+                Formula::apply(Op::Implies, [Formula::from(self), conclusion.into()])
+            }
+
+            /// Both this and `other` hold, or neither.
+            pub fn iff(&self, other: impl Into<Formula>) -> Formula {
+                Formula::apply(Op::Equal, [Formula::from(self), other.into()])
+            }
+        }
+    )*};
+}
+conditionals!(Formula, Constraint);
 
 impl Not for Formula {
     type Output = Formula;

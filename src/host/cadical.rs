@@ -6,7 +6,7 @@
 //! use farkas::{Budget, Verdict};
 //!
 //! let mut host = Cadical::new(cadical_sys::CaDiCal::new(), Arithmetic::new());
-//! let (x, y) = (host.theory().int("x"), host.theory().int("y"));
+//! let [x, y] = ["x", "y"].map(|name| host.theory().int(name));
 //! let own = host.solver().declare_one_more_variable();
 //! let atom = host.observe(own);
 //! host.theory().register(atom.var(), (3 * x + 5 * y).eq(1))?;

@@ -107,6 +107,12 @@ impl Constraint {
         self.relation
     }
 
+    /// The constraint with each variable replaced; see [`Expr::map_vars`].
+    #[must_use]
+    pub fn map_vars(&self, image: impl FnMut(Var) -> Var) -> Constraint {
+        Constraint { expr: self.expr.map_vars(image), relation: self.relation }
+    }
+
     pub(crate) fn holds_at(&self, value: impl FnMut(Var) -> Rational) -> bool {
         self.relation.admits(self.expr.evaluate(value).sign())
     }
@@ -120,5 +126,18 @@ impl std::ops::Not for Constraint {
     type Output = Constraint;
     fn not(self) -> Constraint {
         Constraint { expr: self.expr, relation: self.relation.negated() }
+    }
+}
+
+impl std::ops::Not for &Constraint {
+    type Output = Constraint;
+    fn not(self) -> Constraint {
+        !self.clone()
+    }
+}
+
+impl From<&Constraint> for Constraint {
+    fn from(constraint: &Constraint) -> Constraint {
+        constraint.clone()
     }
 }

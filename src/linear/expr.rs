@@ -51,6 +51,16 @@ impl Expr {
         self.terms.at(var).cloned().unwrap_or_default()
     }
 
+    /// The expression with each variable replaced, such as by its copy in another solver or at
+    /// another step of time.
+    #[must_use]
+    pub fn map_vars(&self, mut image: impl FnMut(Var) -> Var) -> Expr {
+        Expr::new(
+            self.terms.iter().map(|(var, factor)| (image(*var), factor.clone())),
+            self.constant.clone(),
+        )
+    }
+
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + Clone {
         self.terms.iter().map(|(var, _)| *var)
     }

@@ -15,6 +15,9 @@ pub(crate) enum Sort {
 }
 
 /// A real or integer variable of one solver, and of its later clones.
+///
+/// Constraints are written with [`lt`](Self::lt), [`eq`](Self::eq) and their kin. The operators `<`
+/// and `==`, and `max` and `min`, only compare which variable it is, for use as a key.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var {
     /// Twice the index, plus one for an integer. Compared first, so the stamp never orders

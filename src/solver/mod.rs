@@ -15,7 +15,7 @@ pub use options::{Engine, Options};
 pub use outcome::{Core, Outcome};
 pub use queries::Entailment;
 pub use ranking::Ranking;
-pub use reduce::{DerivedBound, Reduction, Tightening};
+pub use reduce::{DerivedBound, Irredundant, Tightening};
 
 use crate::budget::Limits;
 use crate::error::Error;
@@ -120,14 +120,15 @@ impl Solver {
     }
 
     /// Adds a constraint: [`declare`](Self::declare) and [`activate`](Self::activate) in one.
-    pub fn assert(&mut self, constraint: Constraint) -> Result<Handle, Error> {
+    pub fn assert(&mut self, constraint: impl Into<Constraint>) -> Result<Handle, Error> {
         let handle = self.declare(constraint)?;
         self.activate(handle)?;
         Ok(handle)
     }
 
     /// Prepares a constraint without putting it in force, so that switching it on is cheap.
-    pub fn declare(&mut self, constraint: Constraint) -> Result<Handle, Error> {
+    pub fn declare(&mut self, constraint: impl Into<Constraint>) -> Result<Handle, Error> {
+        let constraint = constraint.into();
         self.variables.validate(constraint.expr())?;
         self.options.engine.covers(&constraint)?;
         Ok(self.push_declared(constraint))

@@ -16,25 +16,28 @@ use crate::simplex::Side;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Optimum {
     /// A solution has this value, and none a better one.
+    #[non_exhaustive]
     Attained {
         /// The optimum.
         value: Rational,
         /// A solution with that value.
         model: Model,
         /// The refutation of a better value.
-        proof: Core,
+        core: Core,
     },
     /// Solutions come arbitrarily close to this value, but none reaches it.
+    #[non_exhaustive]
     Approached {
         /// The supremum or infimum.
         value: Rational,
         /// The refutation of this value and better ones.
-        proof: Core,
+        core: Core,
     },
     /// There are solutions better than any number.
-    Unbounded,
+    #[non_exhaustive]
+    Unbounded {},
     /// There is no solution.
-    Infeasible(Core),
+    Unsat(Core),
 }
 
 impl Solver {
@@ -49,7 +52,7 @@ impl Solver {
     /// solver.assert(x.lt(n))?;
     /// assert!(matches!(solver.maximize(n)?, Optimum::Attained { value, .. } if value == 3));
     /// assert!(matches!(solver.maximize(x)?, Optimum::Approached { value, .. } if value == 3));
-    /// assert_eq!(solver.minimize(x)?, Optimum::Unbounded);
+    /// assert!(matches!(solver.minimize(x)?, Optimum::Unbounded { .. }));
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn maximize(&mut self, objective: impl Into<Expr>) -> Result<Optimum, Error> {
@@ -69,12 +72,12 @@ impl Solver {
 
     fn supremum(&mut self, objective: &Expr, budget: &mut Budget) -> Result<Optimum, Stop> {
         if let Some(refuted) = self.solve(true, budget)? {
-            return Ok(Optimum::Infeasible(self.core(refuted)));
+            return Ok(Optimum::Unsat(self.core(refuted)));
         }
         let mut model = self.model();
         // With rational data, a ray of the relaxation can be followed from any solution.
         let Some(relaxed) = self.climb(objective, budget)?.map(|(value, _)| value) else {
-            return Ok(Optimum::Unbounded);
+            return Ok(Optimum::Unbounded {});
         };
         let (mut ceiling, mut bisect) = (relaxed.real, false);
         loop {
@@ -101,14 +104,11 @@ impl Solver {
                         return Ok(Optimum::Attained {
                             value: target,
                             model,
-                            proof: self.core(refuted),
+                            core: self.core(refuted),
                         });
                     }
                     Ok(refuted) => {
-                        return Ok(Optimum::Approached {
-                            value: target,
-                            proof: self.core(refuted),
-                        });
+                        return Ok(Optimum::Approached { value: target, core: self.core(refuted) });
                     }
                 }
             };

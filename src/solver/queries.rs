@@ -29,7 +29,8 @@ impl Solver {
     /// assert!(matches!(solver.entails(x.ge(3))?, Entailment::Fails(model) if model[x] == 2));
     /// # Ok::<(), farkas::Error>(())
     /// ```
-    pub fn entails(&mut self, goal: Constraint) -> Result<Entailment, Error> {
+    pub fn entails(&mut self, goal: impl Into<Constraint>) -> Result<Entailment, Error> {
+        let goal = goal.into();
         self.variables.validate(goal.expr())?;
         Ok(self.entailment(goal, &mut self.limits.start())?)
     }
@@ -90,20 +91,26 @@ impl Solver {
     /// cut, so two groups give a binary interpolant, and more give a sequence.
     ///
     /// Only these constraints count, in force or not. Over the integers the refutation may split on
-    /// a term that mixes both sides of a cut; that is [`Error::MixedSplit`].
+    /// a term that mixes both sides of a cut; that is [`Error::MixedSplit`]. There may
+    /// then be no linear interpolant at all, as between `x = 2y` and `x = 2z + 1`. One can be had by
+    /// letting both sides share a variable such as `y`.
     ///
     /// ```
     /// let mut solver = farkas::Solver::new();
     /// let (x, y, z) = (solver.real("x"), solver.real("y"), solver.real("z"));
     /// let a = [solver.declare(x.ge(1))?, solver.declare(y.ge(2 * x))?];
     /// let b = [solver.declare(z.gt(y))?, solver.declare(z.le(2))?];
-    /// assert_eq!(solver.interpolants(&[&a, &b])?[0].to_string(), "-y <= -2");
+    /// assert_eq!(solver.interpolants(&[a, b])?[0].to_string(), "-y <= -2");
     /// # Ok::<(), farkas::Error>(())
     /// ```
-    pub fn interpolants(&mut self, groups: &[&[Handle]]) -> Result<Vec<Interpolant>, Error> {
+    pub fn interpolants(
+        &mut self,
+        groups: &[impl AsRef<[Handle]>],
+    ) -> Result<Vec<Interpolant>, Error> {
         let mut group_of = std::collections::BTreeMap::new();
         for (group, handles) in groups.iter().enumerate() {
-            group_of.extend(self.indices_of(handles)?.into_iter().map(|index| (index, group)));
+            group_of
+                .extend(self.indices_of(handles.as_ref())?.into_iter().map(|index| (index, group)));
         }
         let refuted = self.refute(group_of.keys().copied().collect(), &mut self.limits.start())?;
         let refuted = refuted.ok_or(Error::Satisfiable)?;

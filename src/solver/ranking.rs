@@ -17,6 +17,7 @@ use crate::linear::{Expr, Model, Normal, Var};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ranking {
     /// It does, so the loop ends.
+    #[non_exhaustive]
     Valid {
         /// The proof that it is at least 0.
         bounded: Core,

@@ -27,13 +27,13 @@ pub struct DerivedBound {
     /// bounds. From those bounds it yields this one in a single step.
     pub collapsing: Constraint,
     /// The constraints from which the bound follows.
-    pub proof: Core,
+    pub core: Core,
 }
 
 /// The constraints in force, divided into those that matter and those that follow from them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Reduction {
+pub struct Irredundant {
     /// Equivalent to all constraints in force; none of these follows from the others.
     pub kept: Vec<Handle>,
     /// The others, each with the proof that it follows from the kept ones.
@@ -82,12 +82,12 @@ impl Solver {
             );
             let collapsing = context.collapse(position, |bound| bound.is_given()).to_constraint();
             let origin = context.collapse(position, |_| false).origin;
-            let proof = self.prove(
+            let core = self.prove(
                 origin.iter().map(|(index, _)| *index).collect(),
                 bound.clone(),
                 budget,
             )?;
-            bounds.push(DerivedBound { var, bound, collapsing: led_by(var, &collapsing), proof });
+            bounds.push(DerivedBound { var, bound, collapsing: led_by(var, &collapsing), core });
         }
         Ok(Tightening::Bounds(bounds))
     }
@@ -99,11 +99,11 @@ impl Solver {
     /// let (x, y) = (solver.real("x"), solver.real("y"));
     /// let sum = solver.assert((x + y).le(2))?;
     /// let bounds = [solver.assert(x.le(1))?, solver.assert(y.le(1))?];
-    /// let reduction = solver.remove_redundant()?;
+    /// let reduction = solver.without_redundant()?;
     /// assert_eq!((reduction.kept, reduction.redundant[0].0), (bounds.to_vec(), sum));
     /// # Ok::<(), farkas::Error>(())
     /// ```
-    pub fn remove_redundant(&mut self) -> Result<Reduction, Error> {
+    pub fn without_redundant(&mut self) -> Result<Irredundant, Error> {
         let budget = &mut self.limits.start();
         let (mut kept, mut dropped) = (self.in_force(), Vec::new());
         for position in (0..kept.len()).rev() {
@@ -120,11 +120,10 @@ impl Solver {
         }
         let mut redundant = Vec::new();
         for index in dropped.into_iter().rev() {
-            let proof =
-                self.prove(kept.clone(), self.declared[index].constraint.clone(), budget)?;
-            redundant.push((Handle(self.declared.key(index)), proof));
+            let core = self.prove(kept.clone(), self.declared[index].constraint.clone(), budget)?;
+            redundant.push((Handle(self.declared.key(index)), core));
         }
-        Ok(Reduction {
+        Ok(Irredundant {
             kept: kept.into_iter().map(|index| Handle(self.declared.key(index))).collect(),
             redundant,
         })

@@ -7,7 +7,8 @@ use std::fmt;
 pub struct BoolVar(u32);
 
 impl BoolVar {
-    /// The variable with this index, of which the low 30 bits count.
+    /// The variable with this index. Indices from 2³⁰ on are reserved: which variable they give is
+    /// unspecified.
     #[inline]
     pub fn new(index: usize) -> BoolVar {
         BoolVar(index as u32 & (u32::MAX >> 2))

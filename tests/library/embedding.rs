@@ -98,7 +98,7 @@ fn a_formula_solver_stopped_at_any_step_resumes_correctly() {
             solver.set_limits(Limits::new());
             let model = solver.check().model();
             assert_eq!(model.is_some(), expected, "seed {seed}, {steps} steps");
-            model.inspect(|model| cnf.assert_model(model.numbers(), &vars));
+            model.inspect(|model| cnf.assert_model(model, &vars));
             if finished {
                 break;
             }

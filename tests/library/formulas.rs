@@ -43,8 +43,8 @@ fn random_formula(
         0 => (a & b, |a, b, _, _| a && b),
         1 => (Formula::any([a, b, c]), |a, b, c, _| a || b || c),
         2 => (a ^ b, |a, b, _, _| a != b),
-        3 => (Formula::implies(a, b), |a, b, _, _| !a || b),
-        4 => (Formula::iff(a, !b), |a, b, _, _| a != b),
+        3 => (a.implies(b), |a, b, _, _| !a || b),
+        4 => (a.iff(!b), |a, b, _, _| a != b),
         5 => (Formula::ite(a, b, c), |a, b, c, _| if a { b } else { c }),
         6 => (solver.ite(a, vars[0] + 1, 2 * vars[1]).unwrap().ge(1).into(), |a, _, _, [x, y]| {
             if a { x >= 0 } else { y >= 1 }
@@ -105,7 +105,8 @@ fn incremental_sessions_match_enumeration() {
                     answers[0] += 1;
                 }
                 Outcome::Unsat(core) => {
-                    let blamed = || active.iter().filter(|(handle, _)| core.contains(handle));
+                    let blamed =
+                        || active.iter().filter(|(handle, _)| core.handles().contains(handle));
                     assert!(
                         !(0..grid().len()).any(|index| blamed().all(|(_, it)| it.1[index])),
                         "seed {seed}"
@@ -131,9 +132,24 @@ fn incremental_sessions_match_enumeration() {
 fn a_core_leaves_out_what_is_beside_the_point() {
     let mut solver = FormulaSolver::new();
     let (x, y, on) = (solver.real("x"), solver.real("y"), solver.boolean("on"));
-    let handles = [Formula::implies(&on, x.gt(1)), y.eq(2).into(), on.clone(), x.lt(0) | false]
+    let handles = [on.implies(x.gt(1)), y.eq(2).into(), on.clone(), x.lt(0) | false]
         .map(|it| solver.assert(it).unwrap());
-    assert_eq!(solver.check(), Outcome::Unsat(vec![handles[0], handles[2], handles[3]]));
+    assert_eq!(solver.check().core().unwrap().handles(), [handles[0], handles[2], handles[3]]);
+}
+
+#[test]
+fn an_interpolant_can_be_carried_over_from_a_solver() {
+    let mut solver = farkas::Solver::new();
+    let x = solver.real("x");
+    let groups = [vec![x.ne(0)], vec![x.ge(0), x.le(0)]];
+    let groups =
+        groups.map(|group| group.iter().map(|it| solver.declare(it).unwrap()).collect::<Vec<_>>());
+    let interpolant = solver.interpolants(&groups).unwrap().remove(0);
+
+    let mut formulas = FormulaSolver::new();
+    let y = formulas.real("y");
+    formulas.assert(!y.ne(0).iff(&interpolant.map_vars(|_| y))).unwrap();
+    assert_eq!(formulas.verdict(), farkas::Verdict::Unsat, "{interpolant}");
 }
 
 #[test]

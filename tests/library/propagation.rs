@@ -103,12 +103,12 @@ fn tightened_bounds_follow_from_their_reasons() {
             Tightening::Unsat(core) => assert_core(&solver, &core, &handles, None),
             Tightening::Bounds(bounds) => {
                 for bound in bounds {
-                    assert_core(&solver, &bound.proof, &handles, Some(bound.bound));
+                    assert_core(&solver, &bound.core, &handles, Some(bound.bound));
                     assert!(matches!(
                         solver.entails(bound.collapsing).unwrap(),
                         farkas::Entailment::Holds(_)
                     ));
-                    derived += usize::from(bound.proof.handles().len() > 1);
+                    derived += usize::from(bound.core.handles().len() > 1);
                 }
             }
         }

@@ -58,26 +58,26 @@ fn optima_agree_with_brute_force() {
         };
         let optimum = solver.maximize(&expr).unwrap();
         let kind = match &optimum {
-            Optimum::Attained { value, model, proof } => {
+            Optimum::Attained { value, model, core, .. } => {
                 assert_model(&solver, model, &handles);
                 assert_eq!(model.evaluate(&expr).as_ref(), Some(value));
-                assert_core(&solver, proof, &handles, Some(expr.le(value)));
+                assert_core(&solver, core, &handles, Some(expr.le(value)));
                 assert!(!reaches(Relation::Gt, value));
                 0
             }
-            Optimum::Approached { value, proof } => {
-                assert_core(&solver, proof, &handles, Some(expr.lt(value)));
+            Optimum::Approached { value, core, .. } => {
+                assert_core(&solver, core, &handles, Some(expr.lt(value)));
                 assert!(
                     !reaches(Relation::Ge, value)
                         && reaches(Relation::Gt, &(value - Rational::new(1, 10_000).unwrap()))
                 );
                 1
             }
-            Optimum::Unbounded => {
+            Optimum::Unbounded { .. } => {
                 assert!(reaches(Relation::Ge, &1_000_000.into()));
                 2
             }
-            Optimum::Infeasible(core) => {
+            Optimum::Unsat(core) => {
                 assert_core(&solver, core, &handles, None);
                 3
             }
@@ -224,7 +224,7 @@ fn a_parity_argument_across_the_cut_has_no_linear_interpolant() {
     let [x, a, b] = ["x", "a", "b"].map(|name| solver.int(name));
     let (even, odd) =
         (solver.declare(x.eq(2 * a)).unwrap(), solver.declare(x.eq(2 * b + 1)).unwrap());
-    assert_eq!(solver.interpolants(&[&[even], &[odd]]), Err(Error::MixedSplit));
+    assert_eq!(solver.interpolants(&[[even], [odd]]), Err(Error::MixedSplit));
 }
 
 #[test]
@@ -234,12 +234,12 @@ fn a_reduced_system_is_equivalent_and_irredundant() {
         let sorts = vec![false; 3];
         let rows = random.system(&sorts, 7);
         let (mut solver, vars, handles) = load(&rows, &sorts);
-        let reduction = solver.remove_redundant().unwrap();
+        let reduction = solver.without_redundant().unwrap();
         assert_eq!(reduction.kept.len() + reduction.redundant.len(), rows.len());
         let row_of = |handle| rows[handles.iter().position(|it| it == handle).unwrap()].clone();
         let kept: Vec<Row> = reduction.kept.iter().map(row_of).collect();
-        for (handle, proof) in &reduction.redundant {
-            assert_core(&solver, proof, &reduction.kept, Some(row_of(handle).constraint(&vars)));
+        for (handle, core) in &reduction.redundant {
+            assert_core(&solver, core, &reduction.kept, Some(row_of(handle).constraint(&vars)));
             assert!(!satisfiable(&with(&kept, row_of(handle).with_value(false)), &sorts));
         }
         for index in 0..kept.len() {

@@ -15,6 +15,9 @@ impl Arithmetic {
     /// Pass a conflict as it is, an explanation together with the negation of the implied literal,
     /// and a lemma with each literal negated. The proof is derived from these literals alone, so it
     /// can be had at any time, and the search pays nothing for proofs that nobody asks for.
+    ///
+    /// Fails with [`Error::NotAnAtom`] on a literal that is none of an atom, and with
+    /// [`Error::Satisfiable`] if the literals can all be true.
     pub fn certificate(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
         let constraints: Option<Vec<Constraint>> =
             lits.iter().map(|&lit| self.constraint(lit)).collect();
