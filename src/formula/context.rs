@@ -154,15 +154,15 @@ impl Context {
         assumptions: &[Term],
         limits: &Limits,
     ) -> Result<Verdict, Error> {
-        let claims: Vec<Term> =
-            self.assertions.iter().map(|it| it.term).chain(assumptions.iter().copied()).collect();
-        let outcome = conjunction::check(&self.terms, &claims, limits)?;
+        let outcome = conjunction::check(&self.terms, &self.claims(assumptions), limits)?;
         let verdict = outcome.verdict();
         self.evidence = match outcome {
             Outcome::Sat(model) => Evidence::Model(model),
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
-                self.encoder.plugin.failure = checked.err().map(|flaw| flaw.to_string());
+                if let Some(audit) = &mut self.encoder.plugin.audit {
+                    audit.failure = checked.err().map(|flaw| flaw.to_string());
+                }
                 let count = self.assertions.len();
                 let (assertions, assumed): (Vec<_>, Vec<_>) =
                     positions.into_iter().partition(|&it| it < count);
@@ -177,27 +177,24 @@ impl Context {
 
     /// After a check, if auditing: what is wrong with its answer.
     pub fn audit(&mut self, assumptions: &[Term]) -> Result<(), String> {
-        if let Some(failure) = self.encoder.plugin.failure.take() {
+        let Some(audit) = &mut self.encoder.plugin.audit else { return Ok(()) };
+        if let Some(failure) = audit.failure.take() {
             return Err(failure);
         }
-        if self.encoder.plugin.audits() {
-            let claims: Vec<Term> = self
-                .assertions
-                .iter()
-                .map(|it| it.term)
-                .chain(assumptions.iter().copied())
-                .collect();
-            if let Some(position) = claims
-                .into_iter()
-                .position(|term| self.evaluate(term).is_some_and(|it| !it.is_true()))
-            {
-                return Err(format!(
-                    "the model violates assertion {} of those in force",
-                    position + 1
-                ));
+        let claims = self.claims(assumptions);
+        match claims
+            .into_iter()
+            .position(|term| self.evaluate(term).is_some_and(|it| !it.is_true()))
+        {
+            Some(position) => {
+                Err(format!("the model violates assertion {} of those in force", position + 1))
             }
+            None => Ok(()),
         }
-        Ok(())
+    }
+
+    fn claims(&self, assumptions: &[Term]) -> Vec<Term> {
+        self.assertions.iter().map(|it| it.term).chain(assumptions.iter().copied()).collect()
     }
 
     pub fn has_model(&self) -> bool {
@@ -283,5 +280,22 @@ impl Context {
         conjuncts.into_iter().rev().for_each(|wire| encoder.require(None, wire));
         self.encoded = end;
         encoder.run(circuit, budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::{Op, Type};
+
+    #[test]
+    fn a_model_that_violates_a_claim_fails_the_audit() {
+        let mut context = Context::new(HostKind::Builtin, true);
+        let flag = context.terms.constant(Type::Bool);
+        let negation = context.terms.apply(Op::Not, &[flag]).unwrap();
+        context.assert(flag, false);
+        assert_eq!(context.check(&[], &mut Budget::unlimited()), Verdict::Sat);
+        assert_eq!(context.audit(&[]), Ok(()));
+        assert!(context.audit(&[negation]).unwrap_err().contains("assertion 2"));
     }
 }

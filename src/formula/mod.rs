@@ -23,6 +23,7 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 
+mod audit;
 pub(crate) mod backend;
 mod circuit;
 mod conjunction;

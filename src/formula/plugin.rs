@@ -1,10 +1,10 @@
 //! [`Arithmetic`] as the formula layer plugs it into a host: with what the formula knows about its
-//! atoms, and on request with every claim put through the certificate checker.
+//! atoms, and on request under audit.
 
 use std::ops::Range;
 
+use super::audit::Audit;
 use crate::budget::{Budget, Stop};
-use crate::error::Error;
 use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
@@ -19,18 +19,12 @@ pub(super) struct Plugin {
     levels: usize,
     pub scopes: usize,
     awaits_decision: bool,
-    audit: bool,
-    /// The first claim that failed the audit.
-    pub failure: Option<String>,
+    pub audit: Option<Audit>,
 }
 
 impl Plugin {
     pub fn new(audit: bool) -> Plugin {
-        Plugin { audit, ..Plugin::default() }
-    }
-
-    pub fn audits(&self) -> bool {
-        self.audit
+        Plugin { audit: audit.then(Audit::default), ..Plugin::default() }
     }
 
     /// Registers an atom, of which neither side is required yet.
@@ -62,22 +56,6 @@ impl Plugin {
             let _ = self.arithmetic.release_atom(BoolVar::new(index));
         }
     }
-
-    /// Has the checker confirm that `lits` cannot all be true.
-    fn verify(&mut self, claim: &str, lits: &[Lit], budget: &mut Budget) -> Result<(), Stop> {
-        let constraints: Vec<Constraint> =
-            lits.iter().filter_map(|&lit| self.arithmetic.constraint(lit)).collect();
-        let complaint = match self.arithmetic.certificate(lits, budget) {
-            Ok(certificate) => certificate.refutes(&constraints).err().map(|flaw| flaw.to_string()),
-            Err(Error::Stopped(stop)) => return Err(stop),
-            Err(error) => Some(error.to_string()),
-        };
-        if let Some(complaint) = complaint {
-            self.failure
-                .get_or_insert(format!("the {claim} {constraints:?} has no proof: {complaint}"));
-        }
-        Ok(())
-    }
 }
 
 impl Theory for Plugin {
@@ -107,38 +85,18 @@ impl Theory for Plugin {
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
-        if !self.audit {
-            return self.arithmetic.check(effort, host, budget);
+        match &mut self.audit {
+            Some(audit) => audit.check(&mut self.arithmetic, effort, host, budget),
+            None => self.arithmetic.check(effort, host, budget),
         }
-        let mut recorder = Recorder { host, conflict: None, lemmas: Vec::new() };
-        let finding = self.arithmetic.check(effort, &mut recorder, budget);
-        // The host hears a conflict or a lemma only once it has been checked.
-        for lemma in recorder.lemmas {
-            self.verify(
-                "negated lemma",
-                &lemma.iter().map(|&lit| !lit).collect::<Vec<_>>(),
-                budget,
-            )?;
-            recorder.host.lemma(&lemma);
-        }
-        if let Some(conflict) = recorder.conflict {
-            self.verify("conflict", &conflict, budget)?;
-            recorder.host.conflict(&conflict);
-        }
-        finding
     }
 
     #[inline]
     fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
         let start = antecedents.len();
         self.arithmetic.explain(lit, antecedents);
-        if self.audit {
-            let verified = self.verify(
-                "explanation",
-                &[&antecedents[start..], &[!lit]].concat(),
-                &mut Budget::unlimited(),
-            );
-            verified.expect("the budget is unlimited");
+        if let Some(audit) = &mut self.audit {
+            audit.verify_explanation(&self.arithmetic, lit, &antecedents[start..]);
         }
     }
 
@@ -147,29 +105,5 @@ impl Theory for Plugin {
             let atom = (*self.proxies.get(var.index())?)?;
             Some(self.arithmetic.phase(atom.var())? == atom.value())
         })
-    }
-}
-
-struct Recorder<'a> {
-    host: &'a mut dyn Host,
-    conflict: Option<Vec<Lit>>,
-    lemmas: Vec<Vec<Lit>>,
-}
-
-impl Host for Recorder<'_> {
-    fn new_var(&mut self) -> BoolVar {
-        self.host.new_var()
-    }
-
-    fn conflict(&mut self, lits: &[Lit]) {
-        self.conflict = Some(lits.to_vec());
-    }
-
-    fn imply(&mut self, lit: Lit) {
-        self.host.imply(lit);
-    }
-
-    fn lemma(&mut self, clause: &[Lit]) {
-        self.lemmas.push(clause.to_vec());
     }
 }

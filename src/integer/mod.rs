@@ -4,6 +4,7 @@
 //! branch and bound on those splits. [`decide`] first changes variables so that the search is
 //! bounded, and therefore always ends.
 
+mod backoff;
 mod cone;
 mod cube;
 mod decide;
@@ -17,10 +18,11 @@ mod relaxation;
 mod schedule;
 mod search;
 
+pub(crate) use backoff::Backoff;
 pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
 pub(crate) use relaxation::{Condition, Disequality, Mark, Placed, Relaxation};
-pub(crate) use schedule::{Backoff, Branch, Schedule};
+pub(crate) use schedule::{Branch, Schedule};
 pub(crate) use search::Search;
 pub use search::SearchOrder;

@@ -1,6 +1,6 @@
 //! What to try on a fractional solution, and when: cheap repairs first, a split last.
 
-use super::{Relaxation, cube, divisibility, patch};
+use super::{Backoff, Relaxation, cube, divisibility, patch};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::random::Random;
@@ -9,41 +9,11 @@ use crate::simplex::{Column, ColumnSet, Side};
 /// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense
 /// problems sooner, less wastes less where there is none.
 const CUBE_STEPS: u64 = 1 << 22;
-/// A cube that is not there now is rarely there a few splits later.
-const CUBE_PAUSE: u32 = 3;
-/// Failures to patch in a row after which the other variables are not tried.
+/// The factor and the addend by which the pause between cube tests grows: a cube that is not there
+/// now is rarely there a few splits later.
+const CUBE_PAUSE: (u32, u32) = (4, 6);
+/// Failures to patch after which the other variables are not tried.
 const PATCH_FAILURES: usize = 2;
-
-/// Runs a technique at every opportunity while it pays, and ever more rarely while it does not.
-#[derive(Clone, Default)]
-pub(crate) struct Backoff {
-    wait: u32,
-    period: u32,
-}
-
-impl Backoff {
-    /// Lets the first opportunities pass.
-    pub fn after(wait: u32) -> Backoff {
-        Backoff { wait, period: wait }
-    }
-
-    /// Waits twice as long as last time, and `more`.
-    pub fn postponed(&self, more: u32) -> Backoff {
-        Backoff::after(self.period.saturating_mul(2).saturating_add(more))
-    }
-
-    pub fn is_due(&mut self) -> bool {
-        let due = self.wait == 0;
-        self.wait = self.wait.saturating_sub(1);
-        due
-    }
-
-    pub fn record(&mut self, paid: bool) {
-        self.period =
-            if paid { self.period / 4 } else { self.period.saturating_add(self.period / 2 + 1) };
-        self.wait = self.period;
-    }
-}
 
 /// The split `column ≤ floor ∨ column ≥ floor + 1`, which holds a reference to its column.
 pub(crate) struct Branch {
@@ -134,7 +104,7 @@ impl Schedule {
             if found == Ok(Some(true)) {
                 self.cube.record(true);
             } else {
-                self.cube = self.cube.postponed(CUBE_PAUSE).postponed(0);
+                self.cube.postpone(CUBE_PAUSE);
             }
             if found?.is_none() {
                 self.cube_steps = self.cube_steps.saturating_mul(2);

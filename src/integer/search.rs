@@ -8,15 +8,17 @@
 use std::collections::VecDeque;
 
 use super::proof::{Citation, fork_reason};
-use super::schedule::Backoff;
 use super::{
-    Branch, Condition, Disequality, Mark, Prover, Refutation, Relaxation, Schedule, gomory,
+    Backoff, Branch, Condition, Disequality, Mark, Prover, Refutation, Relaxation, Schedule, gomory,
 };
 use crate::budget::{Budget, Stop};
 use crate::certificate::Split;
 use crate::linear::Relation;
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::{Column, Reason, Side};
+
+/// Splits before the first Gomory cut: most searches end sooner, and keep their tableau sparse.
+const SPLITS_BEFORE_CUTS: u32 = 4;
 
 /// In which order branch and bound visits its open cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +74,7 @@ impl<'a, 'p> Search<'a, 'p> {
         order: SearchOrder,
         budget: &mut Budget,
     ) -> Result<Option<Refutation>, Stop> {
-        let (propagation, cuts) = (Backoff::default(), Backoff::after(4));
+        let (propagation, cuts) = (Backoff::default(), Backoff::after(SPLITS_BEFORE_CUTS));
         let (forks, open, path) = (Vec::new(), VecDeque::new(), Vec::new());
         let mut search =
             Search { relaxation, schedule, prover, order, forks, open, path, propagation, cuts };

@@ -128,6 +128,35 @@ fn the_small_model_bound_follows_the_formula() {
 }
 
 #[test]
+fn a_certificate_that_leans_on_the_box_says_so() {
+    let mut leaning = 0;
+    for seed in 0..400 {
+        let mut random = Random::new(seed);
+        // Triangles in `x − z` and `y − z`, which makes prisms without end.
+        let mut side = || {
+            let (a, b) = (random.within(4), random.within(4));
+            Row {
+                factors: vec![a, b, -a - b],
+                relation: farkas::Relation::Le,
+                constant: random.within(3),
+            }
+        };
+        let (mut solver, _, handles) = load(&[side(), side(), side()], &[true; 3]);
+        let expected = solver.clone().verdict();
+        solver.set_options(Options::new().small_model_box(true)).unwrap();
+        let outcome = solver.check();
+        assert_eq!(verified(&solver, &outcome, &handles), expected == Verdict::Sat, "seed {seed}");
+        let Some(core) = outcome.core() else { continue };
+        if let Some(radius) = core.certificate().radius() {
+            assert!(Some(radius) >= small_model_bound(core.certificate().premises()).as_ref());
+            assert!(core.certificate().to_string().starts_with("by the small-model bound"));
+            leaning += 1;
+        }
+    }
+    assert!(leaning > 0);
+}
+
+#[test]
 fn the_box_grows_with_the_constraints_and_stays_out_of_cores() {
     let mut solver = Solver::new();
     solver.set_options(Options::new().small_model_box(true)).unwrap();

@@ -52,8 +52,22 @@ pub(super) struct Encoder {
     by_zero: Vec<Var>,
     tasks: Vec<Task>,
     clause: Vec<Lit>,
-    /// The sizes of the tables above when each open scope began.
-    scopes: Vec<[usize; 10]>,
+    scopes: Vec<Extent>,
+}
+
+/// The sizes of the encoder's tables when a scope began.
+#[derive(Clone)]
+struct Extent {
+    host_vars: usize,
+    theory_vars: usize,
+    replacements: usize,
+    bool_vars: usize,
+    directions: usize,
+    solutions: usize,
+    images: usize,
+    mentioned: usize,
+    zero_one: usize,
+    by_zero: usize,
 }
 
 impl Encoder {
@@ -66,48 +80,37 @@ impl Encoder {
         debug_assert!(self.tasks.is_empty());
         self.backend.push();
         self.plugin.scopes += 1;
-        self.scopes.push([
-            self.backend.vars(),
-            self.theory_vars.len(),
-            self.replacements.len(),
-            self.bool_vars.len(),
-            self.directions.len(),
-            self.solutions.len(),
-            self.images.len(),
-            self.mentioned.len(),
-            self.zero_one.len(),
-            self.by_zero.len(),
-        ]);
+        self.scopes.push(Extent {
+            host_vars: self.backend.vars(),
+            theory_vars: self.theory_vars.len(),
+            replacements: self.replacements.len(),
+            bool_vars: self.bool_vars.len(),
+            directions: self.directions.len(),
+            solutions: self.solutions.len(),
+            images: self.images.len(),
+            mentioned: self.mentioned.len(),
+            zero_one: self.zero_one.len(),
+            by_zero: self.by_zero.len(),
+        });
     }
 
     pub fn pop(&mut self) {
-        let [
-            host_vars,
-            theory_vars,
-            replacements,
-            bool_vars,
-            directions,
-            solutions,
-            images,
-            mentioned,
-            zero_one,
-            by_zero,
-        ] = self.scopes.pop().expect("a scope is open");
-        let dropped = host_vars..self.backend.vars();
+        let extent = self.scopes.pop().expect("a scope is open");
+        let dropped = extent.host_vars..self.backend.vars();
         self.backend.pop(&mut self.plugin);
         self.plugin.scopes -= 1;
         self.plugin.release_atoms(dropped);
-        for var in self.theory_vars.drain(theory_vars..).rev() {
+        for var in self.theory_vars.drain(extent.theory_vars..).rev() {
             self.plugin.arithmetic.release_var(var).expect("its atoms went with the same scope");
         }
-        self.replacements.truncate(replacements);
-        self.bool_vars.truncate(bool_vars);
-        self.directions.truncate(directions);
-        self.solutions.truncate(solutions);
-        self.images.truncate(images);
-        self.mentioned.truncate(mentioned);
-        self.zero_one.truncate(zero_one);
-        self.by_zero.truncate(by_zero);
+        self.replacements.truncate(extent.replacements);
+        self.bool_vars.truncate(extent.bool_vars);
+        self.directions.truncate(extent.directions);
+        self.solutions.truncate(extent.solutions);
+        self.images.truncate(extent.images);
+        self.mentioned.truncate(extent.mentioned);
+        self.zero_one.truncate(extent.zero_one);
+        self.by_zero.truncate(extent.by_zero);
         self.tasks.clear();
     }
 

@@ -24,10 +24,10 @@ use propagate::Propagation;
 use shared::SharedTerms;
 use split::Patience;
 
-/// The steps of pivoting after which a partial check breaks off, and the checks that then go without.
-/// Breaking off sooner finds conflicts later.
+/// The steps of pivoting after which a partial check breaks off; sooner finds conflicts later.
 const PARTIAL_STEPS: u64 = 2_000_000;
-const PARTIAL_PAUSE: u32 = 20;
+/// The factor and the addend by which the number of checks that then go without pivots grows.
+const PARTIAL_PAUSE: (u32, u32) = (2, 20);
 
 /// Linear arithmetic over the reals and the integers, for a host SAT solver.
 ///
@@ -238,11 +238,10 @@ impl Arithmetic {
         }
         let feasible =
             budget.attempt(PARTIAL_STEPS, |budget| self.relaxation.simplex.check(budget))?;
-        self.pivoting = if feasible.is_some() {
-            Backoff::default()
-        } else {
-            self.pivoting.postponed(PARTIAL_PAUSE)
-        };
+        match feasible {
+            Some(_) => self.pivoting = Backoff::default(),
+            None => self.pivoting.postpone(PARTIAL_PAUSE),
+        }
         Ok(feasible != Some(false))
     }
 
