@@ -13,6 +13,9 @@ use crate::number::Rational;
 use crate::simplex::Side;
 use crate::stamp::Stamp;
 
+/// The most lifted comparisons that are kept for later assertions, at about 50 bytes each.
+const MOST_KEPT_LIFTED: usize = 100_000;
+
 /// A gate or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Wire(u32);
@@ -120,13 +123,15 @@ pub(super) struct Circuit {
     unknowns: Interner<Definition, Unknown>,
     /// Comparisons of a choice with a number that have been turned into its conditions.
     pub lifted: Interner<(Var, Relation, Rational), Wire>,
+    /// How often `lifted` has been emptied.
+    lifted_generation: usize,
     /// How many numbers the lists of values hold.
     pub stored_values: usize,
 }
 
 /// The sizes of a circuit's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Extent([usize; 4]);
+pub(super) struct Extent([usize; 5]);
 
 impl Default for Circuit {
     fn default() -> Circuit {
@@ -136,6 +141,7 @@ impl Default for Circuit {
             gates,
             unknowns: Interner::default(),
             lifted: Interner::default(),
+            lifted_generation: 0,
             stored_values: 0,
         }
     }
@@ -143,14 +149,31 @@ impl Default for Circuit {
 
 impl Circuit {
     pub fn extent(&self) -> Extent {
-        Extent([self.gates.len(), self.unknowns.len(), self.lifted.len(), self.stored_values])
+        Extent([
+            self.gates.len(),
+            self.unknowns.len(),
+            self.lifted.len(),
+            self.lifted_generation,
+            self.stored_values,
+        ])
     }
 
-    pub fn shrink_to(&mut self, Extent([gates, unknowns, lifted, stored_values]): Extent) {
+    pub fn shrink_to(
+        &mut self,
+        Extent([gates, unknowns, lifted, generation, stored_values]): Extent,
+    ) {
         self.gates.truncate(gates);
         self.unknowns.truncate(unknowns);
-        self.lifted.truncate(lifted);
+        self.lifted.truncate(if generation == self.lifted_generation { lifted } else { 0 });
         self.stored_values = stored_values;
+    }
+
+    /// Frees the lifted comparisons if they are many. They only save work.
+    pub fn trim(&mut self) {
+        if self.lifted.len() > MOST_KEPT_LIFTED {
+            self.lifted = Interner::default();
+            self.lifted_generation += 1;
+        }
     }
 
     #[inline]

@@ -253,6 +253,7 @@ impl Context {
             let wire = lowering.lower(terms, circuit, assertion.term, budget)?;
             if assertion.is_tracked { tracked.push((position, wire)) } else { facts.push(wire) }
         }
+        circuit.trim();
         let mut conjuncts = circuit.conjuncts(&facts);
         let defined = recover_choices(circuit, &mut conjuncts, budget)?;
         let solutions = solve_equations(

@@ -7,6 +7,8 @@ use super::decode::Decoder;
 use super::syntax::{Command, Fault, Kind, Position, Token};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+/// The room for tokens that outlasts a long command.
+const KEPT_TOKENS: usize = 4096;
 /// Tokens hold 32-bit offsets.
 const LONGEST_COMMAND: usize = 1 << 31;
 
@@ -51,6 +53,7 @@ impl<R: Read> Reader<R> {
             self.text.drain(..std::mem::take(&mut self.start));
         }
         self.tokens.clear();
+        self.tokens.shrink_to(KEPT_TOKENS);
         let (mut cursor, mut depth, mut fault) = (self.start, 0usize, None);
         while let Some(byte) = self.byte(cursor, idle)? {
             let (begin, offset) = (cursor, cursor - self.start);

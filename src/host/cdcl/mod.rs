@@ -68,6 +68,7 @@ impl Cdcl {
         self.cover(clause);
         self.backtrack(self.root());
         self.insert(clause);
+        self.clauses.watches.tidy();
     }
 
     /// Decides the clauses modulo `theory`, with the `assumptions` true for this call only. After

@@ -103,7 +103,7 @@ impl Watches {
         let mut slots = Vec::with_capacity(self.slots.len() - self.abandoned);
         for list in &mut self.lists {
             let (old, start) = (list.start as usize, slots.len() as u32);
-            let capacity = list.capacity.min(list.length + list.length / 2 + 1);
+            let capacity = list.capacity.min(list.length + list.length / 4 + 1);
             slots.extend_from_slice(&self.slots[old..old + capacity as usize]);
             (list.start, list.capacity) = (start, capacity);
         }

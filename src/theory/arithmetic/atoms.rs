@@ -63,11 +63,12 @@ const SUBSUMED: u8 = 8;
 
 #[derive(Clone, Default)]
 pub(super) struct Atoms {
-    atoms: Vec<Option<Atom>>,
+    /// Side by side, as a host may have few atoms among many variables.
+    atoms: Vec<(BoolVar, Atom)>,
     /// By variable: a bit for each of its literals that is asserted, [`IMPLIED`] and [`SUBSUMED`].
     marks: Vec<u8>,
-    /// By variable: the column of its atom, which is read far more often than the rest.
-    columns: Vec<Option<Column>>,
+    /// By variable: the position of its atom, and the column, which is read far more often.
+    places: Vec<Option<(u32, Column)>>,
     /// By literal.
     causes: Vec<Cause>,
     ladders: PerColumn<Ladder>,
@@ -78,12 +79,12 @@ pub(super) struct Atoms {
 impl Atoms {
     #[inline]
     pub fn get(&self, var: BoolVar) -> Option<&Atom> {
-        self.atoms.get(var.index())?.as_ref()
+        Some(&self.atoms[self.places.get(var.index())?.as_ref()?.0 as usize].1)
     }
 
     #[inline]
     pub fn contains(&self, var: BoolVar) -> bool {
-        self.columns.get(var.index()).is_some_and(Option::is_some)
+        self.places.get(var.index()).is_some_and(Option::is_some)
     }
 
     pub fn insert(
@@ -106,26 +107,28 @@ impl Atoms {
         ladder.is_sorted = false;
         self.open.cover(column);
         self.open[column] += 1;
-        if self.atoms.len() <= var.index() {
-            self.atoms.resize_with(var.index() + 1, || None);
+        if self.places.len() <= var.index() {
             self.marks.resize(var.index() + 1, 0);
-            self.columns.resize(var.index() + 1, None);
+            self.places.resize(var.index() + 1, None);
             self.causes.resize(2 * var.index() + 2, Cause::None);
         }
-        self.columns[var.index()] = Some(column);
-        self.atoms[var.index()] = Some(atom);
+        self.places[var.index()] = Some((self.atoms.len() as u32, column));
+        self.atoms.push((var, atom));
     }
 
     /// Removes an atom that is open.
     pub fn remove(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
-        let Some(atom) = self.atoms[var.index()].take() else { return };
+        let Some((position, _)) = self.places[var.index()].take() else { return };
+        let (_, atom) = self.atoms.swap_remove(position as usize);
+        if let Some((moved, Atom { column, .. })) = self.atoms.get(position as usize) {
+            self.places[moved.index()] = Some((position, *column));
+        }
         let threshold = atom.rung(var).threshold;
         let start = self.ladder(atom.column).partition_point(|rung| rung.threshold < threshold);
         let ladder = &mut self.ladders[atom.column];
         let offset = ladder.rungs[start..].iter().position(|rung| rung.lit.var() == var);
         ladder.rungs.remove(start + offset.expect("an atom is on its ladder"));
         self.open[atom.column] -= 1;
-        self.columns[var.index()] = None;
         relaxation.release(atom.column);
     }
 
@@ -228,7 +231,7 @@ impl Atoms {
         let was_open = *marks == 0;
         *marks = if set { *marks | bit } else { *marks & !bit };
         if was_open != (*marks == 0)
-            && let Some(column) = self.columns[var.index()]
+            && let Some((_, column)) = self.places[var.index()]
         {
             let open = &mut self.open[column];
             *open = if was_open { *open - 1 } else { *open + 1 };
