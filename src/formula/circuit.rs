@@ -16,6 +16,9 @@ use crate::stamp::Stamp;
 /// The most lifted comparisons that are kept for later assertions, at about 50 bytes each.
 const MOST_KEPT_LIFTED: usize = 100_000;
 
+/// The terms that long values of `mod` and `ite` may have in all; later ones get a variable.
+const MOST_STORED_TERMS: usize = 1 << 18;
+
 /// A gate or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Wire(u32);
@@ -125,13 +128,33 @@ pub(super) struct Circuit {
     pub lifted: Interner<(Var, Relation, Rational), Wire>,
     /// How often `lifted` has been emptied.
     lifted_generation: usize,
-    /// How many numbers the lists of values hold.
-    pub stored_values: usize,
+    pub stored: Stored,
+}
+
+/// Tallies of what could otherwise grow with the square of the input.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stored {
+    /// The numbers in the lists of values.
+    pub values: usize,
+    /// The terms in long values of `mod` and `ite`.
+    pub terms: usize,
+}
+
+impl Stored {
+    pub fn allows_long_sums(self) -> bool {
+        self.terms < MOST_STORED_TERMS
+    }
 }
 
 /// The sizes of a circuit's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Extent([usize; 5]);
+pub(super) struct Extent {
+    gates: usize,
+    unknowns: usize,
+    lifted: usize,
+    lifted_generation: usize,
+    stored: Stored,
+}
 
 impl Default for Circuit {
     fn default() -> Circuit {
@@ -142,30 +165,31 @@ impl Default for Circuit {
             unknowns: Interner::default(),
             lifted: Interner::default(),
             lifted_generation: 0,
-            stored_values: 0,
+            stored: Stored::default(),
         }
     }
 }
 
 impl Circuit {
     pub fn extent(&self) -> Extent {
-        Extent([
-            self.gates.len(),
-            self.unknowns.len(),
-            self.lifted.len(),
-            self.lifted_generation,
-            self.stored_values,
-        ])
+        Extent {
+            gates: self.gates.len(),
+            unknowns: self.unknowns.len(),
+            lifted: self.lifted.len(),
+            lifted_generation: self.lifted_generation,
+            stored: self.stored,
+        }
     }
 
-    pub fn shrink_to(
-        &mut self,
-        Extent([gates, unknowns, lifted, generation, stored_values]): Extent,
-    ) {
-        self.gates.truncate(gates);
-        self.unknowns.truncate(unknowns);
-        self.lifted.truncate(if generation == self.lifted_generation { lifted } else { 0 });
-        self.stored_values = stored_values;
+    pub fn shrink_to(&mut self, extent: Extent) {
+        self.gates.truncate(extent.gates);
+        self.unknowns.truncate(extent.unknowns);
+        self.lifted.truncate(if extent.lifted_generation == self.lifted_generation {
+            extent.lifted
+        } else {
+            0
+        });
+        self.stored = extent.stored;
     }
 
     /// Frees the lifted comparisons if they are many. They only save work.

@@ -122,15 +122,21 @@ impl Builder<'_> {
                 Some(summands) => self.short_sum(summands).map_or(Lowered::Deferred, number),
                 None => {
                     let value = self.function(*op, arguments)?;
-                    number(if value.terms().len() <= LONGEST_RESULT {
-                        value
-                    } else {
-                        let sort = if value.is_integer_valued() { Sort::Int } else { Sort::Real };
-                        self.circuit.define(Definition::Sum(Box::new(value)), sort, None).into()
-                    })
+                    number(self.shortened(value))
                 }
             },
         })
+    }
+
+    /// The value of a function, or a variable for it if it is too long to be passed on.
+    fn shortened(&mut self, value: Expr) -> Expr {
+        let is_plentiful = self.circuit.stored.allows_long_sums();
+        self.circuit.stored.terms += value.terms().len().saturating_sub(LONGEST_EAGER_SUM);
+        if value.terms().len() <= if is_plentiful { LONGEST_RESULT } else { LONGEST_EAGER_SUM } {
+            return value;
+        }
+        let sort = if value.is_integer_valued() { Sort::Int } else { Sort::Real };
+        self.circuit.define(Definition::Sum(Box::new(value)), sort, None).into()
     }
 
     fn wire(&self, term: Term) -> Wire {

@@ -45,9 +45,9 @@ impl Circuit {
         let values =
             self.values(&branches[0]).zip(self.values(&branches[1])).map(|(a, b)| union(a, b));
         let values = values.filter(|values| {
-            values.len() <= MOST_VALUES && self.stored_values < MOST_STORED_VALUES
+            values.len() <= MOST_VALUES && self.stored.values < MOST_STORED_VALUES
         });
-        self.stored_values +=
+        self.stored.values +=
             values.as_ref().filter(|it| Arc::strong_count(it) == 1).map_or(0, |it| it.len());
         let sort =
             if branches.iter().all(Expr::is_integer_valued) { Sort::Int } else { Sort::Real };
@@ -77,7 +77,7 @@ impl Circuit {
                 branch.terms().iter().filter(|(var, _)| self.unknown(*var).values.is_none());
             Expr::new(terms.cloned(), Rational::ZERO)
         };
-        if branches[0].terms().len() > LONGEST_COMMON_PART {
+        if branches[0].terms().len() > LONGEST_COMMON_PART || !self.stored.allows_long_sums() {
             return Expr::default();
         }
         let common = unbounded(&branches[0]);
