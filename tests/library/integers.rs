@@ -129,31 +129,22 @@ fn the_small_model_bound_follows_the_formula() {
 
 #[test]
 fn a_certificate_that_leans_on_the_box_says_so() {
-    let mut leaning = 0;
-    for seed in 0..400 {
-        let mut random = Random::new(seed);
-        // Triangles in `x − z` and `y − z`, which makes prisms without end.
-        let mut side = || {
-            let (a, b) = (random.within(4), random.within(4));
-            Row {
-                factors: vec![a, b, -a - b],
-                relation: farkas::Relation::Le,
-                constant: random.within(3),
-            }
-        };
-        let (mut solver, _, handles) = load(&[side(), side(), side()], &[true; 3]);
-        let expected = solver.clone().verdict();
-        solver.set_options(Options::new().small_model_box(true)).unwrap();
-        let outcome = solver.check();
-        assert_eq!(verified(&solver, &outcome, &handles), expected == Verdict::Sat, "seed {seed}");
-        let Some(core) = outcome.core() else { continue };
-        if let Some(radius) = core.certificate().radius() {
-            assert!(Some(radius) >= small_model_bound(core.certificate().premises()).as_ref());
-            assert!(core.certificate().to_string().starts_with("by the small-model bound"));
-            leaning += 1;
-        }
-    }
-    assert!(leaning > 0);
+    let mut solver = Solver::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| solver.int(name));
+    // A prism along (1, 0, −1), which plain splits follow all the way to the walls.
+    let sides = [(2 * x + y + 2 * z).le(-2), (3 * y - 4 * x - 4 * z).le(0), (x - 2 * y + z).le(2)];
+    let handles = sides.each_ref().map(|side| solver.assert(side).unwrap());
+    assert_eq!(solver.clone().check().core().unwrap().certificate().radius(), None);
+
+    solver.set_options(Options::new().small_model_box(true)).unwrap();
+    let core = solver.check().core().unwrap();
+    assert_core(&solver, &core, &handles, None);
+    assert_eq!(core.certificate().radius(), small_model_bound(&sides).as_ref());
+    assert!(core.certificate().to_string().starts_with("by the small-model bound"));
+    assert!(matches!(
+        solver.interpolants(&[&handles[..1], &handles[1..]]),
+        Err(farkas::Error::Unsupported(_))
+    ));
 }
 
 #[test]
