@@ -107,10 +107,10 @@ impl<'a, 'p> Search<'a, 'p> {
     fn fork(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
             let simplex = &self.relaxation.simplex;
-            budget.spend(
-                4 * simplex.users(branch.column).len()
-                    + 8 * simplex.row(branch.column).map_or(0, |row| row.entries.len()),
-            )?;
+            let work = 4 * simplex.users(branch.column).len()
+                + 8 * simplex.row(branch.column).map_or(0, |row| row.entries.len());
+            // The branch holds a reference to its column, which a stop must give back.
+            budget.spend(work).inspect_err(|_| self.relaxation.release(branch.column))?;
             if self.propagate(&branch) || self.cut(&branch) {
                 self.relaxation.release(branch.column);
             } else {

@@ -57,6 +57,30 @@ fn a_solver_stopped_at_any_step_resumes_correctly() {
     }
 }
 
+#[test]
+fn a_stopped_search_leaves_nothing_of_its_variables_behind() {
+    for steps in 0.. {
+        let mut solver = Solver::new();
+        let checkpoint = solver.checkpoint();
+        let (x, y) = (solver.int("x"), solver.int("y"));
+        for side in [(2 * x + 3 * y).ge(2), (3 * x - y).le(1), (4 * y - x).le(3)] {
+            solver.assert(side).unwrap();
+        }
+        solver.set_limits(Limits::new().steps(steps));
+        let finished = solver.verdict() == Verdict::Unsat;
+        solver.set_limits(Limits::new());
+        solver.backtrack(checkpoint).unwrap();
+        // These reals take the places of the integers.
+        for var in [solver.real(""), solver.real("")] {
+            solver.assert((2 * var).eq(1)).unwrap();
+        }
+        assert_eq!(solver.verdict(), Verdict::Sat, "{steps} steps");
+        if finished {
+            break;
+        }
+    }
+}
+
 fn formula_solver(cnf: &Cnf) -> (FormulaSolver, Vec<farkas::Var>) {
     let mut solver = FormulaSolver::new();
     let vars: Vec<_> = cnf
