@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Column, ColumnSet, PerColumn, Simplex, Status};
+use super::{Column, ColumnSet, PerColumn, Side, Simplex, Status};
 use crate::number::{DeltaRational, Rational};
 
 #[derive(Clone, Default)]
@@ -62,6 +62,12 @@ impl Simplex {
             Status::Dormant => Cow::Owned(self.evaluate(column)),
             _ => Cow::Borrowed(&self.assignment.values[column]),
         }
+    }
+
+    /// Whether a nonbasic column has room towards `side`.
+    #[inline]
+    pub(super) fn can_move(&self, column: Column, side: Side) -> bool {
+        self.limit(column, side) != Some(&self.assignment.values[column])
     }
 
     /// The value of a slack by its definition.

@@ -1,6 +1,6 @@
 //! The primal simplex: pushing one column as far as the bounds allow.
 
-use super::repair::blocking;
+use super::row::Entry;
 use super::{Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
@@ -84,7 +84,7 @@ impl Simplex {
             return None;
         }
         let Some(row) = self.row(objective) else { return Some((objective, side)) };
-        let toward = |entry| blocking(entry, side.opposite());
+        let toward = |entry: &Entry| entry.blocking(side.opposite());
         let movable = row.entries.iter().filter(|entry| self.can_move(entry.column, toward(entry)));
         let entry = if bland {
             movable.min_by_key(|entry| entry.column)

@@ -107,18 +107,12 @@ impl Simplex {
         for entry in &self.tableau.row(basic).entries {
             let rank = (self.entering_cost(entry, rule), entry.column);
             if best.is_none_or(|(least, _)| rank < least)
-                && self.can_move(entry.column, blocking(entry, side))
+                && self.can_move(entry.column, entry.blocking(side))
             {
                 best = Some((rank, entry));
             }
         }
         best.map(|(_, entry)| entry)
-    }
-
-    /// Whether a nonbasic column has room towards `side`.
-    #[inline]
-    pub(super) fn can_move(&self, column: Column, side: Side) -> bool {
-        self.limit(column, side) != Some(&self.assignment.values[column])
     }
 
     /// Records the conflict of a row in which no column can move.
@@ -129,13 +123,7 @@ impl Simplex {
         self.conflict.clear();
         self.conflict.push((bound(basic, side), row.denominator.clone()));
         let blame =
-            |entry: &Entry| (bound(entry.column, blocking(entry, side)), entry.coefficient.abs());
+            |entry: &Entry| (bound(entry.column, entry.blocking(side)), entry.coefficient.abs());
         self.conflict.extend(row.entries.iter().map(blame));
     }
-}
-
-/// The side towards which the entry's column must move to pull the basic column away from `side`.
-#[inline]
-pub(super) fn blocking(entry: &Entry, side: Side) -> Side {
-    side.flipped_if(!entry.coefficient.is_negative())
 }

@@ -1,6 +1,6 @@
 //! One row of the tableau, and the arithmetic on it.
 
-use super::Column;
+use super::{Column, Side};
 use crate::number::{Divisor, Int, Rational, gcd, remainder};
 
 #[derive(Clone, Debug)]
@@ -9,6 +9,14 @@ pub(crate) struct Entry {
     /// Where this entry is listed among the occurrences of its column.
     pub(super) occurrence: u32,
     pub coefficient: Int,
+}
+
+impl Entry {
+    /// The side towards which this column must move to pull the basic column away from `side`.
+    #[inline]
+    pub(super) fn blocking(&self, side: Side) -> Side {
+        side.flipped_if(!self.coefficient.is_negative())
+    }
 }
 
 /// `denominator · basic = Σ coefficient · column`, in no particular order. The denominator is

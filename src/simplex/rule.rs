@@ -1,7 +1,6 @@
 //! Pivot rules: which violated row to repair, and with which column. The least cost wins, and the
 //! lower column on a tie.
 
-use super::repair::blocking;
 use super::row::Entry;
 use super::{Column, Side, Simplex};
 
@@ -53,7 +52,7 @@ impl Simplex {
         let row = self.tableau.row(basic);
         match rule {
             Rule::Sparse => {
-                let can_help = |entry: &Entry| self.can_move(entry.column, blocking(entry, side));
+                let can_help = |entry: &Entry| self.can_move(entry.column, entry.blocking(side));
                 u64::from(row.entries.iter().any(can_help)) << 32 | row.entries.len() as u64
             }
             Rule::Steep => {
