@@ -16,6 +16,8 @@ pub mod certificate;
 mod propagation;
 mod simplex;
 
+mod relaxation;
+
 mod integer;
 
 pub mod theory;

@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 
 use super::tables::Interner;
 use super::term::Op;
-use crate::integer::Condition;
 use crate::linear::{Constraint, Expr, Normal, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::relaxation::Condition;
 use crate::simplex::Side;
 use crate::stamp::Stamp;
 

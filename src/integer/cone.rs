@@ -4,9 +4,9 @@
 //! form is bounded on the solution set exactly if it vanishes on that cone. For all other
 //! constraints there is one ray of the cone along which they all gain slack without end.
 
-use super::{Mark, Relaxation};
 use crate::budget::{Budget, Stop};
 use crate::number::DeltaRational;
+use crate::relaxation::{Mark, Relaxation};
 use crate::simplex::{Column, ColumnSet, Reason, Side};
 
 /// The bounded ones among `columns`, and a relaxation whose values are such a ray.

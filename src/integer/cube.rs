@@ -3,9 +3,9 @@
 //! Rounding a point moves a form `a·x` by at most half the sum of its `|aⱼ|` over the integer
 //! variables. A point that keeps that far inside every bound therefore rounds to a solution.
 
-use super::Relaxation;
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
+use crate::relaxation::Relaxation;
 use crate::simplex::{Column, ColumnSet, Reason, Side};
 
 /// Looks for an integer point among the columns of `part`. The `pinned` variables have integer

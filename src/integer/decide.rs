@@ -12,11 +12,12 @@
 use std::collections::BTreeMap;
 
 use super::lattice::Basis;
-use super::{Placed, Prover, Refutation, Relaxation, Schedule, Search, SearchOrder, cone, lll};
+use super::{Prover, Refutation, Schedule, Search, SearchOrder, cone, lll};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var, Variables};
 use crate::number::Rational;
+use crate::relaxation::{Placed, Relaxation};
 use crate::simplex::{Column, ColumnSet, Reason, Side};
 
 /// The most bounded directions for which the basis is reduced; the cost grows with the fourth power.

@@ -5,9 +5,10 @@
 //! solution. The test answers with a split on that part divided by `g`: the simplex refutes both
 //! sides at once, so it needs no proof rule of its own.
 
-use super::{Branch, Relaxation};
+use super::Branch;
 use crate::linear::{Expr, Normal, Relation};
 use crate::number::{DeltaRational, Int, Rational};
+use crate::relaxation::Relaxation;
 use crate::simplex::{Column, Side};
 
 pub(super) fn refuting_split(relaxation: &mut Relaxation, basic: Column) -> Option<Branch> {

@@ -6,10 +6,10 @@
 //! If `t ≤ ⌊β⌋` then `Σ −rⱼ/f · yⱼ ≥ 1`; if `t ≥ ⌊β⌋+1` then `Σ rⱼ/(1−f) · yⱼ ≥ 1`. Either way
 //! `Σ cⱼyⱼ ≥ 1`, where `cⱼ` is the larger of the two coefficients. That is the cut.
 
-use super::Relaxation;
 use super::proof::Citation;
 use crate::linear::{Expr, Normal, Relation};
 use crate::number::Rational;
+use crate::relaxation::Relaxation;
 use crate::simplex::{BoundId, Column, Side};
 
 /// The longest coefficient of a cut worth having: long ones cost more in pivots than they save.

@@ -1,6 +1,5 @@
 //! Integer and mixed problems, on top of their real relaxation.
 //!
-//! [`Relaxation`] turns constraints into bounds, for real problems too.
 //! [`Schedule`] looks at a fractional solution and repairs it or names a split. [`Search`] is
 //! branch and bound on those splits. [`decide`] first changes variables so that the search is
 //! bounded, and therefore always ends.
@@ -15,7 +14,6 @@ mod lattice;
 mod lll;
 mod patch;
 mod proof;
-mod relaxation;
 mod schedule;
 mod search;
 
@@ -23,7 +21,6 @@ pub(crate) use backoff::Backoff;
 pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
-pub(crate) use relaxation::{Condition, Disequality, Mark, Placed, Relaxation};
 pub(crate) use schedule::{Branch, Schedule};
 pub(crate) use search::Search;
 pub use search::SearchOrder;

@@ -2,9 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Relaxation;
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
+use crate::relaxation::Relaxation;
 use crate::simplex::Column;
 
 /// Tries to give `column` an integer value, keeping the bounds and every other integer value.

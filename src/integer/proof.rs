@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::Relaxation;
 use crate::certificate::{Case, Certificate, Fact, Split, Step};
 use crate::linear::{Constraint, Normal};
 use crate::number::{DeltaRational, Rational};
+use crate::relaxation::Relaxation;
 use crate::simplex::{Bound, Column, Reason, Side};
 
 /// The reason for a wall of the small-model box. The caller's own reasons are smaller.

@@ -1,9 +1,10 @@
 //! What to try on a fractional solution, and when: cheap repairs first, a split last.
 
-use super::{Backoff, Relaxation, cube, divisibility, patch};
+use super::{Backoff, cube, divisibility, patch};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::random::Random;
+use crate::relaxation::Relaxation;
 use crate::simplex::{Column, ColumnSet, Side};
 
 /// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense

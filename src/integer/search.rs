@@ -8,13 +8,12 @@
 use std::collections::VecDeque;
 
 use super::proof::{Citation, fork_reason};
-use super::{
-    Backoff, Branch, Condition, Disequality, Mark, Prover, Refutation, Relaxation, Schedule, gomory,
-};
+use super::{Backoff, Branch, Prover, Refutation, Schedule, gomory};
 use crate::budget::{Budget, Stop};
 use crate::certificate::Split;
 use crate::linear::Relation;
 use crate::number::{DeltaRational, Rational};
+use crate::relaxation::{Condition, Disequality, Mark, Relaxation};
 use crate::simplex::{Column, Reason, Side};
 
 /// Splits before the first Gomory cut: most searches end sooner, and keep their tableau sparse.

@@ -6,10 +6,11 @@ use super::{Core, Engine, Handle, Outcome, Solver};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, small_model_bound};
 use crate::error::Error;
-use crate::integer::{BOX, Decision, Placed, Prover, Search, decide};
+use crate::integer::{BOX, Decision, Prover, Search, decide};
 use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
+use crate::relaxation::Placed;
 use crate::simplex::{Reason, Side};
 use crate::verdict::Verdict;
 

@@ -21,8 +21,9 @@ pub use tighten::{DerivedBound, Tightening};
 
 use crate::budget::Limits;
 use crate::error::Error;
-use crate::integer::{Mark, Placed, Relaxation, Schedule};
+use crate::integer::Schedule;
 use crate::linear::{Constraint, Show, Sort, Var, Variables};
+use crate::relaxation::{Mark, Placed, Relaxation};
 use crate::stamp::{Key, StampedStack};
 use crate::statistics::Statistics;
 

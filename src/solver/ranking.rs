@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 
 use super::{Core, Entailment, Outcome, Solver};
 use crate::error::Error;
-use crate::integer::Condition;
 use crate::linear::{Expr, Model, Normal, Var};
+use crate::relaxation::Condition;
 
 /// Whether a function ranks a loop: before each step it is at least 0, and the step lowers it by at
 /// least 1.

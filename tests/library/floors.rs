@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&[&str]; 9] = [
+const FLOORS: [&[&str]; 10] = [
     &["budget", "error", "linear", "number", "random", "stamp", "statistics", "verdict"],
     &["certificate"],
     &["simplex", "propagation"],
+    &["relaxation"],
     &["integer"],
     &["theory"],
     &["solver", "serial"],

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use crate::integer::Condition;
 use crate::linear::{Constraint, Normal, Var};
+use crate::relaxation::Condition;
 use crate::simplex::Side;
 use crate::theory::{BoolVar, Lit};
 

@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 
 use super::propagate::Cause;
-use crate::integer::{Condition, Relaxation};
 use crate::linear::{Constraint, Normal};
 use crate::number::DeltaRational;
+use crate::relaxation::{Condition, Relaxation};
 use crate::simplex::{Column, PerColumn, Side};
 use crate::theory::{BoolVar, Lit};
 

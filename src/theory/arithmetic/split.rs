@@ -6,9 +6,10 @@ use std::collections::BTreeMap;
 use super::atoms::Origin;
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
-use crate::integer::{Branch, Condition, Decision, Disequality, SearchOrder, decide};
+use crate::integer::{Branch, Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Relation};
 use crate::number::Rational;
+use crate::relaxation::{Condition, Disequality};
 use crate::simplex::{Column, Side};
 use crate::theory::{Finding, Host, Lit};
 
