@@ -9,6 +9,7 @@ mod number;
 mod random;
 mod stamp;
 mod statistics;
+mod tables;
 mod verdict;
 
 pub mod certificate;
@@ -27,6 +28,12 @@ mod serial;
 mod solver;
 
 pub mod host;
+
+mod term;
+
+mod preprocess;
+
+mod engine;
 
 pub mod formula;
 

@@ -23,29 +23,10 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 
-mod audit;
-pub(crate) mod backend;
-mod circuit;
-mod conjunction;
-mod context;
-mod encode;
-mod evaluate;
-#[cfg(any(feature = "batsat", feature = "cadical"))]
-mod foreign;
-mod lower;
 mod outcome;
-mod plugin;
-mod simplify;
 mod solver;
 mod syntax;
-mod tables;
-mod term;
-mod walk;
 
-pub(crate) use context::Context;
-pub(crate) use evaluate::Value;
 pub use outcome::{FormulaCore, FormulaModel, FormulaOutcome};
 pub use solver::FormulaSolver;
 pub use syntax::Formula;
-pub(crate) use tables::Interner;
-pub(crate) use term::{Op, Refusal, Term, Terms, Type};

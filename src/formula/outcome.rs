@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::evaluate::{Value, apply};
 use super::syntax::{Formula, Node};
 use crate::linear::Model;
 use crate::solver::{Handle, Outcome};
 use crate::stamp::Key;
+use crate::term::{Value, apply};
 
 /// The answer of a check on formulas, with its evidence.
 pub type FormulaOutcome = Outcome<FormulaModel, FormulaCore>;

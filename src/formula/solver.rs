@@ -3,17 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::context::Context;
 use super::outcome::{FormulaCore, FormulaModel, FormulaOutcome};
 use super::syntax::{Formula, Node};
-use super::term::{Op, Refusal, Term, Type};
 use crate::budget::Limits;
+use crate::engine::Context;
 use crate::error::Error;
 use crate::linear::{Expr, Model, Relation, Show, Sort, Var, Variables};
 use crate::number::Rational;
 use crate::solver::{Checkpoint, Handle, Outcome};
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
+use crate::term::{Op, Refusal, Term, Type};
 use crate::verdict::Verdict;
 
 /// The sizes of everything that a scope can add to.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::term::Op;
 use crate::certificate::{Interpolant, Part};
 use crate::linear::Constraint;
 use crate::stamp::Key;
+use crate::term::Op;
 
 /// A Boolean combination of constraints and Boolean variables.
 ///

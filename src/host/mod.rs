@@ -9,5 +9,6 @@ mod cdcl;
 mod feed;
 #[cfg(any(feature = "batsat", feature = "cadical"))]
 mod inbox;
+pub(crate) mod local_search;
 
 pub use cdcl::Cdcl;

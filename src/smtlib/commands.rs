@@ -10,7 +10,8 @@ use super::options::Options;
 use super::queries::LastCheck;
 use super::syntax::{Command, Cursor, Fault, Kind, Token};
 use super::terms::TermReader;
-use crate::formula::{Context, Term, Type};
+use crate::engine::Context;
+use crate::term::{Term, Type};
 
 /// The most scopes that can be open at once.
 const DEEPEST_STACK: usize = 1_000_000;

@@ -2,7 +2,8 @@
 
 use super::syntax::{Cursor, Fault, Kind, Token};
 use super::terms::builtin;
-use crate::formula::{Interner, Term, Type};
+use crate::tables::Interner;
+use crate::term::{Term, Type};
 
 /// The deepest nesting of sort aliases in one sort.
 const DEEPEST_SORT: usize = 64;

@@ -25,7 +25,7 @@ mod terms;
 use std::io::{self, Read, Write};
 
 use crate::budget::Limits;
-pub use crate::formula::backend::HostKind;
+pub use crate::engine::HostKind;
 use crate::solver::Engine;
 use crate::statistics::Statistics;
 use commands::{Reply, Script};

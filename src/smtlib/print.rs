@@ -1,6 +1,6 @@
 //! Writing responses that any SMT-LIB reader can read back.
 
-use crate::formula::{Type, Value};
+use crate::term::{Type, Value};
 
 /// The words that are not symbols unless quoted: reserved words, and commands without a hyphen.
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert echo exit pop push reset";

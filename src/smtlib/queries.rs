@@ -7,8 +7,8 @@ use super::declarations::Origin;
 use super::print;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Stop;
-use crate::formula::{Term, Type};
 use crate::solver::Engine;
+use crate::term::{Term, Type};
 use crate::verdict::Verdict;
 
 #[derive(Default)]

@@ -4,9 +4,9 @@ use hashbrown::HashMap;
 
 use super::declarations::{Declarations, Symbol};
 use super::syntax::{Cursor, Fault, Kind, Token};
-use crate::formula::{Op, Refusal, Term, Terms, Type};
 use crate::linear::Relation;
 use crate::number::Rational;
+use crate::term::{Op, Refusal, Term, Terms, Type};
 
 pub(super) fn builtin(name: &[u8]) -> Option<Op> {
     Some(match name {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&[&str]; 10] = [
-    &["budget", "error", "linear", "number", "random", "stamp", "statistics", "verdict"],
+const FLOORS: [&[&str]; 13] = [
+    &["budget", "error", "linear", "number", "random", "stamp", "statistics", "tables", "verdict"],
     &["certificate"],
     &["simplex", "propagation"],
     &["relaxation"],
@@ -11,6 +11,9 @@ const FLOORS: [&[&str]; 10] = [
     &["theory"],
     &["solver", "serial"],
     &["host"],
+    &["term"],
+    &["preprocess"],
+    &["engine"],
     &["formula"],
     &["smtlib"],
 ];

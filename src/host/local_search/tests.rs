@@ -7,14 +7,13 @@ use crate::random::Random;
 #[derive(Default)]
 struct Problem {
     host: Cdcl,
-    plugin: Plugin,
+    theory: Arithmetic,
 }
 
 impl Problem {
     fn atom(&mut self, constraint: Constraint) -> Lit {
         let lit = self.host.new_var().lit(true);
-        self.plugin.register(lit.var(), constraint);
-        [lit, !lit].into_iter().for_each(|side| self.plugin.require(side));
+        self.theory.register(lit.var(), constraint).unwrap();
         lit
     }
 
@@ -24,14 +23,14 @@ impl Problem {
     }
 
     fn walk(&self) -> Option<Walk> {
-        set_up(&self.host, &self.plugin, &[], &mut Budget::unlimited()).unwrap()
+        set_up(&self.host, &self.theory, &[], &mut Budget::unlimited()).unwrap()
     }
 }
 
 /// Random clauses on atoms and flags, all true at a hidden point.
 fn planted(random: &mut Random) -> Problem {
     let mut problem = Problem::default();
-    let arithmetic = &mut problem.plugin.arithmetic;
+    let arithmetic = &mut problem.theory;
     let vars = [arithmetic.int(""), arithmetic.int(""), arithmetic.real(""), arithmetic.real("")];
     let mut small = |reach: usize| random.below(2 * reach + 1) as i64 - reach as i64;
     let hidden = [(); 4].map(|()| Rational::from(small(6)));
@@ -59,10 +58,10 @@ fn the_host_follows_a_finished_walk_without_a_conflict_or_a_pivot() {
         let mut walk = problem.walk().unwrap();
         if walk.run(&mut Limits::new().steps(100_000).start()).is_ok() {
             finished += 1;
-            let Problem { host, plugin } = &mut problem;
-            steer(host, plugin, &walk);
-            assert_eq!(host.search(plugin, &[], &mut Budget::unlimited()), Ok(true));
-            let work = (host.statistics().conflicts, plugin.arithmetic.statistics().pivots);
+            let Problem { host, theory } = &mut problem;
+            steer(host, theory, &walk);
+            assert_eq!(host.search(theory, &[], &mut Budget::unlimited()), Ok(true));
+            let work = (host.statistics().conflicts, theory.statistics().pivots);
             assert_eq!(work, (0, 0), "seed {seed}");
         }
     }
@@ -72,10 +71,10 @@ fn the_host_follows_a_finished_walk_without_a_conflict_or_a_pivot() {
 /// Jobs of two steps of length 2, to fit on `machines` by `deadline`, counted from a free origin.
 fn schedule(jobs: usize, machines: i64, deadline: i64) -> Problem {
     let mut problem = Problem::default();
-    let origin = problem.plugin.arithmetic.int("");
+    let origin = problem.theory.int("");
     let mut steps: Vec<[Var; 2]> = Vec::new();
     for index in 0..2 * jobs {
-        let [start, machine] = [(); 2].map(|()| problem.plugin.arithmetic.int(""));
+        let [start, machine] = [(); 2].map(|()| problem.theory.int(""));
         let earliest = if index % 2 == 0 { origin.into() } else { steps[index - 1][0] + 2 };
         let due = (start + 2).le(origin + deadline);
         for fact in [start.ge(earliest), due, machine.ge(origin), machine.lt(origin + machines)] {
@@ -94,13 +93,13 @@ fn schedule(jobs: usize, machines: i64, deadline: i64) -> Problem {
 
 #[test]
 fn a_schedule_without_slack_is_found_within_few_steps() {
-    let Problem { host, plugin } = &mut schedule(16, 8, 8);
+    let Problem { host, theory } = &mut schedule(16, 8, 8);
     let limits = Limits::new().steps(2_000_000);
     assert_eq!(
-        host.clone().search(&mut plugin.clone(), &[], &mut limits.start()),
+        host.clone().search(&mut theory.clone(), &[], &mut limits.start()),
         Err(Stop::Steps)
     );
-    assert_eq!(solve(host, plugin, &[], &mut limits.start()), Ok(true));
+    assert_eq!(solve(host, theory, &[], &mut limits.start()), Ok(true));
 }
 
 #[test]
@@ -116,7 +115,7 @@ fn what_has_no_place_on_the_grid_is_declined() {
         [&|x, y| (x * &huge + y).le(0), &|x, _| x.le(&huge), &|x, _| (3 * x).lt(2)];
     for case in cases {
         let mut problem = Problem::default();
-        let [x, y] = [(); 2].map(|()| problem.plugin.arithmetic.real(""));
+        let [x, y] = [(); 2].map(|()| problem.theory.real(""));
         problem.require_any([x.gt(0)]);
         assert!(problem.walk().is_some());
         problem.require_any([case(x, y)]);
@@ -127,7 +126,7 @@ fn what_has_no_place_on_the_grid_is_declined() {
 #[test]
 fn a_walk_to_the_edge_of_the_grid_does_not_overflow() {
     let mut problem = Problem::default();
-    let [x, y] = [(); 2].map(|()| problem.plugin.arithmetic.real(""));
+    let [x, y] = [(); 2].map(|()| problem.theory.real(""));
     let (factor, far) = ((1_i64 << 30) - 1, 1_i64 << 60);
     problem.require_any([(x * factor + y).ge(far), (x - y * factor).ge(far)]);
     problem.require_any([(x * factor + y).le(-far), (x - y * factor).le(-far)]);

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::tables::Interner;
-use super::term::Op;
 use crate::linear::{Constraint, Expr, Normal, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::relaxation::Condition;
 use crate::simplex::Side;
 use crate::stamp::Stamp;
+use crate::tables::Interner;
+use crate::term::Op;
 
 /// The most lifted comparisons that are kept for later assertions, at about 50 bytes each.
 const MOST_KEPT_LIFTED: usize = 100_000;
@@ -21,7 +21,7 @@ const MOST_STORED_TERMS: usize = 1 << 18;
 
 /// A gate or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Wire(u32);
+pub(crate) struct Wire(u32);
 
 impl Wire {
     pub const TRUE: Wire = Wire(0);
@@ -65,10 +65,10 @@ impl std::ops::Not for Wire {
     }
 }
 
-pub(super) type Wires = SmallVec<[Wire; 4]>;
+pub(crate) type Wires = SmallVec<[Wire; 4]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Gate {
+pub(crate) enum Gate {
     True,
     /// A Boolean constant; the number only tells it from others.
     Input(u32),
@@ -82,7 +82,7 @@ pub(super) enum Gate {
 
 /// What a variable of the circuit stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Definition {
+pub(crate) enum Definition {
     /// A declared constant; the number only tells it from others.
     Free(u32),
     /// If the wire then the first, else the second.
@@ -95,7 +95,7 @@ pub(super) enum Definition {
 }
 
 #[derive(Clone)]
-pub(super) struct Unknown {
+pub(crate) struct Unknown {
     pub sort: Sort,
     /// If it is a choice among few numbers: all of them, in increasing order.
     pub values: Option<Arc<[Rational]>>,
@@ -107,7 +107,7 @@ pub(super) struct Unknown {
 
 /// What a wire is known to say: `subject = value`, or the opposite.
 #[derive(Clone)]
-pub(super) struct Test {
+pub(crate) struct Test {
     pub subject: Var,
     pub value: Rational,
     pub is_equal: bool,
@@ -120,7 +120,7 @@ impl Test {
 }
 
 #[derive(Clone)]
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     /// Each with the number of gates and definitions that use it.
     gates: Interner<Gate, u32>,
     unknowns: Interner<Definition, Unknown>,
@@ -133,7 +133,7 @@ pub(super) struct Circuit {
 
 /// Running totals of what could otherwise grow with the square of the input.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stored {
+pub(crate) struct Stored {
     /// The numbers in the lists of values.
     pub values: usize,
     /// The terms in long values of `mod` and `ite`.
@@ -148,7 +148,7 @@ impl Stored {
 
 /// The sizes of a circuit's tables.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     gates: usize,
     unknowns: usize,
     lifted: usize,

@@ -2,9 +2,9 @@
 //! afresh at each check, since neither batsat nor CaDiCaL can take a scope's variables back.
 
 use super::plugin::Plugin;
-use super::walk;
+use super::replay::{Replay, Solve};
 use crate::budget::Budget;
-use crate::host::Cdcl;
+use crate::host::{Cdcl, local_search};
 use crate::statistics::Statistics;
 use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
@@ -22,26 +22,6 @@ pub enum HostKind {
     /// CaDiCaL, with the cargo feature `cadical`.
     #[cfg(feature = "cadical")]
     Cadical,
-}
-
-/// Solves clauses on so many variables, under assumptions.
-type Solve = fn(&[Vec<Lit>], usize, &mut Plugin, &[Lit], &mut Budget) -> Answer;
-
-#[derive(Clone)]
-pub(super) struct Answer {
-    pub verdict: Verdict,
-    pub values: Vec<bool>,
-    pub core: Vec<Lit>,
-}
-
-#[derive(Clone)]
-pub(super) struct Replay {
-    solve: Solve,
-    vars: usize,
-    clauses: Vec<Vec<Lit>>,
-    /// The numbers of variables and clauses when each open scope began.
-    scopes: Vec<(usize, usize)>,
-    answer: Option<Answer>,
 }
 
 #[derive(Clone)]
@@ -138,7 +118,9 @@ impl Backend {
         budget: &mut Budget,
     ) -> Verdict {
         match self {
-            Backend::Builtin(host) => Verdict::of(walk::solve(host, plugin, assumptions, budget)),
+            Backend::Builtin(host) => {
+                Verdict::of(local_search::solve(host, plugin, assumptions, budget))
+            }
             Backend::Foreign(replay) => {
                 let answer =
                     (replay.solve)(&replay.clauses, replay.vars, plugin, assumptions, budget);

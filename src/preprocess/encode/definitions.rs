@@ -1,14 +1,14 @@
 //! Theory variables for the circuit's variables, and the clauses that define them.
 
-use super::{Encoder, Task};
-use crate::formula::circuit::{Circuit, Definition, Wire};
-use crate::linear::{Expr, Relation, Var};
+use super::{Encoder, Target, Task};
+use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Definition, Wire};
 
 /// The most conditions in the clause for one leaf of a tree of choices; a longer path gets a gate.
 const LONGEST_PATH: usize = 4;
 
-impl Encoder {
+impl<T: Target> Encoder<T> {
     /// Gives a variable its image in the theory, and queues its definition.
     pub(super) fn introduce(&mut self, circuit: &mut Circuit, var: Var) {
         if self.has_image(var) {
@@ -33,13 +33,7 @@ impl Encoder {
                 values.iter().fold(Rational::ZERO, |step, value| step.gcd(&(value - &values[0])));
             (values[0].clone(), step)
         });
-        let arithmetic = &mut self.plugin.arithmetic;
-        let own = if var.is_integer() || grid.is_some() {
-            arithmetic.int("")
-        } else {
-            arithmetic.real("")
-        };
-        self.theory_vars.push(own);
+        let own = self.target.new_number(if grid.is_some() { Sort::Int } else { var.sort() });
         self.images.set(var.index(), grid.map_or(own.into(), |(least, step)| own * step + least));
         if !circuit.is_free(var) {
             self.tasks.push(Task::Define(var));
@@ -59,7 +53,7 @@ impl Encoder {
                     let is_one = circuit.atom(&var.into(), Relation::Gt);
                     let (lit, atom) =
                         (self.literal(circuit, condition), self.literal(circuit, is_one));
-                    self.plugin.equate(lit, atom);
+                    self.target.equate(lit, atom);
                 }
                 self.define_choice(circuit, var)
             }

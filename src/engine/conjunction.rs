@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::circuit::{Circuit, Wire};
-use super::evaluate::Interpretation;
-use super::lower::Lowering;
-use super::term::{Term, Terms};
 use crate::budget::Budget;
 use crate::certificate::Flaw;
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Relation, Var};
+use crate::preprocess::{Circuit, Lowering, Wire};
 use crate::solver::{Engine, Options, Outcome, Solver};
+use crate::term::{Interpretation, Term, Terms};
 
 const NOT_A_CONJUNCTION: Error = Error::Unsupported(
     "the propagation engine covers only conjunctions of linear constraints, without ite, div or mod",

@@ -6,9 +6,9 @@
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Stop};
-use crate::formula::circuit::{Circuit, Definition, Test, Wire, Wires};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Definition, Test, Wire, Wires};
 
 /// The most comparisons that are lifted through choices; each can add gates.
 const MOST_LIFTED: usize = 1 << 21;

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::lookup::LONGEST_INLINED;
 use crate::budget::{Budget, Stop};
-use crate::formula::circuit::{Circuit, Wire};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Wire};
 
 /// The most variables in a solution: longer ones remove more rows, and fill in the others.
 const LONGEST_SOLUTION: usize = 8;
@@ -41,7 +41,7 @@ impl Solutions {
 /// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
 /// no solved variable occurs. A variable for which `is_in_use` holds is left alone. An equation
 /// that has `defined` a variable goes first, and is solved for that one.
-pub(in crate::formula) fn solve_equations(
+pub(crate) fn solve_equations(
     circuit: &Circuit,
     conjuncts: &mut Vec<Wire>,
     defined: &BTreeMap<Wire, Var>,

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use crate::budget::{Budget, Stop};
-use crate::formula::circuit::{Circuit, Wire};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Wire};
 
 /// The fewest variables in a sum that is worth it; the host tries out the cases of a shorter one.
 const SHORTEST_SUM: usize = 4;
@@ -19,7 +19,7 @@ type Domains = BTreeMap<Var, Vec<Rational>>;
 
 /// Adds the tallies of each equation that fixes how many of its terms have each value. The equation
 /// stays, as the simplex could not add them up to it again. After a stop, the conjuncts are void.
-pub(in crate::formula) fn add_tallies(
+pub(crate) fn add_tallies(
     circuit: &mut Circuit,
     conjuncts: &mut Vec<Wire>,
     budget: &mut Budget,

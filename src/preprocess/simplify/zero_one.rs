@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use crate::formula::circuit::{Circuit, Gate, Wire};
 use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Gate, Wire};
 
 /// The most variables in a constraint that is expanded case by case.
 const MOST_EXPANDED: usize = 3;
 
 /// The declared variables that the conjuncts bound by 0 and 1.
-pub(in crate::formula) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -> Vec<Var> {
+pub(crate) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -> Vec<Var> {
     let (mut non_negative, mut at_most_one) = (BTreeSet::new(), BTreeSet::new());
     for &wire in conjuncts {
         if let Gate::Atom(atom) = circuit.gate(wire)
@@ -29,7 +29,7 @@ pub(in crate::formula) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -
 }
 
 /// A short atom on 0/1 variables as gates over the atoms `x ≥ 1`. Bounds on one variable stay.
-pub(in crate::formula) fn to_gates(circuit: &mut Circuit, atom: &Constraint) -> Option<Wire> {
+pub(crate) fn to_gates(circuit: &mut Circuit, atom: &Constraint) -> Option<Wire> {
     let terms = atom.expr().terms();
     let is_bound = terms.len() == 1 && atom.relation() != Relation::Eq;
     (!is_bound && terms.len() <= MOST_EXPANDED)
@@ -38,10 +38,7 @@ pub(in crate::formula) fn to_gates(circuit: &mut Circuit, atom: &Constraint) -> 
 
 /// The clause that a longer inequality on 0/1 variables amounts to, if only its worst case fails.
 /// The inequality is worth keeping beside it: the simplex can add such rows up, and count.
-pub(in crate::formula) fn to_clause(
-    circuit: &mut Circuit,
-    inequality: &Constraint,
-) -> Option<Wire> {
+pub(crate) fn to_clause(circuit: &mut Circuit, inequality: &Constraint) -> Option<Wire> {
     let strictness = match inequality.relation() {
         Relation::Le | Relation::Ge => 0,
         Relation::Lt | Relation::Gt => 1,

@@ -6,17 +6,17 @@
 use hashbrown::HashSet;
 
 use super::backend::HostKind;
-use super::circuit::{self, Circuit};
 use super::conjunction;
-use super::encode::Encoder;
-use super::evaluate::{Interpretation, Value};
-use super::lower::Lowering;
-use super::simplify::{add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars};
-use super::term::{Term, Terms};
+use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
+use crate::preprocess::{
+    Circuit, CircuitExtent, Encoder, Lowering, Target, add_tallies, recover_choices,
+    solve_equations, to_clause, zero_one_vars,
+};
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
+use crate::term::{Interpretation, Term, Terms, Value};
 use crate::theory::Lit;
 use crate::verdict::Verdict;
 
@@ -31,7 +31,7 @@ struct Assertion {
 /// What a scope that a check has reached will take back.
 #[derive(Clone)]
 struct Reached {
-    circuit: circuit::Extent,
+    circuit: CircuitExtent,
     lowering: (usize, usize),
 }
 
@@ -67,14 +67,16 @@ pub(crate) struct Context {
     selectors: Vec<(usize, Lit)>,
     circuit: Circuit,
     lowering: Lowering,
-    encoder: Encoder,
+    encoder: Encoder<Search>,
     evidence: Evidence,
 }
 
 impl Context {
     /// With `audit`, every model and every step of the theory is verified independently.
     pub fn new(host: HostKind, audit: bool) -> Context {
-        Context { encoder: Encoder::new(host, audit), ..Context::default() }
+        let mut context = Context::default();
+        context.encoder.target = Search::new(host, audit);
+        context
     }
 
     pub fn assertions(&self) -> usize {
@@ -116,8 +118,8 @@ impl Context {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Statistics { pivots, splits, .. } = self.encoder.plugin.arithmetic.statistics();
-        Statistics { pivots, splits, ..self.encoder.backend.statistics() }
+        let Statistics { pivots, splits, .. } = self.encoder.target.plugin.arithmetic.statistics();
+        Statistics { pivots, splits, ..self.encoder.target.backend.statistics() }
     }
 
     pub fn check(&mut self, assumptions: &[Term], budget: &mut Budget) -> Verdict {
@@ -128,9 +130,10 @@ impl Context {
         };
         let all: Vec<Lit> =
             self.selectors.iter().map(|(_, lit)| *lit).chain(assumed.iter().copied()).collect();
-        let verdict = self.encoder.backend.solve(&mut self.encoder.plugin, &all, budget);
+        let verdict =
+            self.encoder.target.backend.solve(&mut self.encoder.target.plugin, &all, budget);
         if verdict == Verdict::Unsat {
-            let failed: HashSet<Lit> = self.encoder.backend.core().iter().copied().collect();
+            let failed: HashSet<Lit> = self.encoder.target.backend.core().iter().copied().collect();
             self.evidence = Evidence::Core(Core {
                 assertions: self
                     .selectors
@@ -160,7 +163,7 @@ impl Context {
             Outcome::Sat(model) => Evidence::Model(model),
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
-                if let Some(audit) = &mut self.encoder.plugin.audit {
+                if let Some(audit) = &mut self.encoder.target.plugin.audit {
                     audit.failure = checked.err().map(|flaw| flaw.to_string());
                 }
                 let count = self.assertions.len();
@@ -177,7 +180,7 @@ impl Context {
 
     /// After a check, if auditing: what is wrong with its answer.
     pub fn audit(&mut self, assumptions: &[Term]) -> Result<(), String> {
-        let Some(audit) = &mut self.encoder.plugin.audit else { return Ok(()) };
+        let Some(audit) = &mut self.encoder.target.plugin.audit else { return Ok(()) };
         if let Some(failure) = audit.failure.take() {
             return Err(failure);
         }
@@ -223,7 +226,7 @@ impl Context {
 
     /// Encodes what is new, and returns the literals of the assumptions.
     fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
-        self.encoder.backend.end_check(&mut self.encoder.plugin);
+        self.encoder.target.backend.end_check(&mut self.encoder.target.plugin);
         loop {
             budget.spend(16)?;
             self.encoder.run(&mut self.circuit, budget)?;
@@ -276,7 +279,7 @@ impl Context {
         }
         conjuncts.retain(|&fact| !encoder.alias(circuit, fact));
         for (position, wire) in tracked {
-            let selector = encoder.backend.new_var().lit(true);
+            let selector = encoder.target.new_var().lit(true);
             self.selectors.push((position, selector));
             encoder.require(Some(selector), wire);
         }
@@ -289,7 +292,7 @@ impl Context {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula::{Op, Type};
+    use crate::term::{Op, Type};
 
     #[test]
     fn a_model_that_violates_a_claim_fails_the_audit() {

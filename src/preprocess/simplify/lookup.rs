@@ -6,9 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::budget::{Budget, Stop};
-use crate::formula::circuit::{Circuit, Gate, Wire};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Gate, Wire};
 
 /// The most conditions in one cube, which also bounds the recursion.
 const DEEPEST_TREE: usize = 8;
@@ -25,7 +25,7 @@ struct Entry {
 
 /// Replaces the clauses of each complete table by its equation, and returns the variable that each
 /// such equation defines. After a stop, the conjuncts are void.
-pub(in crate::formula) fn recover_choices(
+pub(crate) fn recover_choices(
     circuit: &mut Circuit,
     conjuncts: &mut Vec<Wire>,
     budget: &mut Budget,

@@ -14,16 +14,16 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use super::plugin::Plugin;
+use super::Cdcl;
 use crate::budget::{Budget, Stop};
-use crate::host::Cdcl;
-use crate::theory::Lit;
+use crate::theory::{Arithmetic, Lit, Theory};
 use grid::{Axis, Grid};
 use search::Walk;
 
 /// Steps of the host before the first walk, and more for each word of its clauses: setting a walk
 /// up costs a pass over them, which the many checks that end soon must not pay.
-const HEAD_START: (u64, u64) = (200_000, 30);
+const HEAD_START: u64 = 200_000;
+const HEAD_START_PER_WORD: u64 = 30;
 /// The least percentage of atoms among the literals. Logic is what the host is better at.
 const LEAST_ARITHMETIC: u64 = 14;
 /// The percentage by which the host's turns grow: short ones try more of the walk's points, long
@@ -34,22 +34,33 @@ const FEWEST_CONFLICTS: u64 = 60;
 /// With this many in one turn, its own order of variables is worth keeping.
 const MANY_CONFLICTS: u64 = 400;
 
+/// A theory whose atoms are those of an [`Arithmetic`] inside it.
+pub(crate) trait Steerable: Theory {
+    fn arithmetic(&mut self) -> &mut Arithmetic;
+}
+
+impl Steerable for Arithmetic {
+    fn arithmetic(&mut self) -> &mut Arithmetic {
+        self
+    }
+}
+
 /// Whether the host's clauses have a model under the `assumptions`.
-pub(super) fn solve(
+pub(crate) fn solve(
     host: &mut Cdcl,
-    plugin: &mut Plugin,
+    theory: &mut impl Steerable,
     assumptions: &[Lit],
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
     host.begin(assumptions);
     let start = host.statistics().conflicts;
-    let mut host_steps = HEAD_START.0 + HEAD_START.1 * host.size() as u64;
-    if let Some(answer) = host.search_for(host_steps, plugin, assumptions, budget)? {
+    let mut host_steps = HEAD_START + HEAD_START_PER_WORD * host.size() as u64;
+    if let Some(answer) = host.search_for(host_steps, theory, assumptions, budget)? {
         return Ok(answer);
     }
-    let percentage = percentage_of_atoms(host, plugin);
+    let percentage = percentage_of_atoms(host, theory.arithmetic());
     if percentage >= LEAST_ARITHMETIC
-        && let Some(mut walk) = set_up(host, plugin, assumptions, budget)?
+        && let Some(mut walk) = set_up(host, theory.arithmetic(), assumptions, budget)?
     {
         // The walk keeps pace with the host only if there is nothing but atoms.
         let mut walk_steps = host_steps / 100 * percentage;
@@ -57,18 +68,18 @@ pub(super) fn solve(
         while budget.attempt(walk_steps, |budget| walk.run(budget))?.is_none() {
             let conflicts = host.statistics().conflicts - start;
             if is_time_to_steer(conflicts - steered_at, steered_at) {
-                steer(host, plugin, &walk);
+                steer(host, theory, &walk);
                 steered_at = conflicts;
             }
             host_steps = host_steps.saturating_add(host_steps / 100 * GROWTH);
             walk_steps = walk_steps.saturating_add(walk_steps / 10_000 * GROWTH * percentage);
-            if let Some(answer) = host.search_for(host_steps, plugin, assumptions, budget)? {
+            if let Some(answer) = host.search_for(host_steps, theory, assumptions, budget)? {
                 return Ok(answer);
             }
         }
-        steer(host, plugin, &walk);
+        steer(host, theory, &walk);
     }
-    host.search(plugin, assumptions, budget)
+    host.search(theory, assumptions, budget)
 }
 
 /// Whether a point that is no solution should restart the host, given its conflicts `since` the last
@@ -78,11 +89,11 @@ fn is_time_to_steer(since: u64, before: u64) -> bool {
     since >= FEWEST_CONFLICTS && (since < MANY_CONFLICTS || since >= before)
 }
 
-fn percentage_of_atoms(host: &Cdcl, plugin: &Plugin) -> u64 {
+fn percentage_of_atoms(host: &Cdcl, arithmetic: &Arithmetic) -> u64 {
     let (mut literals, mut atoms) = (0, 0);
     for lit in host.open_clauses().flatten() {
         literals += 1;
-        atoms += u64::from(plugin.arithmetic.is_atom(lit.var()));
+        atoms += u64::from(arithmetic.is_atom(lit.var()));
     }
     100 * atoms / literals.max(1)
 }
@@ -90,11 +101,11 @@ fn percentage_of_atoms(host: &Cdcl, plugin: &Plugin) -> u64 {
 /// A walk on the host's problem, unless that has no place on the grid.
 fn set_up(
     host: &Cdcl,
-    plugin: &Plugin,
+    arithmetic: &Arithmetic,
     assumptions: &[Lit],
     budget: &mut Budget,
 ) -> Result<Option<Walk>, Stop> {
-    let (mut grid, meaning) = (Grid::default(), |lit| plugin.arithmetic.constraint(lit));
+    let (mut grid, meaning) = (Grid::default(), |lit| arithmetic.constraint(lit));
     let units = host.facts().iter().chain(assumptions).map(|&lit| vec![lit]);
     for clause in units.chain(host.open_clauses().map(Vec::from_iter)) {
         let size = grid.size();
@@ -107,7 +118,7 @@ fn set_up(
 }
 
 /// Points the host and the theory at where the walk stands.
-fn steer(host: &mut Cdcl, plugin: &mut Plugin, walk: &Walk) {
+fn steer(host: &mut Cdcl, theory: &mut impl Steerable, walk: &Walk) {
     let (mut numbers, mut truths) = (BTreeMap::new(), Vec::new());
     for (axis, value) in walk.point() {
         match axis {
@@ -115,6 +126,6 @@ fn steer(host: &mut Cdcl, plugin: &mut Plugin, walk: &Walk) {
             Axis::Truth(var) => truths.push(var.lit(value == 1)),
         }
     }
-    host.rephase(plugin, &truths);
-    plugin.arithmetic.prefer(&numbers);
+    host.rephase(theory, &truths);
+    theory.arithmetic().prefer(&numbers);
 }

@@ -1,15 +1,12 @@
 //! Terms as they were written: shared, sort-checked, linear, and not simplified except that
 //! arithmetic on numbers alone is carried out.
 
-use std::fmt;
-
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::evaluate::{Value, apply};
-use super::tables::Interner;
-use crate::linear::Relation;
+use super::operator::{Op, Type, Value, apply};
 use crate::number::Rational;
+use crate::tables::Interner;
 
 /// The most terms that one application of a definition may expand to, and that all may add up to.
 const MOST_EXPANDED_TERMS: usize = 500_000;
@@ -32,50 +29,6 @@ impl Term {
     pub fn index(self) -> usize {
         self.0 as usize
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Type {
-    Bool,
-    Int,
-    Real,
-}
-
-impl Type {
-    /// Whether a term of this type can stand where `expected` is asked for.
-    pub fn fits(self, expected: Type) -> bool {
-        self == expected || (self, expected) == (Type::Int, Type::Real)
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self, f)
-    }
-}
-
-/// The functions of SMT-LIB's Core, Ints and Reals, with their arities there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Op {
-    Not,
-    And,
-    Or,
-    Implies,
-    Xor,
-    Ite,
-    Equal,
-    Distinct,
-    Compare(Relation),
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Div,
-    Mod,
-    Abs,
-    ToReal,
-    ToInt,
-    IsInt,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

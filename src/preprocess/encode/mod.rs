@@ -6,15 +6,16 @@
 
 mod definitions;
 mod gates;
+mod target;
 
-use super::backend::{Backend, HostKind};
+pub(crate) use target::Target;
+
 use super::circuit::{Circuit, Definition, Wire};
-use super::evaluate::Interpretation;
-use super::plugin::Plugin;
-use super::tables::Memo;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
+use crate::tables::Memo;
+use crate::term::Interpretation;
 use crate::theory::Lit;
 
 #[derive(Clone)]
@@ -30,9 +31,8 @@ enum Task {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Encoder {
-    pub backend: Backend,
-    pub plugin: Plugin,
+pub(crate) struct Encoder<T> {
+    pub target: T,
     /// By gate: the wire that replaces an atom.
     replacements: Memo<Wire>,
     /// By gate: its literal.
@@ -47,7 +47,6 @@ pub(super) struct Encoder {
     mentioned: Memo<()>,
     /// By circuit variable: whether it is known to be 0 or 1.
     zero_one: Memo<()>,
-    theory_vars: Vec<Var>,
     /// The divisions by zero that have been defined.
     by_zero: Vec<Var>,
     tasks: Vec<Task>,
@@ -58,8 +57,6 @@ pub(super) struct Encoder {
 /// The sizes of the encoder's tables when a scope began.
 #[derive(Clone)]
 struct Extent {
-    host_vars: usize,
-    theory_vars: usize,
     replacements: usize,
     literals: usize,
     directions: usize,
@@ -68,22 +65,14 @@ struct Extent {
     mentioned: usize,
     zero_one: usize,
     by_zero: usize,
-    proxies: usize,
 }
 
-impl Encoder {
-    pub fn new(host: HostKind, audit: bool) -> Encoder {
-        Encoder { backend: Backend::new(host), plugin: Plugin::new(audit), ..Encoder::default() }
-    }
-
+impl<T: Target> Encoder<T> {
     /// Opens a scope. No work may be waiting.
     pub fn push(&mut self) {
         debug_assert!(self.tasks.is_empty());
-        self.backend.push();
-        self.plugin.scopes += 1;
+        self.target.push();
         self.scopes.push(Extent {
-            host_vars: self.backend.vars(),
-            theory_vars: self.theory_vars.len(),
             replacements: self.replacements.len(),
             literals: self.literals.len(),
             directions: self.directions.len(),
@@ -92,19 +81,12 @@ impl Encoder {
             mentioned: self.mentioned.len(),
             zero_one: self.zero_one.len(),
             by_zero: self.by_zero.len(),
-            proxies: self.plugin.proxies.len(),
         });
     }
 
     pub fn pop(&mut self) {
         let extent = self.scopes.pop().expect("a scope is open");
-        let dropped = extent.host_vars..self.backend.vars();
-        self.backend.pop(&mut self.plugin);
-        self.plugin.scopes -= 1;
-        self.plugin.release_atoms(dropped);
-        for var in self.theory_vars.drain(extent.theory_vars..).rev() {
-            self.plugin.arithmetic.release_var(var).expect("its atoms went with the same scope");
-        }
+        self.target.pop();
         self.replacements.truncate(extent.replacements);
         self.literals.truncate(extent.literals);
         self.directions.truncate(extent.directions);
@@ -113,7 +95,6 @@ impl Encoder {
         self.mentioned.truncate(extent.mentioned);
         self.zero_one.truncate(extent.zero_one);
         self.by_zero.truncate(extent.by_zero);
-        self.plugin.proxies.truncate(extent.proxies);
         self.tasks.clear();
     }
 
@@ -180,13 +161,13 @@ impl Encoder {
     pub fn truth(&self, input: Wire) -> bool {
         self.literals
             .get(input.gate())
-            .is_some_and(|lit| self.backend.value(lit.var()) == lit.value())
+            .is_some_and(|lit| self.target.value(lit.var()) == lit.value())
     }
 
     /// After a satisfiable check: the values of expressions of the circuit. A variable that nothing
     /// constrains is zero.
     pub fn valuation(&self) -> Option<impl Fn(&Expr) -> Rational> {
-        let theory = self.plugin.arithmetic.valuation()?;
+        let theory = self.target.valuation()?;
         let image = move |var: Var| {
             self.images.get(var.index()).map_or(Rational::ZERO, |image| image.evaluate(&theory))
         };

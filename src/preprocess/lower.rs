@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::circuit::{Circuit, Definition, Test, Wire, Wires};
-use super::evaluate::{Interpretation, Value};
-use super::tables::Memo;
-use super::term::{Node, Op, Term, Terms, Type};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::tables::Memo;
+use crate::term::{Interpretation, Node, Op, Term, Terms, Type, Value};
 
 /// The longest sum that is written out where it is met. Longer ones wait for the atom that needs
 /// them, so that a deep chain of sums costs its length and not the square of it.
@@ -28,7 +27,7 @@ enum Lowered {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Lowering {
+pub(crate) struct Lowering {
     lowered: Memo<Lowered>,
     /// The declared constants that have been met.
     constants: Vec<Term>,

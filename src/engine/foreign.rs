@@ -1,7 +1,7 @@
 //! One check on a fresh instance of a foreign SAT solver.
 
-use super::backend::Answer;
 use super::plugin::Plugin;
+use super::replay::Answer;
 use crate::budget::{Budget, Stop};
 use crate::theory::{Effort, Finding, Host, Lit, Theory};
 #[cfg(feature = "cadical")]

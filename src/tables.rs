@@ -99,7 +99,7 @@ impl<K: Hash + Eq, V> Interner<K, V> {
 
 /// Values by dense index, each set at most once, and forgotten in reverse order.
 #[derive(Clone)]
-pub(super) struct Memo<V> {
+pub(crate) struct Memo<V> {
     /// By index: one more than the position of its entry, or 0.
     positions: Vec<u32>,
     entries: Vec<(u32, V)>,

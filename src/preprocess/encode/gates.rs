@@ -1,31 +1,31 @@
 //! Clauses for gates and atoms.
 
-use super::{Encoder, Task};
-use crate::formula::circuit::{Circuit, Gate, Wire};
-use crate::formula::simplify::to_gates;
+use super::{Encoder, Target, Task};
 use crate::linear::{Constraint, Relation};
+use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::preprocess::simplify::to_gates;
 use crate::theory::Lit;
 
 /// Conjunctions and clauses wider than this are encoded in several tasks.
 const WIDE: usize = 1000;
 
-impl Encoder {
+impl<T: Target> Encoder<T> {
     /// A literal that implies `wire` once the queue has been worked off.
     pub fn literal(&mut self, circuit: &mut Circuit, wire: Wire) -> Lit {
         let wire = self.replace(circuit, wire);
         let positive = self.literals.get(wire.gate()).copied().unwrap_or_else(|| {
-            let var = self.backend.new_var();
+            let var = self.target.new_var();
             self.literals.set(wire.gate(), var.lit(true));
             if let Some(atom) = circuit.constraint(wire.positive()) {
                 let expr = self.translate(circuit, atom.expr());
-                self.plugin.register(var, Constraint::new(expr, atom.relation(), 0));
+                self.target.register(var, Constraint::new(expr, atom.relation(), 0));
             }
             var.lit(true)
         });
         let lit = if wire.is_negated() { !positive } else { positive };
         match circuit.gate(wire) {
             Gate::Input(_) => {}
-            Gate::Atom(_) => self.plugin.require(lit),
+            Gate::Atom(_) => self.target.require(lit),
             _ if self.directions.set(wire.index(), ()) => {
                 self.tasks.push(Task::Require(Some(lit), wire))
             }
@@ -171,7 +171,7 @@ impl Encoder {
                     .filter(|&&it| it != Wire::TRUE)
                     .map(|&negation| self.literal(circuit, !negation)),
             );
-            self.backend.add_clause(&clause);
+            self.target.add_clause(&clause);
             self.clause = clause;
         }
         1 + negations.len()

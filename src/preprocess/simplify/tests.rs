@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::budget::Budget;
-use crate::formula::circuit::{Circuit, Definition, Wire};
 use crate::linear::{Expr, Relation, Sort, Var};
+use crate::preprocess::circuit::{Circuit, Definition, Wire};
 
 fn setting() -> (Circuit, [Var; 4], [Wire; 2], Budget) {
     let mut circuit = Circuit::default();

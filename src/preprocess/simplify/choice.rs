@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::formula::circuit::{Circuit, Definition, Test, Wire};
 use crate::linear::{Expr, Sort};
 use crate::number::Rational;
+use crate::preprocess::circuit::{Circuit, Definition, Test, Wire};
 
 /// The most values that are tracked for a choice; each choice stores its own list.
 const MOST_VALUES: usize = 512;

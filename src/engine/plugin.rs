@@ -4,9 +4,10 @@
 use std::ops::Range;
 
 use super::audit::Audit;
-use super::tables::Memo;
 use crate::budget::{Budget, Stop};
+use crate::host::local_search::Steerable;
 use crate::linear::Constraint;
+use crate::tables::Memo;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
 #[derive(Clone, Default)]
@@ -54,6 +55,12 @@ impl Plugin {
             // The variable of a gate is no atom, which is fine.
             let _ = self.arithmetic.release_atom(BoolVar::new(index));
         }
+    }
+}
+
+impl Steerable for Plugin {
+    fn arithmetic(&mut self) -> &mut Arithmetic {
+        &mut self.arithmetic
     }
 }
 

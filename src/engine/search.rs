@@ -1,0 +1,90 @@
+//! A host and its theory, as the one solver that the clause form is written to.
+
+use super::backend::{Backend, HostKind};
+use super::plugin::Plugin;
+use crate::linear::{Constraint, Sort, Var};
+use crate::number::Rational;
+use crate::preprocess::Target;
+use crate::theory::{BoolVar, Lit};
+
+#[derive(Clone, Default)]
+pub(super) struct Search {
+    pub backend: Backend,
+    pub plugin: Plugin,
+    /// The theory's variables, oldest first.
+    numbers: Vec<Var>,
+    scopes: Vec<Extent>,
+}
+
+/// What existed when a scope was opened.
+#[derive(Clone)]
+struct Extent {
+    host_vars: usize,
+    numbers: usize,
+    proxies: usize,
+}
+
+impl Search {
+    pub fn new(host: HostKind, audit: bool) -> Search {
+        Search { backend: Backend::new(host), plugin: Plugin::new(audit), ..Search::default() }
+    }
+}
+
+impl Target for Search {
+    fn new_var(&mut self) -> BoolVar {
+        self.backend.new_var()
+    }
+
+    fn new_number(&mut self, sort: Sort) -> Var {
+        let arithmetic = &mut self.plugin.arithmetic;
+        let var = if sort == Sort::Int { arithmetic.int("") } else { arithmetic.real("") };
+        self.numbers.push(var);
+        var
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.backend.add_clause(clause);
+    }
+
+    fn register(&mut self, var: BoolVar, constraint: Constraint) {
+        self.plugin.register(var, constraint);
+    }
+
+    fn require(&mut self, lit: Lit) {
+        self.plugin.require(lit);
+    }
+
+    fn equate(&mut self, lit: Lit, atom: Lit) {
+        self.plugin.equate(lit, atom);
+    }
+
+    fn push(&mut self) {
+        self.backend.push();
+        self.plugin.scopes += 1;
+        self.scopes.push(Extent {
+            host_vars: self.backend.vars(),
+            numbers: self.numbers.len(),
+            proxies: self.plugin.proxies.len(),
+        });
+    }
+
+    fn pop(&mut self) {
+        let extent = self.scopes.pop().expect("a scope is open");
+        let dropped = extent.host_vars..self.backend.vars();
+        self.backend.pop(&mut self.plugin);
+        self.plugin.scopes -= 1;
+        self.plugin.release_atoms(dropped);
+        for var in self.numbers.drain(extent.numbers..).rev() {
+            self.plugin.arithmetic.release_var(var).expect("its atoms went with the same scope");
+        }
+        self.plugin.proxies.truncate(extent.proxies);
+    }
+
+    fn value(&self, var: BoolVar) -> bool {
+        self.backend.value(var)
+    }
+
+    fn valuation(&self) -> Option<impl Fn(Var) -> Rational> {
+        self.plugin.arithmetic.valuation()
+    }
+}

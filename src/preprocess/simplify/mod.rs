@@ -1,0 +1,15 @@
+//! Simplifications on the circuit, one to a file.
+
+mod choice;
+mod equations;
+mod lift;
+mod lookup;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod zero_one;
+
+pub(crate) use equations::solve_equations;
+pub(crate) use lookup::recover_choices;
+pub(crate) use tally::add_tallies;
+pub(crate) use zero_one::{to_clause, to_gates, zero_one_vars};

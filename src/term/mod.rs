@@ -1,0 +1,9 @@
+//! Shared terms as they were written, and their evaluation.
+
+mod evaluate;
+mod operator;
+mod store;
+
+pub(crate) use evaluate::Interpretation;
+pub(crate) use operator::{Op, Type, Value, apply};
+pub(crate) use store::{Node, Refusal, Term, Terms};

@@ -1,0 +1,107 @@
+//! The types and operators of terms, and what each operator means on values.
+
+use std::fmt;
+
+use hashbrown::HashSet;
+
+use crate::linear::Relation;
+use crate::number::Rational;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Bool,
+    Int,
+    Real,
+}
+
+impl Type {
+    /// Whether a term of this type can stand where `expected` is asked for.
+    pub fn fits(self, expected: Type) -> bool {
+        self == expected || (self, expected) == (Type::Int, Type::Real)
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
+}
+
+/// The functions of SMT-LIB's Core, Ints and Reals, with their arities there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Not,
+    And,
+    Or,
+    Implies,
+    Xor,
+    Ite,
+    Equal,
+    Distinct,
+    Compare(Relation),
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Abs,
+    ToReal,
+    ToInt,
+    IsInt,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Value {
+    Truth(bool),
+    Number(Rational),
+}
+
+impl Value {
+    pub fn is_true(&self) -> bool {
+        *self == Value::Truth(true)
+    }
+
+    pub fn number(&self) -> &Rational {
+        match self {
+            Value::Number(number) => number,
+            Value::Truth(_) => unreachable!("terms are well sorted"),
+        }
+    }
+}
+
+/// The value of a function at well-sorted arguments; `None` for a division by zero.
+pub(crate) fn apply(op: Op, values: &[Value]) -> Option<Value> {
+    let truths = || values.iter().map(Value::is_true);
+    let numbers = || values.iter().map(Value::number);
+    let first = || values[0].number();
+    let divisor = || Some(values[1].number()).filter(|divisor| !divisor.is_zero());
+    // The Euclidean remainder, which is never negative.
+    let remainder =
+        || divisor().map(|divisor| first() - (first() / divisor.abs()).floor() * divisor.abs());
+    let (truth, number) = (Value::Truth, Value::Number);
+    Some(match op {
+        Op::Not => truth(!values[0].is_true()),
+        Op::And => truth(truths().all(|it| it)),
+        Op::Or => truth(truths().any(|it| it)),
+        Op::Implies => truth(truths().rev().reduce(|conclusion, premise| !premise || conclusion)?),
+        Op::Xor => truth(truths().fold(false, |a, b| a != b)),
+        Op::Ite => values[if values[0].is_true() { 1 } else { 2 }].clone(),
+        Op::Equal => truth(values.windows(2).all(|pair| pair[0] == pair[1])),
+        Op::Distinct => truth(values.iter().collect::<HashSet<_>>().len() == values.len()),
+        Op::Compare(relation) => truth(
+            values.windows(2).all(|pair| relation.admits(pair[0].number().cmp(pair[1].number()))),
+        ),
+        Op::IsInt => truth(first().is_integer()),
+        Op::Add => number(numbers().cloned().sum()),
+        Op::Subtract if values.len() == 1 => number(-first()),
+        Op::Subtract => number(first() - numbers().skip(1).cloned().sum::<Rational>()),
+        Op::Multiply => number(numbers().fold(Rational::ONE, |product, factor| product * factor)),
+        Op::Divide => number(first() / divisor()?),
+        Op::Div => number((first() - remainder()?) / divisor()?),
+        Op::Mod => number(remainder()?),
+        Op::Abs => number(first().abs()),
+        Op::ToReal => number(first().clone()),
+        Op::ToInt => number(first().floor()),
+    })
+}
