@@ -68,3 +68,28 @@ fn bad_documents_are_refused_with_the_reason() {
     assert!(error(r#"[["i0", "1/0"]]"#, 1).contains("not a rational"));
     assert!(error(r#"[["i0", "1"], ["i0", "2"]]"#, 1).contains("twice"));
 }
+
+/// A file that release 0.1.0 wrote. These are never written again.
+fn stored<T: serde::de::DeserializeOwned>(name: &str) -> T {
+    let path = format!("{}/tests/stored/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    from_str(&std::fs::read_to_string(path).unwrap()).unwrap()
+}
+
+#[test]
+fn what_the_first_release_stored_still_opens() {
+    let (constraint, model): (Constraint, Model) = (stored("constraint"), stored("model"));
+    assert_eq!(constraint.to_string(), format!("3*i0 - 2/7*r1 > {}", 1_u128 << 100));
+    assert!(model.satisfies(&constraint) && model.to_string().ends_with("weight = -5/3"));
+    for (name, first_split) in [
+        ("sum", "None"),
+        ("integer_split", "Some(Integer("),
+        ("real_split", "Some(Real("),
+        ("disequality_split", "Some(Disequality("),
+        ("box", "Some(Integer("),
+    ] {
+        let certificate: Certificate = stored(name);
+        certificate.check().unwrap();
+        assert!(format!("{:?}", certificate.splits().first()).starts_with(first_split), "{name}");
+        assert_eq!(certificate.radius().is_some(), name == "box");
+    }
+}
