@@ -16,8 +16,9 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 //!
-//! CaDiCaL cannot safely take a new variable from inside a callback. When the theory asks for one,
-//! the adapter ends the search, declares the variable, and searches again with what was learned.
+//! CaDiCaL cannot safely take a new variable from inside a callback, so the adapter makes the
+//! theory's case splits itself, on each full assignment. One [`Cadical::solve`] is then one call of
+//! CaDiCaL, and what you have set for that call with `assume`, `constrain` or `limit` holds throughout.
 
 use std::any::Any;
 use std::cell::{RefCell, RefMut};
@@ -29,6 +30,7 @@ use cadical_sys::{CaDiCal, ExternalPropagator, Status, Terminator};
 
 use super::feed::Feed;
 use super::inbox::{Inbox, reason_clause};
+use super::splitter::{Outer, Splitter};
 use crate::budget::{Budget, Stop};
 use crate::theory::{BoolVar, Effort, Lit, Theory};
 use crate::verdict::Verdict;
@@ -67,8 +69,8 @@ impl<T: Theory + 'static> Cadical<T> {
     pub fn observe(&mut self, literal: i32) -> Lit {
         let known = self.bridge.borrow().state.lit(literal);
         known.unwrap_or_else(|| {
-            let var = self.bridge.borrow_mut().state.new_var();
-            self.bind(var, literal.abs());
+            let var = self.bridge.borrow_mut().state.bind(literal.abs());
+            self.solver.add_observed_var(literal.abs());
             var.lit(literal > 0)
         })
     }
@@ -77,24 +79,17 @@ impl<T: Theory + 'static> Cadical<T> {
     pub fn solve(&mut self, assumptions: &[i32], budget: &mut Budget) -> Verdict {
         std::mem::swap(budget, &mut self.bridge.borrow_mut().budget);
         self.bridge.borrow_mut().state.feed.replay();
-        let verdict = loop {
-            self.add_waiting_lemmas();
-            assumptions.iter().for_each(|&literal| self.solver.assume(literal));
-            let status = self.solver.solve();
-            let state = &mut self.bridge.borrow_mut().state;
-            if let Some(panic) = state.panic.take() {
-                break Err(panic);
-            }
-            break Ok(match (state.stopped.take(), status) {
-                (Some(stop), _) => Verdict::Unknown(stop),
-                (None, Status::UNSATISFIABLE) => Verdict::Unsat,
-                (None, Status::SATISFIABLE) if state.accepted => Verdict::Sat,
-                (None, Status::SATISFIABLE) => continue,
-                (None, _) => Verdict::Unknown(Stop::Interrupted),
-            });
-        };
-        std::mem::swap(budget, &mut self.bridge.borrow_mut().budget);
-        verdict.unwrap_or_else(|panic| resume_unwind(panic))
+        assumptions.iter().for_each(|&literal| self.solver.assume(literal));
+        let status = self.solver.solve();
+        let bridge = &mut *self.bridge.borrow_mut();
+        std::mem::swap(budget, &mut bridge.budget);
+        match (bridge.state.panic.take(), bridge.state.stopped.take(), status) {
+            (Some(panic), ..) => resume_unwind(panic),
+            (_, Some(stop), _) => Verdict::Unknown(stop),
+            (.., Status::UNSATISFIABLE) => Verdict::Unsat,
+            (.., Status::SATISFIABLE) => Verdict::Sat,
+            _ => Verdict::Unknown(Stop::Interrupted),
+        }
     }
 
     /// Separates the solver and the theory again.
@@ -103,41 +98,6 @@ impl<T: Theory + 'static> Cadical<T> {
         self.solver.disconnect_terminator();
         let bridge = Rc::into_inner(self.bridge).expect("the callbacks are disconnected");
         (self.solver, bridge.into_inner().theory)
-    }
-
-    fn bind(&mut self, var: BoolVar, own: i32) {
-        {
-            let state = &mut self.bridge.borrow_mut().state;
-            state.own[var.index()] = own;
-            state.observed.resize(state.observed.len().max(own as usize + 1), None);
-            state.observed[own as usize] = Some(var);
-        }
-        self.solver.add_observed_var(own);
-    }
-
-    fn add_waiting_lemmas(&mut self) {
-        let (lemmas, first_unbound, vars) = {
-            let state = &mut self.bridge.borrow_mut().state;
-            state.accepted = false;
-            (
-                std::mem::take(&mut state.inbox.lemmas),
-                std::mem::replace(&mut state.bound, state.own.len()),
-                state.own.len(),
-            )
-        };
-        for index in first_unbound..vars {
-            if self.bridge.borrow().state.own[index] == 0 {
-                let own = self.solver.declare_one_more_variable();
-                self.bind(BoolVar::new(index), own);
-            }
-        }
-        for lemma in lemmas {
-            let Some(clause) = self.bridge.borrow().state.clause(&lemma) else { continue };
-            match clause[..] {
-                [first, second] if first == -second => self.solver.phase(first),
-                _ => clause.into_iter().chain([0]).for_each(|literal| self.solver.add(literal)),
-            }
-        }
     }
 }
 
@@ -155,10 +115,8 @@ struct Bridge<T> {
 
 #[derive(Default)]
 struct State {
-    /// By theory variable: the solver's variable, or 0 until the next pause declares one.
+    /// By theory variable: the solver's variable, or 0 for one that the theory asked for.
     own: Vec<i32>,
-    /// The theory variables before this one all have a variable of the solver.
-    bound: usize,
     /// By the solver's variable.
     observed: Vec<Option<BoolVar>>,
     /// By theory variable.
@@ -172,18 +130,21 @@ struct State {
     /// The rest of the lemma, and of the reason, that CaDiCaL is reading.
     lemma: Vec<i32>,
     reason: Option<Vec<i32>>,
-    /// Whether the theory accepted the last model that it was shown.
-    accepted: bool,
+    splitter: Splitter,
     stopped: Option<Stop>,
     /// A panic of the theory, held because unwinding through CaDiCaL would abort.
     panic: Option<Box<dyn Any + Send>>,
 }
 
 impl State {
-    fn new_var(&mut self) -> BoolVar {
-        self.own.push(0);
-        self.values.push(None);
-        BoolVar::new(self.own.len() - 1)
+    /// A new variable of the theory for one of the solver.
+    fn bind(&mut self, own: i32) -> BoolVar {
+        let var = self.splitter.new_var();
+        self.own.resize(var.index(), 0);
+        self.own.push(own);
+        self.values.resize(self.own.len(), None);
+        self.observed.resize(self.observed.len().max(own as usize + 1), None);
+        *self.observed[own as usize].insert(var)
     }
 
     fn lit(&self, literal: i32) -> Option<Lit> {
@@ -232,12 +193,23 @@ impl<T: Theory> Bridge<T> {
         }
         self.guarded(|Bridge { theory, budget, state }| {
             state.feed.sync(theory, &state.starts, state.trail.len(), |index| state.trail[index]);
-            let mut inbox = std::mem::take(&mut state.inbox);
-            let result = inbox.collect(theory, effort, budget, || state.new_var());
-            inbox.find_conflict(theory, |lit| {
-                state.values.get(lit.var().index()) == Some(&Some(!lit.value()))
-            });
-            (state.inbox, state.stopped) = (inbox, result.err());
+            let State { inbox, splitter, values, .. } = state;
+            if effort == Effort::Partial || !splitter.has_lemmas() {
+                state.stopped = inbox.collect(theory, effort, budget, || splitter.new_var()).err();
+                let is_false =
+                    |lit: Lit| values.get(lit.var().index()) == Some(&Some(!lit.value()));
+                inbox.find_conflict(theory, is_false);
+                inbox.lemmas.drain(..).for_each(|lemma| splitter.add_lemma(&lemma));
+            }
+            let is_undecided = inbox.conflict.is_none() && state.stopped.is_none();
+            if effort == Effort::Final && splitter.has_lemmas() && is_undecided {
+                let outer = Outer { trail: &state.trail, values, level: state.starts.len() };
+                state.feed.close_foreign_levels();
+                match splitter.refute(theory, outer, budget) {
+                    Ok(conflict) => inbox.conflict = conflict,
+                    Err(stop) => state.stopped = Some(stop),
+                }
+            }
         });
     }
 }
@@ -276,17 +248,15 @@ impl<T: Theory> ExternalPropagator for Callbacks<T> {
         }
     }
 
-    /// Rejecting a model needs a clause. So a model that is neither accepted nor refuted is let
-    /// through, and `solve` takes it as a pause.
+    /// Rejecting a model needs a clause. So after a stop the model is let through, and `solve`
+    /// gives no answer.
     fn cb_check_found_model(&mut self, model: &[i32]) -> bool {
         let bridge = &mut *self.0.borrow_mut();
         bridge.state.assign(model);
         if bridge.state.inbox.conflict.is_none() {
             bridge.check(Effort::Final);
         }
-        let Inbox { conflict, lemmas, .. } = &bridge.state.inbox;
-        bridge.state.accepted = conflict.is_none() && lemmas.is_empty();
-        conflict.is_none()
+        bridge.state.inbox.conflict.is_none()
     }
 
     fn cb_propagate(&mut self) -> i32 {
@@ -314,9 +284,9 @@ impl<T: Theory> ExternalPropagator for Callbacks<T> {
             let explain = |Bridge { theory, state, .. }: &mut Bridge<T>| {
                 state.clause(&reason_clause(theory, state.lit(propagated)?))
             };
-            let clause =
-                bridge.guarded(|bridge| explain(bridge).expect("antecedents are asserted"));
-            // After a panic no answer is given, but the clause must still be valid.
+            let clause = bridge.guarded(explain).flatten();
+            // After a panic, or if the theory has since implied it again from one of its own
+            // variables, all that came before the literal is a valid reason.
             bridge.state.reason = Some(clause.unwrap_or_else(|| {
                 let earlier =
                     bridge.state.trail.iter().filter_map(|&lit| bridge.state.literal(!lit));

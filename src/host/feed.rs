@@ -25,6 +25,12 @@ impl Feed {
         *self = Feed { lits: 0, levels: 0, must_backtrack: true };
     }
 
+    /// Notes that someone else has opened levels of the theory above the host's.
+    #[cfg(feature = "cadical")]
+    pub fn close_foreign_levels(&mut self) {
+        self.must_backtrack = true;
+    }
+
     /// Brings the theory up to a trail of `length` literals, whose levels begin at `starts`.
     #[inline]
     pub fn sync<T: Theory + ?Sized>(

@@ -10,5 +10,7 @@ mod feed;
 #[cfg(any(feature = "batsat", feature = "cadical"))]
 mod inbox;
 pub(crate) mod local_search;
+#[cfg(feature = "cadical")]
+mod splitter;
 
 pub use cdcl::Cdcl;

@@ -324,3 +324,31 @@ fn a_stop_is_never_taken_for_an_answer() {
         }
     }
 }
+
+/// The triangle has real points but no integer one, so the theory splits before it is refuted.
+#[cfg(feature = "cadical")]
+#[test]
+fn what_cadical_keeps_for_one_call_lasts_through_lemmas() {
+    use cadical_sys::CaDiCal;
+    use farkas::host::cadical::Cadical;
+
+    let settings: [fn(&mut CaDiCal, i32); 2] = [
+        |solver, inside| solver.assume(inside),
+        |solver, inside| [inside, 0].into_iter().for_each(|it| solver.constrain(it)),
+    ];
+    for setting in settings {
+        let mut host = Cadical::new(CaDiCal::new(), farkas::theory::Arithmetic::new());
+        let [x, y] = ["x", "y"].map(|name| host.theory().int(name));
+        let inside = host.solver().declare_one_more_variable();
+        for side in [(2 * x + 3 * y).ge(2), (3 * x - y).le(1), (4 * y - x).le(3)] {
+            let own = host.solver().declare_one_more_variable();
+            let atom = host.observe(own);
+            host.theory().register(atom.var(), side).unwrap();
+            host.solver().clause2(-inside, own);
+        }
+        setting(host.solver(), inside);
+        assert_eq!(host.solve(&[], &mut Budget::unlimited()), Verdict::Unsat);
+        assert!(host.theory().statistics().splits > 0);
+        assert_eq!(host.solve(&[], &mut Budget::unlimited()), Verdict::Sat);
+    }
+}
