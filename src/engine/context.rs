@@ -79,6 +79,10 @@ impl Context {
         context
     }
 
+    pub fn set_seed(&mut self, seed: u64) {
+        self.encoder.target.set_seed(seed);
+    }
+
     pub fn assertions(&self) -> usize {
         self.assertions.len()
     }

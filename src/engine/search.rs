@@ -28,6 +28,13 @@ impl Search {
     pub fn new(host: HostKind, audit: bool) -> Search {
         Search { backend: Backend::new(host), plugin: Plugin::new(audit), ..Search::default() }
     }
+
+    pub fn set_seed(&mut self, seed: u64) {
+        self.plugin.arithmetic.set_seed(seed);
+        if let Backend::Builtin(host) = &mut self.backend {
+            host.set_seed(seed);
+        }
+    }
 }
 
 impl Target for Search {

@@ -54,6 +54,12 @@ impl FormulaSolver {
         self.limits = limits;
     }
 
+    /// Seeds the choices that the search makes at random. A seed changes the work, the model and the
+    /// core, never the verdict. It is 0 at first.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.context.set_seed(seed);
+    }
+
     /// Whether later assertions are tracked, as they are at first. An untracked one is part of every
     /// core, but the solver can simplify with it, and it costs nothing at each check.
     pub fn track_assertions(&mut self, track: bool) {

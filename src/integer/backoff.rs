@@ -1,5 +1,11 @@
 //! Doing less of what does not pay.
 
+/// How a pause grows after each costly failure.
+pub(crate) struct Growth {
+    pub factor: u32,
+    pub addend: u32,
+}
+
 /// Runs a technique at every opportunity while it pays, and ever more rarely while it does not.
 #[derive(Clone, Default)]
 pub(crate) struct Backoff {
@@ -13,9 +19,9 @@ impl Backoff {
         Backoff { wait, period: wait }
     }
 
-    /// After a costly failure: waits `factor` times as long as last time, and `more`.
-    pub fn postpone(&mut self, (factor, more): (u32, u32)) {
-        *self = Backoff::after(self.period.saturating_mul(factor).saturating_add(more));
+    /// After a costly failure: waits longer than last time.
+    pub fn postpone(&mut self, Growth { factor, addend }: Growth) {
+        *self = Backoff::after(self.period.saturating_mul(factor).saturating_add(addend));
     }
 
     pub fn is_due(&mut self) -> bool {

@@ -37,8 +37,8 @@ pub(super) fn refuting_split(relaxation: &mut Relaxation, basic: Column) -> Opti
                 };
                 let part =
                     Normal::new(&terms[index..].iter().map(scaled).sum::<Expr>(), Relation::Eq);
-                let column = relaxation.acquire(&part.form);
-                return Some(Branch::at(relaxation, column));
+                let lease = relaxation.acquire(&part.form);
+                return Some(Branch::at(relaxation, lease));
             }
         }
         for end in Side::BOTH {

@@ -17,7 +17,7 @@ mod proof;
 mod schedule;
 mod search;
 
-pub(crate) use backoff::Backoff;
+pub(crate) use backoff::{Backoff, Growth};
 pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};

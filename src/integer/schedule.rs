@@ -1,24 +1,24 @@
 //! What to try on a fractional solution, and when: cheap repairs first, a split last.
 
-use super::{Backoff, cube, divisibility, patch};
+use super::{Backoff, Growth, cube, divisibility, patch};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::random::Random;
-use crate::relaxation::Relaxation;
+use crate::relaxation::{Lease, Relaxation};
 use crate::simplex::{Column, ColumnSet, Side};
 
 /// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense
 /// problems sooner, less wastes less where there is none.
 const CUBE_STEPS: u64 = 1 << 22;
-/// The factor and the addend by which the pause between cube tests grows: a cube that is not there
+/// How the pause between cube tests grows: a cube that is not there
 /// now is rarely there a few splits later.
-const CUBE_PAUSE: (u32, u32) = (4, 6);
+const CUBE_PAUSE: Growth = Growth { factor: 4, addend: 6 };
 /// Failures to patch after which the other variables are not tried.
 const PATCH_FAILURES: usize = 2;
 
-/// The split `column ≤ floor ∨ column ≥ floor + 1`, which holds a reference to its column.
+/// The split `column ≤ floor ∨ column ≥ floor + 1`.
 pub(crate) struct Branch {
-    pub column: Column,
+    pub lease: Lease,
     pub floor: Rational,
     /// The side of the bound to try first.
     pub first: Side,
@@ -26,11 +26,11 @@ pub(crate) struct Branch {
 
 impl Branch {
     /// The split around the current value, the nearer side first.
-    pub(super) fn at(relaxation: &Relaxation, column: Column) -> Branch {
-        let value = relaxation.simplex.value(column);
+    pub(super) fn at(relaxation: &Relaxation, lease: Lease) -> Branch {
+        let value = relaxation.simplex.value(lease.column());
         let floor = value.floor();
         let first = Side::Upper.flipped_if(&value.real - &floor > Rational::HALF);
-        Branch { column, floor, first }
+        Branch { lease, floor, first }
     }
 }
 
@@ -62,6 +62,10 @@ impl Default for Schedule {
 }
 
 impl Schedule {
+    pub fn set_seed(&mut self, seed: u64) {
+        self.random = Random::new(seed);
+    }
+
     /// After a successful check: makes every integer variable an integer, or returns a split that
     /// excludes the current values.
     pub fn advise(
@@ -112,8 +116,8 @@ impl Schedule {
             }
         }
         Ok(self.select(relaxation).map(|column| {
-            relaxation.retain(column);
-            Branch::at(relaxation, column)
+            let lease = relaxation.lease(column);
+            Branch::at(relaxation, lease)
         }))
     }
 

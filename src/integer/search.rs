@@ -13,7 +13,7 @@ use crate::budget::{Budget, Stop};
 use crate::certificate::Split;
 use crate::linear::Relation;
 use crate::number::{DeltaRational, Rational};
-use crate::relaxation::{Condition, Disequality, Mark, Relaxation};
+use crate::relaxation::{Condition, Disequality, Lease, Mark, Relaxation};
 use crate::simplex::{Column, Reason, Side};
 
 /// Splits before the first Gomory cut: most searches end sooner, and keep their tableau sparse.
@@ -40,8 +40,7 @@ struct Node {
 struct Fork {
     parent: Option<Node>,
     depth: usize,
-    /// Referenced until the fork is dropped.
-    column: Column,
+    lease: Lease,
     /// The lower bound of one side and the upper bound of the other.
     limits: [DeltaRational; 2],
     /// The disequality that leaves nothing between the sides.
@@ -104,18 +103,19 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// Opens a fork that excludes the current values, unless they are a solution.
     fn fork(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
-            let simplex = &self.relaxation.simplex;
-            let work = 4 * simplex.users(branch.column).len()
-                + 8 * simplex.row(branch.column).map_or(0, |row| row.entries.len());
-            // The branch holds a reference to its column, which a stop must give back.
-            budget.spend(work).inspect_err(|_| self.relaxation.release(branch.column))?;
-            if self.propagate(&branch) || self.cut(&branch) {
-                self.relaxation.release(branch.column);
+        if let Some(Branch { lease, floor, first }) =
+            self.schedule.advise(self.relaxation, budget)?
+        {
+            let (simplex, column) = (&self.relaxation.simplex, lease.column());
+            let work = 4 * simplex.users(column).len()
+                + 8 * simplex.row(column).map_or(0, |row| row.entries.len());
+            if self.propagate(column, &floor) || self.cut(column) {
+                self.relaxation.give_back(lease);
             } else {
-                self.open_integer_fork(branch.column, &branch.floor);
-                self.decide(branch.first);
+                self.open_integer_fork(lease, &floor);
+                self.decide(first);
             }
+            budget.spend(work)?;
             return Ok(true);
         }
         let Some(Disequality { column, value, reason }) =
@@ -123,9 +123,9 @@ impl<'a, 'p> Search<'a, 'p> {
         else {
             return Ok(false);
         };
-        self.relaxation.retain(column);
+        let lease = self.relaxation.lease(column);
         self.prover.open_fork(self.forks.len(), |prover| prover.disequality(reason));
-        self.push_fork(column, [Relation::Gt, Relation::Lt], &value, Some(reason));
+        self.push_fork(lease, [Relation::Gt, Relation::Lt], &value, Some(reason));
         self.decide(Side::Lower);
         Ok(true)
     }
@@ -149,9 +149,9 @@ impl<'a, 'p> Search<'a, 'p> {
     /// The bound of one side of the newest fork, as part of a sum.
     fn cite(&self, side: Side, multiplier: Rational) -> Citation {
         let index = self.forks.len() - 1;
-        let Fork { column, ref limits, .. } = self.forks[index];
+        let Fork { lease, limits, .. } = &self.forks[index];
         Citation {
-            column,
+            column: lease.column(),
             side,
             value: limits[side as usize].clone(),
             reason: fork_reason(index),
@@ -159,9 +159,9 @@ impl<'a, 'p> Search<'a, 'p> {
         }
     }
 
-    /// Bound propagation with rounding: takes one side of `branch` if a single constraint rules out
+    /// Bound propagation with rounding: takes one side of a split if a single constraint rules out
     /// the other.
-    fn propagate(&mut self, &Branch { column, ref floor, .. }: &Branch) -> bool {
+    fn propagate(&mut self, column: Column, floor: &Rational) -> bool {
         if !self.propagation.is_due() {
             return false;
         }
@@ -178,8 +178,8 @@ impl<'a, 'p> Search<'a, 'p> {
         });
         self.propagation.record(found.is_some());
         let Some((slack, end, side)) = found else { return false };
-        self.relaxation.retain(column);
-        self.open_integer_fork(column, floor);
+        let lease = self.relaxation.lease(column);
+        self.open_integer_fork(lease, floor);
         let simplex = &self.relaxation.simplex;
         let cited = simplex.supports(slack, end).map(|(other, id, factor)| match id {
             Some(id) if other != column => Citation::of(simplex.bound(id), factor.abs()),
@@ -192,21 +192,18 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// Adds the Gomory cut of the branching variable's row, with its proof: the cut's negation is
     /// refuted on both sides of the split that the cut comes from.
-    fn cut(&mut self, branch: &Branch) -> bool {
+    fn cut(&mut self, basic: Column) -> bool {
         if !self.cuts.is_due() {
             return false;
         }
         // Cuts make the tableau denser, so even good ones grow rarer.
         self.cuts.record(false);
-        let Some(cut) = gomory::cut(self.relaxation, branch.column) else { return false };
-        let column = self.relaxation.acquire(&cut.normal.form);
+        let Some(cut) = gomory::cut(self.relaxation, basic) else { return false };
+        let lease = self.relaxation.acquire(&cut.normal.form);
         let side = Side::Upper.flipped_if(cut.normal.relation == Relation::Ge);
-        if self.relaxation.is_integer(column) {
+        if self.relaxation.is_integer(lease.column()) {
             let limit = side.round(&cut.normal.threshold.clone().into());
-            self.open_integer_fork(
-                column,
-                &(limit - Rational::from(u8::from(side == Side::Lower))),
-            );
+            self.open_integer_fork(lease, &(limit - Rational::from(u8::from(side == Side::Lower))));
         } else {
             let expr = cut.normal.form_minus(&cut.normal.threshold) * side.sign();
             self.prover.open_fork(self.forks.len(), |_| (Split::Real(expr), side));
@@ -215,7 +212,7 @@ impl<'a, 'p> Search<'a, 'p> {
             } else {
                 [Relation::Ge, Relation::Lt]
             };
-            self.push_fork(column, relations, &cut.normal.threshold, None);
+            self.push_fork(lease, relations, &cut.normal.threshold, None);
         }
         let negations = Side::BOTH.map(|_| self.cite(side.opposite(), cut.normal.scale.abs()));
 
@@ -236,21 +233,23 @@ impl<'a, 'p> Search<'a, 'p> {
         true
     }
 
-    fn open_integer_fork(&mut self, column: Column, floor: &Rational) {
+    fn open_integer_fork(&mut self, lease: Lease, floor: &Rational) {
+        let column = lease.column();
         let describe =
             |_: &mut Prover| (Split::Integer(self.relaxation.form(column) - floor), Side::Upper);
         self.prover.open_fork(self.forks.len(), describe);
-        self.push_fork(column, [Relation::Gt, Relation::Le], floor, None);
+        self.push_fork(lease, [Relation::Gt, Relation::Le], floor, None);
     }
 
-    /// Takes over a reference to `column`; `relations` gives the lower bound, then the upper.
+    /// `relations` gives the lower bound, then the upper.
     fn push_fork(
         &mut self,
-        column: Column,
+        lease: Lease,
         relations: [Relation; 2],
         threshold: &Rational,
         premise: Option<Reason>,
     ) {
+        let column = lease.column();
         let limits = relations.map(|relation| {
             match Condition::new(relation, threshold.clone(), self.relaxation.is_integer(column)) {
                 Condition::Bound(_, limit) => limit,
@@ -261,7 +260,7 @@ impl<'a, 'p> Search<'a, 'p> {
         self.forks.push(Fork {
             parent,
             depth,
-            column,
+            lease,
             limits,
             premise,
             refuted: None,
@@ -315,9 +314,9 @@ impl<'a, 'p> Search<'a, 'p> {
         self.retreat(self.forks[top.fork].depth);
         descent.into_iter().rev().all(|node| {
             self.path.push((node, self.relaxation.mark()));
-            let Fork { column, ref limits, .. } = self.forks[node.fork];
+            let Fork { lease, limits, .. } = &self.forks[node.fork];
             self.relaxation.simplex.assert(
-                column,
+                lease.column(),
                 node.side,
                 &limits[node.side as usize],
                 fork_reason(node.fork),
@@ -337,7 +336,7 @@ impl<'a, 'p> Search<'a, 'p> {
             self.open.pop_back();
         }
         for fork in self.forks.drain(index..).rev() {
-            self.relaxation.release(fork.column);
+            self.relaxation.give_back(fork.lease);
         }
     }
 }

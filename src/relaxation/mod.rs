@@ -3,6 +3,8 @@
 //! Each linear form has one column, shared by all its scaled and negated copies and freed with the
 //! last of them. A bound on an integer-valued form is rounded.
 
+mod lease;
+
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
@@ -12,6 +14,7 @@ use smallvec::SmallVec;
 use crate::linear::{Constraint, Expr, Form, Normal, Relation, Var};
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::{Column, ColumnSet, PerColumn, Reason, Side, Simplex};
+pub(crate) use lease::Lease;
 
 /// What a constraint says about its column.
 #[derive(Clone, Debug)]
@@ -91,15 +94,15 @@ pub(crate) struct Relaxation {
 impl Relaxation {
     pub fn place(&mut self, constraint: &Constraint) -> Placed {
         let normal = Normal::of(constraint);
-        let column = self.acquire(&normal.form);
+        let column = self.acquire(&normal.form).keep();
         Placed {
             column,
             condition: Condition::new(normal.relation, normal.threshold, self.is_integer(column)),
         }
     }
 
-    /// A reference to the column of a form, to be given back by [`release`](Self::release).
-    pub fn acquire(&mut self, form: &Form) -> Column {
+    /// A reference to the column of a form.
+    pub fn acquire(&mut self, form: &Form) -> Lease {
         let mut terms: SmallVec<[(Column, Rational); 4]> = form
             .iter()
             .map(|(var, factor)| (self.structural(*var), Rational::from_int(factor)))
@@ -113,7 +116,7 @@ impl Relaxation {
                 None => {
                     let is_integer =
                         !terms.is_empty() && terms.iter().all(|term| self.is_integer(term.0));
-                    terms.iter().for_each(|term| self.retain(term.0));
+                    terms.iter().for_each(|term| _ = self.lease(term.0).keep());
                     let slack = self.simplex.add_slack(terms.drain(..));
                     self.define(slack, None, is_integer);
                     self.slacks.insert_unique(hash, slack, |&it| {
@@ -123,8 +126,7 @@ impl Relaxation {
                 }
             }
         };
-        self.retain(column);
-        column
+        self.lease(column)
     }
 
     fn structural(&mut self, var: Var) -> Column {
@@ -146,11 +148,16 @@ impl Relaxation {
     }
 
     /// One more reference to a column.
-    pub fn retain(&mut self, column: Column) {
+    pub fn lease(&mut self, column: Column) -> Lease {
         self.meanings[column].references += 1;
+        Lease(column)
     }
 
-    /// Gives a reference back. With the last one the column must have no bound left.
+    pub fn give_back(&mut self, lease: Lease) {
+        self.release(lease.keep());
+    }
+
+    /// Gives back a reference that was kept. With the last one the column must have no bound left.
     pub fn release(&mut self, column: Column) {
         self.meanings[column].references -= 1;
         if self.meanings[column].references > 0 {

@@ -97,6 +97,9 @@ impl Solver {
     pub fn set_options(&mut self, options: Options) -> Result<(), Error> {
         (0..self.declared.len())
             .try_for_each(|index| options.engine.covers(&self.declared[index].constraint))?;
+        if options.seed != self.options.seed {
+            self.schedule.set_seed(options.seed);
+        }
         self.options = options;
         Ok(())
     }

@@ -145,13 +145,13 @@ impl Solver {
         budget: &mut Budget,
     ) -> Result<Option<DeltaRational>, Stop> {
         let normal = Normal::new(objective, Relation::Eq);
-        let column = self.relaxation.acquire(&normal.form);
+        let lease = self.relaxation.acquire(&normal.form);
         let extreme = self.relaxation.simplex.optimize(
-            column,
+            lease.column(),
             Side::Upper.flipped_if(normal.scale.is_negative()),
             budget,
         );
-        self.relaxation.release(column);
+        self.relaxation.give_back(lease);
         Ok(extreme?.map(|form| (form - DeltaRational::from(normal.threshold)).times(&normal.scale)))
     }
 }

@@ -44,6 +44,7 @@ pub struct Options {
     pub(super) engine: Engine,
     pub(super) search_order: SearchOrder,
     pub(super) small_model_box: bool,
+    pub(super) seed: u64,
 }
 
 impl Options {
@@ -62,6 +63,12 @@ impl Options {
     #[must_use]
     pub fn search_order(self, search_order: SearchOrder) -> Options {
         Options { search_order, ..self }
+    }
+
+    /// Seeds the choice among equally good splits. It is 0 by default.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Options {
+        Options { seed, ..self }
     }
 
     /// Whether an all-integer problem is searched inside the box of the

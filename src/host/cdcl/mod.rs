@@ -48,12 +48,20 @@ pub struct Cdcl {
     /// A clause that is false, while it is analysed; otherwise scratch space.
     conflict: Vec<Lit>,
     statistics: Statistics,
+    seed: u64,
 }
 
 impl Cdcl {
     /// A solver without variables or clauses.
     pub fn new() -> Cdcl {
         Cdcl::default()
+    }
+
+    /// Seeds the order of the first decisions. A seed changes the work and the model, never the
+    /// verdict. With 0, as at first, older variables go first.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.seed = seed;
+        self.order.set_seed(seed);
     }
 
     /// A new variable. Indices count up from 0, and a theory's splits take some too, so once a search
@@ -140,6 +148,10 @@ impl Cdcl {
     /// The words that the clauses take.
     pub(crate) fn size(&self) -> usize {
         self.clauses.end().0 as usize
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed
     }
 
     pub(crate) fn vars(&self) -> usize {

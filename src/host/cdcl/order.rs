@@ -1,5 +1,6 @@
 //! Which variable to decide next: the one most active in recent conflicts.
 
+use crate::random::Random;
 use crate::theory::{BoolVar, Lit};
 
 /// By how much older conflicts count less with each new one: lower follows the search more closely.
@@ -16,6 +17,8 @@ pub(super) struct Order {
     /// The value that each variable had last.
     phases: Vec<bool>,
     increment: f64,
+    /// With a seed other than 0: shuffles the variables that no conflict has touched.
+    shuffle: Option<Random>,
 }
 
 impl Default for Order {
@@ -26,11 +29,24 @@ impl Default for Order {
             activities: Vec::new(),
             phases: Vec::new(),
             increment: 1.0,
+            shuffle: None,
         }
     }
 }
 
+/// An activity that any conflict outweighs.
+fn jitter(random: &mut Random) -> f64 {
+    random.word() as f64 / u64::MAX as f64 / 1024.0
+}
+
 impl Order {
+    pub fn set_seed(&mut self, seed: u64) {
+        self.shuffle = (seed != 0).then(|| Random::new(seed));
+        let Some(random) = &mut self.shuffle else { return };
+        self.activities.iter_mut().for_each(|activity| *activity += jitter(random));
+        (0..self.heap.len()).for_each(|position| self.sift_up(position));
+    }
+
     pub fn resize(&mut self, vars: usize) {
         let old = self.positions.len();
         for index in vars..old {
@@ -39,7 +55,8 @@ impl Order {
             }
         }
         self.positions.resize(vars, ABSENT);
-        self.activities.resize(vars, 0.0);
+        let shuffle = &mut self.shuffle;
+        self.activities.resize_with(vars, || shuffle.as_mut().map_or(0.0, jitter));
         self.phases.resize(vars, false);
         (old..vars).for_each(|index| self.release(BoolVar::new(index).lit(false)));
     }

@@ -114,7 +114,7 @@ fn set_up(
         }
         budget.spend(16 * (grid.size() - size))?;
     }
-    Ok(grid.narrow().map(|()| Walk::new(grid)))
+    Ok(grid.narrow().map(|()| Walk::new(grid, host.seed())))
 }
 
 /// Points the host and the theory at where the walk stands.

@@ -61,7 +61,7 @@ pub(super) struct Walk {
 
 impl Walk {
     /// Starts at the point nearest to the origin.
-    pub fn new(grid: Grid) -> Walk {
+    pub fn new(grid: Grid, seed: u64) -> Walk {
         let start = |&[low, high]: &[i64; 2]| Coordinate {
             value: 0.clamp(low, high),
             ..Coordinate::default()
@@ -91,7 +91,7 @@ impl Walk {
             heavy: Vec::new(),
             breakpoints: Vec::new(),
             round: 0,
-            random: Random::default(),
+            random: Random::new(seed),
         }
     }
 

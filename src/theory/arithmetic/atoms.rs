@@ -99,7 +99,7 @@ impl Atoms {
         relaxation: &mut Relaxation,
     ) {
         let normal = Normal::of(&constraint);
-        let column = relaxation.acquire(&normal.form);
+        let column = relaxation.acquire(&normal.form).keep();
         let condition = |relation| {
             Condition::new(relation, normal.threshold.clone(), relaxation.is_integer(column))
         };

@@ -14,7 +14,7 @@ pub use shared::Shared;
 use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::integer::{Backoff, Schedule};
+use crate::integer::{Backoff, Growth, Schedule};
 use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::{Mark, Relaxation};
@@ -27,8 +27,8 @@ use split::Patience;
 
 /// The steps of pivoting after which a partial check breaks off; sooner finds conflicts later.
 const PARTIAL_STEPS: u64 = 2_000_000;
-/// The factor and the addend by which the number of checks that then go without pivots grows.
-const PARTIAL_PAUSE: (u32, u32) = (2, 20);
+/// How the number of checks that then go without pivots grows.
+const PARTIAL_PAUSE: Growth = Growth { factor: 2, addend: 20 };
 
 /// Linear arithmetic over the reals and the integers, for a host SAT solver.
 ///
@@ -91,6 +91,12 @@ impl Arithmetic {
     /// A theory without variables or atoms, at level 0.
     pub fn new() -> Arithmetic {
         Arithmetic::default()
+    }
+
+    /// Seeds the choice among equally good splits. A seed changes the work and the model, never the
+    /// verdict. It is 0 at first.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.schedule.set_seed(seed);
     }
 
     /// A new real variable. The name is only for printing, and may be empty.

@@ -41,7 +41,7 @@ impl Arithmetic {
     pub fn share(&mut self, term: impl Into<Expr>) -> Result<Shared, Error> {
         let expr = term.into();
         self.variables.validate(&expr)?;
-        let column = self.relaxation.acquire(&Normal::new(&expr, Relation::Eq).form);
+        let column = self.relaxation.acquire(&Normal::new(&expr, Relation::Eq).form).keep();
         self.shared.issued += 1;
         let term = Shared(self.shared.issued, self.shared.stamps.issue());
         self.shared.terms.insert(term, (expr, column));

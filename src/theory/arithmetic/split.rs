@@ -23,7 +23,8 @@ const SETTLING_STEPS: u64 = 1 << 21;
 /// After this many successes in a row the theory settles every assignment without splitting first.
 const ROUNDS_OF_SPLITTING: u32 = 1_000;
 
-/// Shares the work between splitting and settling, so that there are finitely many splits.
+/// Shares the work between splitting and settling, so that there are finitely many splits, unless
+/// the budget keeps breaking off the attempts to settle.
 ///
 /// Settling looks only at registered atoms, which have finitely many assignments. So once the
 /// allowance has doubled often enough it never fails again, and the rounds of splitting run out.
@@ -91,12 +92,12 @@ impl Arithmetic {
                 return Ok(finding);
             }
         }
-        if let Some(Branch { column, floor, first }) =
+        if let Some(Branch { lease, floor, first }) =
             self.schedule.advise(&mut self.relaxation, budget)?
         {
             let relation = if first == Side::Upper { Relation::Le } else { Relation::Gt };
-            let first = self.split_literal(column, relation, &floor, host);
-            self.relaxation.release(column);
+            let first = self.split_literal(lease.column(), relation, &floor, host);
+            self.relaxation.give_back(lease);
             return Ok(self.split(&[first, !first], host, budget));
         }
         let Some(Disequality { column, value, reason }) =
