@@ -70,12 +70,13 @@ impl Interrupt {
 pub struct Limits {
     steps: Option<u64>,
     timeout: Option<Duration>,
+    deadline: Option<Instant>,
     interrupt: Option<Interrupt>,
     progress: Option<Reporter>,
 }
 
 /// How far a call has come, as told to a [`Limits::progress`] callback.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The wall-clock time since it began.
@@ -115,6 +116,13 @@ impl Limits {
         self
     }
 
+    /// Until this moment, which unlike a timeout is the same for all calls.
+    #[must_use]
+    pub fn deadline(mut self, deadline: Instant) -> Limits {
+        self.deadline = Some(deadline);
+        self
+    }
+
     /// Until this flag is raised.
     #[must_use]
     pub fn interrupt(mut self, interrupt: &Interrupt) -> Limits {
@@ -146,6 +154,24 @@ impl Limits {
             last_report: Duration::ZERO,
             limits: self.clone(),
         }
+    }
+
+    /// These limits, and the given ones too.
+    pub(crate) fn tightened(&self, steps: Option<u64>, timeout: Option<Duration>) -> Limits {
+        Limits {
+            steps: self.steps.into_iter().chain(steps).min(),
+            timeout: self.timeout.into_iter().chain(timeout).min(),
+            ..self.clone()
+        }
+    }
+
+    /// An account that goes on from what is already `used`, and whose first steps, up to `credit`,
+    /// are free: nothing can stop them. It reports no progress.
+    pub(crate) fn resume(mut self, used: Progress, credit: u64) -> Budget {
+        self.steps = self.steps.map(|it| it.saturating_sub(used.steps).saturating_add(credit));
+        self.timeout = self.timeout.map(|it| it.saturating_sub(used.elapsed));
+        self.progress = None;
+        Budget { next_poll: credit, ..self.start() }
     }
 }
 
@@ -182,6 +208,11 @@ impl Budget {
         self.spent
     }
 
+    /// The time since the account was opened, if a limit depends on it.
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.clock.map_or(Duration::ZERO, |start| start.elapsed())
+    }
+
     /// Takes note that the call works with numbers of this length. If they are very long, it looks
     /// at the limits whenever it spends.
     #[inline]
@@ -199,8 +230,10 @@ impl Budget {
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
             return Err(Stop::Interrupted);
         }
-        let elapsed = self.clock.map_or(Duration::ZERO, |start| start.elapsed());
-        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout) {
+        let elapsed = self.elapsed();
+        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout)
+            || self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
             return Err(Stop::Timeout);
         }
         if let Some(Reporter(interval, report)) = &self.limits.progress

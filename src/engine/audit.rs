@@ -1,7 +1,7 @@
 //! Putting every claim of the theory through the certificate checker.
 
 use crate::budget::{Budget, Stop};
-use crate::error::Error;
+use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
@@ -9,6 +9,8 @@ use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 pub(super) struct Audit {
     /// The first claim that failed.
     pub failure: Option<String>,
+    /// Explanations that wait for a call with a budget, each as constraints that cannot all hold.
+    explanations: Vec<Vec<Constraint>>,
 }
 
 impl Audit {
@@ -20,40 +22,46 @@ impl Audit {
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
+        self.verify_explanations(budget)?;
         let mut recorder = Recorder { host, conflict: None, lemmas: Vec::new() };
         let finding = theory.check(effort, &mut recorder, budget);
         for lemma in recorder.lemmas {
             let negation: Vec<Lit> = lemma.iter().map(|&lit| !lit).collect();
-            self.verify(theory, "negated lemma", &negation, budget)?;
+            self.verify("negated lemma", &meanings(theory, &negation), budget)?;
             recorder.host.lemma(&lemma);
         }
         if let Some(conflict) = recorder.conflict {
-            self.verify(theory, "conflict", &conflict, budget)?;
+            self.verify("conflict", &meanings(theory, &conflict), budget)?;
             recorder.host.conflict(&conflict);
         }
         finding
     }
 
-    pub fn verify_explanation(&mut self, theory: &Arithmetic, lit: Lit, antecedents: &[Lit]) {
-        let lits = [antecedents, &[!lit]].concat();
-        self.verify(theory, "explanation", &lits, &mut Budget::unlimited())
-            .expect("there is no limit");
+    pub fn note_explanation(&mut self, theory: &Arithmetic, lit: Lit, antecedents: &[Lit]) {
+        self.explanations.push(meanings(theory, &[antecedents, &[!lit]].concat()));
     }
 
-    /// Has the checker confirm that `lits` cannot all be true.
+    /// Verifies the explanations noted so far. After a stop, the rest still wait.
+    pub fn verify_explanations(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        while let Some(explanation) = self.explanations.pop() {
+            self.verify("explanation", &explanation, budget)
+                .inspect_err(|_| self.explanations.push(explanation.clone()))?;
+        }
+        Ok(())
+    }
+
+    /// Has the checker confirm that the `constraints` cannot all hold.
     fn verify(
         &mut self,
-        theory: &Arithmetic,
         claim: &str,
-        lits: &[Lit],
+        constraints: &[Constraint],
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let constraints: Vec<Constraint> =
-            lits.iter().filter_map(|&lit| theory.constraint(lit)).collect();
-        let complaint = match theory.refute(lits, budget) {
-            Ok(certificate) => certificate.refutes(&constraints).err().map(|flaw| flaw.to_string()),
-            Err(Error::Stopped(stop)) => return Err(stop),
-            Err(error) => Some(error.to_string()),
+        let complaint = match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
+            Decision::Unsat(_, Some(proof)) => {
+                proof.refutes(constraints).err().map(|it| it.to_string())
+            }
+            _ => Some("the constraints are satisfiable".into()),
         };
         if let Some(complaint) = complaint {
             self.failure
@@ -61,6 +69,10 @@ impl Audit {
         }
         Ok(())
     }
+}
+
+fn meanings(theory: &Arithmetic, lits: &[Lit]) -> Vec<Constraint> {
+    lits.iter().filter_map(|&lit| theory.constraint(lit)).collect()
 }
 
 struct Recorder<'a> {
@@ -92,14 +104,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_false_explanation_fails_the_audit() {
+    fn a_false_explanation_fails_the_audit_even_after_a_stop() {
         let (mut theory, mut audit) = (Arithmetic::new(), Audit::default());
         let (x, [weak, strong]) = (theory.real("x"), [0, 1].map(BoolVar::new));
         theory.register(weak, x.ge(0)).unwrap();
         theory.register(strong, x.ge(1)).unwrap();
-        audit.verify_explanation(&theory, weak.lit(true), &[strong.lit(true)]);
+        audit.note_explanation(&theory, weak.lit(true), &[strong.lit(true)]);
+        audit.verify_explanations(&mut Budget::unlimited()).unwrap();
         assert_eq!(audit.failure, None);
-        audit.verify_explanation(&theory, strong.lit(true), &[weak.lit(true)]);
+        audit.note_explanation(&theory, strong.lit(true), &[weak.lit(true)]);
+        let no_steps = crate::budget::Limits::new().steps(0);
+        assert_eq!(audit.verify_explanations(&mut no_steps.start()), Err(Stop::Steps));
+        audit.verify_explanations(&mut Budget::unlimited()).unwrap();
         assert!(audit.failure.unwrap().contains("has no proof"));
     }
 }

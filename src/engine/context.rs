@@ -134,8 +134,7 @@ impl Context {
         };
         let all: Vec<Lit> =
             self.selectors.iter().map(|(_, lit)| *lit).chain(assumed.iter().copied()).collect();
-        let verdict =
-            self.encoder.target.backend.solve(&mut self.encoder.target.plugin, &all, budget);
+        let verdict = Verdict::of(self.solve(&all, budget));
         if verdict == Verdict::Unsat {
             let failed: HashSet<Lit> = self.encoder.target.backend.core().iter().copied().collect();
             self.evidence = Evidence::Core(Core {
@@ -153,6 +152,16 @@ impl Context {
             self.evidence = Evidence::Sat;
         }
         verdict
+    }
+
+    /// Searches, and adds the clauses that were left out until the model needs none of them.
+    fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Result<bool, Stop> {
+        while self.encoder.target.solve(assumptions, budget)? {
+            if !self.encoder.refine(&mut self.circuit, budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Like [`check`](Self::check), by bound propagation, for conjunctions of real constraints.
@@ -183,21 +192,29 @@ impl Context {
     }
 
     /// After a check, if auditing: what is wrong with its answer.
-    pub fn audit(&mut self, assumptions: &[Term]) -> Result<(), String> {
-        let Some(audit) = &mut self.encoder.target.plugin.audit else { return Ok(()) };
-        if let Some(failure) = audit.failure.take() {
-            return Err(failure);
+    pub fn audit(
+        &mut self,
+        assumptions: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Option<String>, Stop> {
+        let Some(audit) = &mut self.encoder.target.plugin.audit else { return Ok(None) };
+        audit.verify_explanations(budget)?;
+        if audit.failure.is_some() || !matches!(self.evidence, Evidence::Sat | Evidence::Model(_)) {
+            return Ok(audit.failure.take());
         }
-        let claims = self.claims(assumptions);
-        match claims
-            .into_iter()
-            .position(|term| self.evaluate(term).is_some_and(|it| !it.is_true()))
-        {
-            Some(position) => {
-                Err(format!("the model violates assertion {} of those in force", position + 1))
+        for (number, claim) in (1..).zip(self.claims(assumptions)) {
+            if !self.evaluate(claim, budget)?.is_true() {
+                return Ok(Some(format!(
+                    "the model violates assertion {number} of those in force"
+                )));
             }
-            None => Ok(()),
         }
+        Ok(None)
+    }
+
+    /// In place of the last check's evidence: the model in which everything is zero or false.
+    pub fn guess_model(&mut self) {
+        self.evidence = Evidence::Model(Interpretation::default());
     }
 
     fn claims(&self, assumptions: &[Term]) -> Vec<Term> {
@@ -208,13 +225,14 @@ impl Context {
         matches!(self.evidence, Evidence::Sat | Evidence::Model(_))
     }
 
-    /// After a satisfiable check: the value of a term.
-    pub fn evaluate(&mut self, term: Term) -> Option<Value> {
+    /// The value of a term. There must be a model.
+    pub fn evaluate(&mut self, term: Term, budget: &mut Budget) -> Result<Value, Stop> {
         if matches!(self.evidence, Evidence::Sat) {
-            self.evidence = Evidence::Model(self.interpretation()?);
+            self.evidence =
+                Evidence::Model(self.interpretation().expect("the theory has accepted"));
         }
-        let Evidence::Model(model) = &mut self.evidence else { return None };
-        Some(model.evaluate(&self.terms, term))
+        let Evidence::Model(model) = &mut self.evidence else { unreachable!("there is no model") };
+        model.evaluate(&self.terms, term, budget)
     }
 
     pub fn core(&self) -> Option<&Core> {
@@ -230,7 +248,7 @@ impl Context {
 
     /// Encodes what is new, and returns the literals of the assumptions.
     fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
-        self.encoder.target.backend.end_check(&mut self.encoder.target.plugin);
+        self.encoder.target.end_check();
         loop {
             budget.spend(16)?;
             self.encoder.run(&mut self.circuit, budget)?;
@@ -301,11 +319,12 @@ mod tests {
     #[test]
     fn a_model_that_violates_a_claim_fails_the_audit() {
         let mut context = Context::new(HostKind::Builtin, true);
+        let budget = &mut Budget::unlimited();
         let flag = context.terms.constant(Type::Bool);
-        let negation = context.terms.apply(Op::Not, &[flag]).unwrap();
+        let negation = context.terms.apply(Op::Not, &[flag], budget).unwrap();
         context.assert(flag, false);
-        assert_eq!(context.check(&[], &mut Budget::unlimited()), Verdict::Sat);
-        assert_eq!(context.audit(&[]), Ok(()));
-        assert!(context.audit(&[negation]).unwrap_err().contains("assertion 2"));
+        assert_eq!(context.check(&[], budget), Verdict::Sat);
+        assert_eq!(context.audit(&[], budget), Ok(None));
+        assert!(context.audit(&[negation], budget).unwrap().unwrap().contains("assertion 2"));
     }
 }

@@ -102,7 +102,7 @@ impl Theory for Plugin {
         let start = antecedents.len();
         self.arithmetic.explain(lit, antecedents);
         if let Some(audit) = &mut self.audit {
-            audit.verify_explanation(&self.arithmetic, lit, &antecedents[start..]);
+            audit.note_explanation(&self.arithmetic, lit, &antecedents[start..]);
         }
     }
 

@@ -2,10 +2,12 @@
 
 use super::backend::{Backend, HostKind};
 use super::plugin::Plugin;
+use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Sort, Var};
 use crate::number::Rational;
 use crate::preprocess::Target;
 use crate::theory::{BoolVar, Lit};
+use crate::verdict::Verdict;
 
 #[derive(Clone, Default)]
 pub(super) struct Search {
@@ -27,6 +29,13 @@ struct Extent {
 impl Search {
     pub fn new(host: HostKind, audit: bool) -> Search {
         Search { backend: Backend::new(host), plugin: Plugin::new(audit), ..Search::default() }
+    }
+
+    pub fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Result<bool, Stop> {
+        match self.backend.solve(&mut self.plugin, assumptions, budget) {
+            Verdict::Unknown(stop) => Err(stop),
+            verdict => Ok(verdict == Verdict::Sat),
+        }
     }
 
     pub fn set_seed(&mut self, seed: u64) {
@@ -63,6 +72,10 @@ impl Target for Search {
 
     fn equate(&mut self, lit: Lit, atom: Lit) {
         self.plugin.equate(lit, atom);
+    }
+
+    fn end_check(&mut self) {
+        self.backend.end_check(&mut self.plugin);
     }
 
     fn push(&mut self) {

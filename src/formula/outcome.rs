@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::syntax::{Formula, Node};
+use crate::budget::Budget;
 use crate::linear::Model;
 use crate::solver::{Handle, Outcome};
 use crate::stamp::Key;
@@ -35,9 +36,10 @@ impl FormulaModel {
     /// The truth of a formula, such as a Boolean variable, or `None` if the model does not know one
     /// of its variables.
     pub fn truth(&self, formula: &Formula) -> Option<bool> {
+        let budget = &mut Budget::unlimited();
         let value = formula.fold(|node, operands| {
             let truth = match node {
-                Node::Apply(op, _) => return apply(*op, operands).ok_or(()),
+                Node::Apply(op, _) => return apply(*op, operands, budget).ok().flatten().ok_or(()),
                 Node::Variable(key) => {
                     self.booleans.get(key.index()).filter(|it| it.0 == *key).map(|it| it.2)
                 }

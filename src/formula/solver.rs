@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::outcome::{FormulaCore, FormulaModel, FormulaOutcome};
 use super::syntax::{Formula, Node};
-use crate::budget::Limits;
+use crate::budget::{Budget, Limits, Stop};
 use crate::engine::Context;
 use crate::error::Error;
 use crate::linear::{Expr, Model, Relation, Show, Sort, Var, Variables};
@@ -201,9 +201,11 @@ impl FormulaSolver {
     }
 
     fn apply(&mut self, op: Op, operands: &[Term]) -> Result<Term, Error> {
-        self.context.terms.apply(op, operands).map_err(|refusal| match refusal {
-            Refusal::TooLarge(text) => Error::TooLarge(text),
-            _ => unreachable!("formulas are linear and well sorted by construction"),
+        self.context.terms.apply(op, operands, &mut Budget::unlimited()).map_err(|refusal| {
+            match refusal {
+                Refusal::TooLarge(text) => Error::TooLarge(text),
+                _ => unreachable!("formulas are linear and well sorted by construction"),
+            }
         })
     }
 
@@ -242,10 +244,13 @@ impl FormulaSolver {
     }
 
     fn check_terms(&mut self, handles: &[Handle], assumptions: &[Term]) -> FormulaOutcome {
-        if let Verdict::Unknown(stop) = self.context.check(assumptions, &mut self.limits.start()) {
+        let budget = &mut self.limits.start();
+        if let Verdict::Unknown(stop) = self.context.check(assumptions, budget) {
             return Outcome::Unknown(stop);
         }
-        let Some(core) = self.context.core() else { return Outcome::Sat(self.model()) };
+        let Some(core) = self.context.core() else {
+            return self.model(budget).map_or_else(Outcome::Unknown, Outcome::Sat);
+        };
         let untracked =
             self.active.iter().filter(|(_, tracked)| !tracked).map(|(handle, _)| *handle);
         let tracked = core.assertions.iter().map(|&position| self.active[position].0);
@@ -258,19 +263,17 @@ impl FormulaSolver {
         Outcome::Unsat(FormulaCore(blamed))
     }
 
-    fn model(&mut self) -> FormulaModel {
-        let mut value = |term| self.context.evaluate(term).expect("the check was satisfiable");
+    fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {
+        let mut value = |term| self.context.evaluate(term, budget);
         let boolean = |index| {
-            (
-                self.booleans.key(index),
-                self.booleans[index].0.clone(),
-                value(self.booleans[index].1).is_true(),
-            )
+            let (name, term) = &self.booleans[index];
+            Ok((self.booleans.key(index), name.clone(), value(*term)?.is_true()))
         };
-        let booleans = (0..self.booleans.len()).map(boolean).collect();
-        let numbers =
-            Model::new(&self.variables, |var| value(self.vars[var.index()].1).number().clone());
-        FormulaModel { numbers, booleans }
+        let booleans = (0..self.booleans.len()).map(boolean).collect::<Result<_, Stop>>()?;
+        let values: Vec<_> =
+            self.vars.iter().map(|(_, term)| value(*term)).collect::<Result<_, _>>()?;
+        let numbers = Model::new(&self.variables, |var| values[var.index()].number().clone());
+        Ok(FormulaModel { numbers, booleans })
     }
 }
 

@@ -80,6 +80,16 @@ impl Expr {
             && self.terms.iter().all(|(var, factor)| var.is_integer() && factor.is_integer())
     }
 
+    /// About how many steps an operation on all of its numbers takes.
+    pub(crate) fn cost(&self) -> usize {
+        self.constant.cost() + self.terms.iter().map(|(_, factor)| factor.cost()).sum::<usize>()
+    }
+
+    /// The length of its longest number.
+    pub(crate) fn bits(&self) -> u64 {
+        self.terms.iter().map(|(_, factor)| factor.bits()).fold(self.constant.bits(), u64::max)
+    }
+
     /// The greatest rational of which every coefficient is a multiple; zero for a constant.
     pub(crate) fn content(&self) -> Rational {
         self.terms.iter().fold(Rational::ZERO, |content, (_, factor)| content.gcd(factor))

@@ -168,6 +168,14 @@ impl Rational {
         Rational::ratio(&self.numer().gcd(&other.numer()), &self.denom().lcm(&other.denom()))
     }
 
+    /// About how many steps an operation on this number takes.
+    #[inline]
+    pub(crate) fn cost(&self) -> usize {
+        let Big(_) = self.0 else { return 1 };
+        let words = self.bits() as usize / 64;
+        (1 + words * (1 + words.isqrt() / 8)) * if self.is_integer() { 1 } else { 4 }
+    }
+
     /// The size of the longer of numerator and denominator.
     #[inline]
     pub(crate) fn bits(&self) -> u64 {

@@ -376,10 +376,14 @@ impl Circuit {
     /// The conjuncts of all the wires, without repeats.
     pub fn conjuncts(&self, wires: &[Wire]) -> Vec<Wire> {
         let (mut conjuncts, mut seen) = (Vec::new(), hashbrown::HashSet::new());
-        wires
-            .iter()
-            .for_each(|&wire| self.flatten(wire, &mut conjuncts, |inner| seen.insert(inner)));
-        conjuncts.retain(|&wire| wire != Wire::TRUE && seen.insert(wire));
+        let mut pending: Vec<Wire> = wires.iter().rev().copied().collect();
+        while let Some(wire) = pending.pop() {
+            match self.gate(wire) {
+                _ if wire == Wire::TRUE || !seen.insert(wire) => {}
+                Gate::And(inputs) if !wire.is_negated() => pending.extend(inputs.iter().rev()),
+                _ => conjuncts.push(wire),
+            }
+        }
         conjuncts
     }
 

@@ -121,6 +121,7 @@ impl Builder<'_> {
                 Some(summands) => self.short_sum(summands).map_or(Lowered::Deferred, number),
                 None => {
                     let value = self.function(*op, arguments)?;
+                    self.budget.spend(4 * value.cost())?;
                     number(self.shortened(value))
                 }
             },
@@ -185,7 +186,8 @@ impl Builder<'_> {
         };
         roots.into_iter().for_each(|(term, factor)| add(&mut deferred, term, factor));
         while let Some((sum, outer)) = deferred.pop_last() {
-            self.budget.spend(4 * self.terms.arguments(sum).len() + outer.bits() as usize / 64)?;
+            let count = self.terms.arguments(sum).len();
+            self.budget.spend(4 * count + (outer.cost() - 1) * count.div_ceil(2))?;
             summands(self.terms, sum)
                 .into_iter()
                 .flatten()
@@ -193,7 +195,8 @@ impl Builder<'_> {
         }
         terms.iter().for_each(|(_, factor)| self.budget.expect_bits(factor.bits()));
         self.budget.expect_bits(constant.bits());
-        self.budget.spend(2 * terms.len())?;
+        self.budget
+            .spend(constant.cost() + terms.iter().map(|it| 2 * it.1.cost()).sum::<usize>())?;
         Ok(Expr::new(terms, constant))
     }
 

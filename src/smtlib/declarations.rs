@@ -1,7 +1,7 @@
-//! The names that a script has introduced: constants, definitions and sort aliases.
+//! The names that a script has introduced, or tried to: constants, definitions and sorts.
 
+use super::logic::{Logic, is_foreign_sort};
 use super::syntax::{Cursor, Fault, Kind, Token};
-use super::terms::builtin;
 use crate::tables::Interner;
 use crate::term::{Term, Type};
 
@@ -15,102 +15,184 @@ pub(super) enum Origin {
     Named,
 }
 
+#[derive(PartialEq)]
 pub(super) struct Symbol {
     pub parameters: Box<[Type]>,
     pub term: Term,
     pub origin: Origin,
 }
 
-/// What a sort stands for: there are no sort constructors, so an alias can at most pick a parameter.
+/// What a sort stands for. An alias can at most pick one of its parameters.
 #[derive(Clone, Copy)]
 pub(super) enum SortBody {
     Concrete(Type),
     Parameter(usize),
+    /// A sort of another theory, whatever its arguments.
+    Foreign,
 }
 
 impl SortBody {
-    /// The type of a sort that was read without parameters.
-    pub fn concrete(self) -> Type {
-        match self {
-            SortBody::Concrete(sort) => sort,
-            SortBody::Parameter(_) => unreachable!("no parameter was in scope"),
-        }
+    /// The type of a sort that was read without parameters, unless it is of another theory.
+    pub fn concrete(self) -> Option<Type> {
+        if let SortBody::Concrete(sort) = self { Some(sort) } else { None }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Namespace {
+    Symbols,
+    Sorts,
+}
+
+/// A meaning that a refused command has tried to replace.
+#[derive(PartialEq, Eq, Hash)]
+struct Refused {
+    namespace: Namespace,
+    name: Box<[u8]>,
+    /// Whether it is the script's own. If it is built in, a later declaration may still succeed.
+    is_own: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Declarations {
-    symbols: Interner<Box<[u8]>, Symbol>,
-    /// Each alias with its number of parameters.
+    pub logic: Option<Logic>,
+    /// `None` for a symbol outside linear arithmetic, which can be declared but not used.
+    symbols: Interner<Box<[u8]>, Option<Symbol>>,
+    /// Each with its number of parameters.
     sorts: Interner<Box<[u8]>, (usize, SortBody)>,
+    refused: Interner<Refused>,
+    /// Whether a constant of sort `Int` has been declared.
+    pub has_integers: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    symbols: usize,
+    sorts: usize,
+    refused: usize,
+    has_integers: bool,
 }
 
 impl Declarations {
-    pub fn extent(&self) -> (usize, usize) {
-        (self.symbols.len(), self.sorts.len())
+    pub fn extent(&self) -> Extent {
+        Extent {
+            symbols: self.symbols.len(),
+            sorts: self.sorts.len(),
+            refused: self.refused.len(),
+            has_integers: self.has_integers,
+        }
     }
 
-    pub fn shrink_to(&mut self, (symbols, sorts): (usize, usize)) {
-        self.symbols.truncate(symbols);
-        self.sorts.truncate(sorts);
+    pub fn shrink_to(&mut self, extent: Extent) {
+        self.symbols.truncate(extent.symbols);
+        self.sorts.truncate(extent.sorts);
+        self.refused.truncate(extent.refused);
+        self.has_integers = extent.has_integers;
     }
 
     #[inline]
-    pub fn symbol(&self, name: &[u8]) -> Option<&Symbol> {
+    pub fn logic(&self) -> Logic {
+        self.logic.unwrap_or(Logic::Both)
+    }
+
+    /// The script's own symbol of this name, whether or not it may be used.
+    pub fn own(&self, name: &[u8]) -> Option<&Option<Symbol>> {
         self.symbols.get(name)
+    }
+
+    /// The script's own symbol of this name, if it has one, for use in a term.
+    #[inline]
+    pub fn symbol(
+        &self,
+        cursor: &Cursor,
+        token: Token,
+        name: &[u8],
+    ) -> Result<Option<&Symbol>, Fault> {
+        self.require_unrefused(cursor, token, Namespace::Symbols, name)?;
+        let foreign =
+            || Fault::foreign(token, cursor.show(token) + " is not part of linear arithmetic");
+        self.own(name).map(|symbol| symbol.as_ref().ok_or_else(foreign)).transpose()
     }
 
     /// The symbols of one origin, oldest first.
     pub fn symbols(&self, origin: Origin) -> impl Iterator<Item = (&[u8], Term)> {
-        self.symbols
-            .iter()
-            .filter(move |(_, symbol)| symbol.origin == origin)
-            .map(|(name, symbol)| (&**name, symbol.term))
+        self.symbols.iter().filter_map(move |(name, symbol)| {
+            symbol.as_ref().filter(|it| it.origin == origin).map(|it| (&**name, it.term))
+        })
     }
 
     pub fn require_unused(&self, cursor: &Cursor, token: Token, name: &[u8]) -> Result<(), Fault> {
-        if self.symbol(name).is_some()
-            || builtin(name).is_some()
-            || name == b"true"
-            || name == b"false"
-        {
-            return Err(Fault::at(token, format!("{} is already defined", cursor.show(token))));
+        let is_reserved = matches!(self.logic().builtin(name), Some((_, true)));
+        if self.own(name).is_some() || is_reserved || name == b"true" || name == b"false" {
+            return Err(already_defined(cursor, token));
         }
         Ok(())
     }
 
     /// Adds a symbol whose name is unused.
-    pub fn add(&mut self, name: &[u8], symbol: Symbol) {
+    pub fn add(&mut self, name: &[u8], symbol: Option<Symbol>) {
         self.symbols.intern(name.into(), |_| symbol);
     }
 
-    /// The rest of `(define-sort name (parameters) sort)`.
-    pub fn define_sort(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
-        let (token, name) = cursor.symbol()?;
-        if self.sort(name).is_some() {
+    /// Makes each later use of a name an error: the script takes it for something that it is not.
+    pub fn refuse(&mut self, namespace: Namespace, name: &[u8]) {
+        self.refused.intern(self.meaning(namespace, name), |_| ());
+    }
+
+    #[inline]
+    pub fn require_unrefused(
+        &self,
+        cursor: &Cursor,
+        token: Token,
+        namespace: Namespace,
+        name: &[u8],
+    ) -> Result<(), Fault> {
+        if self.refused.len() > 0 && self.refused.find(&self.meaning(namespace, name)).is_some() {
+            let message = " cannot be used, as a declaration or definition of it was refused";
+            return Err(Fault::at(token, cursor.show(token) + message));
+        }
+        Ok(())
+    }
+
+    fn meaning(&self, namespace: Namespace, name: &[u8]) -> Refused {
+        let is_own = match namespace {
+            Namespace::Symbols => self.own(name).is_some(),
+            Namespace::Sorts => self.sorts.get(name).is_some(),
+        };
+        Refused { namespace, name: name.into(), is_own }
+    }
+
+    /// Adds a sort, unless its name is taken.
+    pub fn add_sort(
+        &mut self,
+        cursor: &Cursor,
+        token: Token,
+        arity: usize,
+        body: SortBody,
+    ) -> Result<(), Fault> {
+        let name = cursor.name(token).ok_or_else(|| cursor.unexpected(token, "a symbol"))?;
+        let is_reserved = match name {
+            b"Int" => self.logic().includes(Logic::Integers),
+            b"Real" => self.logic().includes(Logic::Reals),
+            _ => name == b"Bool",
+        };
+        if is_reserved || self.sorts.get(name).is_some() {
             return Err(Fault::at(
                 token,
                 format!("the sort {} is already defined", cursor.show(token)),
             ));
         }
-        cursor.open()?;
-        let mut parameters = Vec::new();
-        while !cursor.accept(Kind::Close) {
-            parameters.push(cursor.symbol()?.1);
-        }
-        let body = self.read_sort(cursor, &parameters)?;
-        cursor.close()?;
-        self.sorts.intern(name.into(), |_| (parameters.len(), body));
+        self.sorts.intern(name.into(), |_| (arity, body));
         Ok(())
     }
 
     fn sort(&self, name: &[u8]) -> Option<(usize, SortBody)> {
-        match name {
+        self.sorts.get(name).copied().or_else(|| match name {
             b"Bool" => Some((0, SortBody::Concrete(Type::Bool))),
             b"Int" => Some((0, SortBody::Concrete(Type::Int))),
             b"Real" => Some((0, SortBody::Concrete(Type::Real))),
-            _ => self.sorts.get(name).copied(),
-        }
+            _ => is_foreign_sort(name).then_some((0, SortBody::Foreign)),
+        })
     }
 
     pub fn read_sort(&self, cursor: &mut Cursor, parameters: &[&[u8]]) -> Result<SortBody, Fault> {
@@ -128,19 +210,21 @@ impl Declarations {
         if is_applied && name == b"_" {
             (token, name) = cursor.symbol()?;
         }
-        let parameter = parameters
-            .iter()
-            .position(|it| *it == name)
-            .map(|position| (0, SortBody::Parameter(position)));
-        let Some((arity, body)) = parameter.or(self.sort(name)) else {
-            return Err(Fault::at(
-                token,
-                format!(
-                    "the sort {} is not supported: there are Bool, Int and Real",
-                    cursor.show(token)
-                ),
-            ));
+        let parameter = parameters.iter().position(|it| *it == name);
+        let (arity, body) = match parameter {
+            Some(position) => (0, SortBody::Parameter(position)),
+            None => {
+                self.require_unrefused(cursor, token, Namespace::Sorts, name)?;
+                let unknown = || Fault::at(token, format!("unknown sort {}", cursor.show(token)));
+                self.sort(name).ok_or_else(unknown)?
+            }
         };
+        if let SortBody::Foreign = body {
+            if is_applied {
+                cursor.skip_rest();
+            }
+            return Ok(body);
+        }
         let depth = depth
             .checked_sub(1)
             .ok_or_else(|| Fault::at(token, "sorts are nested beyond the limit of 64"))?;
@@ -157,4 +241,8 @@ impl Declarations {
             _ => Ok(body),
         }
     }
+}
+
+pub(super) fn already_defined(cursor: &Cursor, token: Token) -> Fault {
+    Fault::at(token, format!("{} is already defined", cursor.show(token)))
 }

@@ -15,10 +15,16 @@
 mod commands;
 mod declarations;
 mod decode;
+mod definitions;
+mod functions;
+mod introduced;
+mod logic;
 mod options;
 mod print;
 mod queries;
 mod reader;
+mod reply;
+mod script;
 mod syntax;
 mod terms;
 
@@ -28,8 +34,9 @@ use crate::budget::Limits;
 pub use crate::engine::HostKind;
 use crate::solver::Engine;
 use crate::statistics::Statistics;
-use commands::{Reply, Script};
 use reader::Reader;
+use reply::Reply;
+use script::Script;
 
 /// How to run scripts. Each one starts afresh.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +45,12 @@ pub struct Runner {
     engine: Engine,
     audit: bool,
     limits: Limits,
+    seed: u64,
+    print_success: bool,
+    open_channel: Option<OpenChannel>,
 }
+
+type OpenChannel = fn(&str) -> io::Result<Box<dyn Write>>;
 
 /// How a script went.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,10 +87,30 @@ impl Runner {
         Runner { audit, ..self }
     }
 
-    /// The limits on each check.
+    /// The limits on each check, and on the work between two checks that is out of proportion to the
+    /// text. A script can tighten them, but not loosen them.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Runner {
         Runner { limits, ..self }
+    }
+
+    /// The `:random-seed` with which a script begins.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Runner {
+        Runner { seed, ..self }
+    }
+
+    /// The `:print-success` with which a script begins.
+    #[must_use]
+    pub fn print_success(self, print_success: bool) -> Runner {
+        Runner { print_success, ..self }
+    }
+
+    /// How to open a `:regular-output-channel` other than `"stdout"`, which is the output of
+    /// [`run`](Self::run). Without this, a script cannot make the library write anywhere else.
+    #[must_use]
+    pub fn channels(self, open: fn(&str) -> io::Result<Box<dyn Write>>) -> Runner {
+        Runner { open_channel: Some(open), ..self }
     }
 
     /// Runs a script to its end or to `(exit)`. Each command is answered as soon as it is complete,
@@ -94,14 +126,20 @@ impl Runner {
             }
             let reply = script.execute(&command);
             errors += usize::from(reply.is_err());
-            match reply {
-                Ok(Reply::Text(text)) => {
-                    output.write_all(&text).and_then(|()| output.write_all(b"\n"))?
-                }
-                Ok(Reply::Success) if script.prints_success() => output.write_all(b"success\n")?,
-                Ok(Reply::Success) => {}
+            let line = match reply {
+                Ok(Reply::Text(text)) => Some(text),
+                Ok(Reply::Success) => script.options.print_success.then(|| b"success".into()),
                 Err(fault) => {
-                    writeln!(output, "(error {})", print::string(&command.describe(&fault)))?
+                    Some(format!("(error {})", print::string(&command.describe(&fault))).into())
+                }
+            };
+            if let Some(mut line) = line {
+                line.push(b'\n');
+                match &mut script.options.channel {
+                    Some((_, channel)) => {
+                        channel.write_all(&line).and_then(|()| channel.flush())?
+                    }
+                    None => output.write_all(&line)?,
                 }
             }
             if script.has_exited {

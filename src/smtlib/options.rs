@@ -1,7 +1,16 @@
-//! `set-logic`, `set-option` and `get-option`.
+//! `set-option` and `get-option`.
 
-use super::commands::Reply;
-use super::syntax::{Cursor, Fault, Kind};
+use std::io::Write;
+use std::time::Duration;
+
+use super::reply::Reply;
+use super::syntax::{Cursor, Fault, Kind, Token};
+use super::{OpenChannel, Runner, print};
+use crate::budget::Limits;
+
+/// How the names begin with which clients tune Z3. They do not change what an answer means.
+const TUNING: [&str; 8] =
+    [":smt.", ":sat.", ":nnf.", ":rewriter.", ":pp.", ":model.", ":auto_config", ":auto-config"];
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -9,96 +18,135 @@ pub(super) struct Options {
     pub global_declarations: bool,
     pub produce_assertions: bool,
     pub produce_unsat_cores: bool,
-    /// Models, assignments and failed assumptions cost nothing until they are asked for, so these
-    /// three are only remembered.
+    pub seed: u64,
+    /// In milliseconds; 0 for none.
+    timeout: u64,
+    /// In steps; 0 for none.
+    resource_limit: u64,
+    /// Where replies go, if not to the runner's output: its name, and the writer.
+    pub channel: Option<(String, Box<dyn Write>)>,
+    open_channel: Option<OpenChannel>,
+    /// The rest cost nothing or change nothing, and are only remembered.
     produce_models: bool,
     produce_assignments: bool,
     produce_unsat_assumptions: bool,
-    /// Once a logic is set: whether its numerals are reals.
-    pub numerals_are_real: Option<bool>,
+    incremental: bool,
+    compliant: bool,
+    verbosity: u64,
     diagnostic_channel: Option<Vec<u8>>,
 }
 
 impl Options {
-    pub fn set_logic(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
-        let (token, logic) = cursor.symbol()?;
-        cursor.close()?;
-        let numerals_are_real = match logic {
-            _ if self.numerals_are_real.is_some() => {
-                return Err(Fault::at(token, "the logic is already set"));
-            }
-            b"QF_LRA" | b"QF_RDL" => true,
-            b"QF_LIA" | b"QF_IDL" | b"QF_LIRA" | b"ALL" => false,
-            _ => {
-                let supported = "QF_LRA, QF_LIA, QF_LIRA, QF_RDL, QF_IDL and ALL";
-                return Err(Fault::at(
-                    token,
-                    format!(
-                        "the logic {} is not supported: there are {supported}",
-                        cursor.show(token)
-                    ),
-                ));
-            }
-        };
-        self.numerals_are_real = Some(numerals_are_real);
-        Ok(())
+    pub fn new(runner: &Runner) -> Options {
+        Options {
+            print_success: runner.print_success,
+            seed: runner.seed,
+            open_channel: runner.open_channel,
+            incremental: true,
+            ..Options::default()
+        }
+    }
+
+    /// The `limits` together with those that the script has set.
+    pub fn tighten(&self, limits: &Limits) -> Limits {
+        let given = |value: u64| Some(value).filter(|&it| it > 0);
+        limits.tightened(given(self.resource_limit), given(self.timeout).map(Duration::from_millis))
     }
 
     fn flag(&mut self, keyword: &[u8]) -> Option<&mut bool> {
         Some(match keyword {
             b":print-success" => &mut self.print_success,
-            b":global-declarations" => &mut self.global_declarations,
+            b":global-declarations" | b":global-decls" => &mut self.global_declarations,
             b":produce-assertions" | b":interactive-mode" => &mut self.produce_assertions,
             b":produce-unsat-cores" => &mut self.produce_unsat_cores,
             b":produce-models" => &mut self.produce_models,
             b":produce-assignments" => &mut self.produce_assignments,
             b":produce-unsat-assumptions" => &mut self.produce_unsat_assumptions,
+            b":incremental" => &mut self.incremental,
+            b":smtlib2_compliant" | b":smtlib2-compliant" => &mut self.compliant,
+            _ => return None,
+        })
+    }
+
+    fn number(&mut self, keyword: &[u8]) -> Option<&mut u64> {
+        Some(match keyword {
+            b":timeout" | b":tlimit-per" => &mut self.timeout,
+            b":rlimit" | b":reproducible-resource-limit" => &mut self.resource_limit,
+            b":random-seed" | b":smt.random_seed" | b":seed" => &mut self.seed,
+            b":verbosity" => &mut self.verbosity,
             _ => return None,
         })
     }
 
     /// `is_blank` says whether nothing has been declared, asserted or pushed.
     pub fn set(&mut self, cursor: &mut Cursor, is_blank: bool) -> Result<Reply, Fault> {
-        let (keyword, value) = (cursor.keyword()?, cursor.peek());
+        let keyword = cursor.keyword()?;
+        let (mut argument, value) = (cursor.clone(), cursor.peek());
         cursor.skip_value();
         cursor.close()?;
         let text = cursor.text(value);
+        if let Some(number) = self.number(keyword) {
+            *number = argument.numeral()? as u64;
+            return Ok(Reply::Success);
+        }
         match (keyword, self.flag(keyword)) {
             (_, Some(flag)) => {
                 if text != b"true" && text != b"false" {
                     return Err(cursor.unexpected(value, "`true` or `false`"));
                 }
-                let is_frozen = !is_blank
-                    && matches!(
-                        keyword,
-                        b":global-declarations" | b":produce-assertions" | b":interactive-mode"
-                    );
-                if is_frozen && *flag != (text == b"true") {
+                let is_frozen = keyword.starts_with(b":global-")
+                    || matches!(keyword, b":produce-assertions" | b":interactive-mode");
+                if is_frozen && !is_blank && *flag != (text == b"true") {
                     return Err(Fault::at(
                         value,
                         "this option can only be changed before the first declaration or assertion",
                     ));
                 }
                 *flag = text == b"true";
+                // Clients of Z3 count on this.
+                self.print_success |= keyword.starts_with(b":smtlib2") && self.compliant;
             }
             // A script writes no diagnostics, so any channel will do.
             (b":diagnostic-output-channel", _) if value.kind == Kind::String => {
                 self.diagnostic_channel = Some(text.into())
             }
-            (b":regular-output-channel", _) if text == b"\"stdout\"" => {}
+            (b":regular-output-channel", _) if value.kind == Kind::String => {
+                return self.redirect(value, text);
+            }
             (b":produce-proofs", _) if text == b"false" => {}
+            _ if TUNING.iter().any(|prefix| keyword.starts_with(prefix.as_bytes())) => {}
             _ => return Reply::text("unsupported"),
         }
         Ok(Reply::Success)
     }
 
+    fn redirect(&mut self, token: Token, quoted: &[u8]) -> Result<Reply, Fault> {
+        let name = String::from_utf8_lossy(&quoted[1..quoted.len() - 1]).replace("\"\"", "\"");
+        self.channel = match self.open_channel {
+            _ if name == "stdout" => None,
+            None => return Reply::text("unsupported"),
+            Some(open) => match open(&name) {
+                Ok(writer) => Some((name, writer)),
+                Err(error) => {
+                    return Err(Fault::at(token, format!("cannot write {name}: {error}")));
+                }
+            },
+        };
+        Ok(Reply::Success)
+    }
+
     pub fn get(&mut self, keyword: &[u8]) -> Vec<u8> {
+        if let Some(number) = self.number(keyword) {
+            return number.to_string().into();
+        }
         match (keyword, self.flag(keyword)) {
             (_, Some(flag)) => flag.to_string().into(),
             (b":diagnostic-output-channel", _) => {
                 self.diagnostic_channel.clone().unwrap_or(b"\"stderr\"".into())
             }
-            (b":regular-output-channel", _) => b"\"stdout\"".into(),
+            (b":regular-output-channel", _) => {
+                print::string(self.channel.as_ref().map_or("stdout", |(name, _)| name)).into()
+            }
             (b":produce-proofs", _) => b"false".into(),
             _ => b"unsupported".into(),
         }

@@ -2,22 +2,17 @@
 
 use hashbrown::HashMap;
 
-use super::commands::{Named, Reply, Script, require_distinct};
 use super::declarations::Origin;
+use super::logic::Logic;
 use super::print;
+use super::reply::Reply;
+use super::script::{Account, LastCheck, Script, require_distinct};
 use super::syntax::{Cursor, Fault, Kind, Token};
+use super::terms::Named;
 use crate::budget::Stop;
 use crate::solver::Engine;
-use crate::term::{Term, Type};
+use crate::term::{Term, Type, Value};
 use crate::verdict::Verdict;
-
-#[derive(Default)]
-pub(super) struct LastCheck {
-    /// The text of its assumptions.
-    assumptions: Vec<Vec<u8>>,
-    /// If it answered `unknown`: why.
-    reason_unknown: Option<&'static str>,
-}
 
 /// A term with its text.
 type Quoted = (Term, Vec<u8>);
@@ -42,12 +37,17 @@ impl Script {
                     self.check(head, assumptions).inspect(|_| self.add_names(named))?,
                 );
             }
+            b"check-sat-using" => {
+                cursor.skip_rest();
+                return Reply::text(self.check(head, Vec::new())?);
+            }
+            b"eval" => return Reply::text(self.eval(head, cursor)?),
             b"get-value" => return Reply::text(self.values(head, cursor)?),
             b"get-info" | b"get-option" => {
                 let keyword = cursor.keyword()?;
                 cursor.close()?;
                 return Reply::text(if name == b"get-info" {
-                    self.info(head, keyword)?
+                    self.info(keyword)
                 } else {
                     self.options.get(keyword)
                 });
@@ -84,67 +84,88 @@ impl Script {
 
     fn check(&mut self, head: Token, assumptions: Vec<Quoted>) -> Result<Vec<u8>, Fault> {
         let (terms, assumptions): (Vec<Term>, _) = assumptions.into_iter().unzip();
-        let budget = &mut self.runner.limits.start();
-        let verdict = match self.runner.engine {
+        let budget = &mut self.limits().start();
+        self.account = Account::default();
+        let mut verdict = match self.runner.engine {
             Engine::Simplex => self.context.check(&terms, budget),
             Engine::Propagation => self
                 .context
                 .check_by_propagation(&terms, budget)
                 .map_err(|error| Fault::at(head, error.to_string()))?,
         };
+        let failure = self.context.audit(&terms, budget).unwrap_or_else(|stop| {
+            verdict = Verdict::Unknown(stop);
+            None
+        });
+        if let Verdict::Unknown(_) = verdict {
+            self.context.guess_model();
+        }
         let reason_unknown = match verdict {
-            Verdict::Sat if self.is_incomplete => Some("\"an assertion was refused\""),
+            Verdict::Sat if self.is_incomplete => Some("incomplete"),
             Verdict::Sat | Verdict::Unsat => None,
             Verdict::Unknown(Stop::Timeout) => Some("timeout"),
             Verdict::Unknown(Stop::Steps) => Some("resourceout"),
             Verdict::Unknown(Stop::Interrupted) => Some("interrupted"),
         };
         self.last_check = LastCheck { assumptions, reason_unknown };
-        self.context.audit(&terms).map_err(|failure| {
-            Fault::at(head, format!("the answer failed its check: {failure}"))
-        })?;
+        if let Some(failure) = failure {
+            return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
+        }
         Ok(reason_unknown.map_or(verdict.to_string(), |_| "unknown".into()).into())
     }
 
     fn require_model(&self, head: Token) -> Result<(), Fault> {
-        if self.context.has_model() && self.last_check.reason_unknown.is_none() {
+        if self.context.has_model() {
             return Ok(());
         }
         Err(Fault::at(
             head,
-            "there is no model: the last check was not `sat`, or the assertions have changed",
+            "there is no model: the last check was `unsat`, there was none, or the assertions have changed",
         ))
     }
 
     /// The value of a term, as text. There must be a model.
-    fn value(&mut self, term: Term, sort: Type) -> Vec<u8> {
-        print::value(&self.context.evaluate(term).expect("there is a model"), sort).into()
+    fn value(&mut self, head: Token, term: Term) -> Result<Vec<u8>, Fault> {
+        let stopped = |stop| Fault::at(head, format!("{stop} while evaluating"));
+        let value = self.context.evaluate(term, &mut self.budget).map_err(stopped)?;
+        if let Value::Number(number) = &value {
+            self.budget.spend(number.cost()).map_err(stopped)?;
+        }
+        // Without integer constants, an `Int` is made of numerals that the logic takes for reals.
+        let has_only_reals =
+            self.declarations.logic() == Logic::Reals && !self.declarations.has_integers;
+        let sort = if has_only_reals { Type::Real } else { self.context.terms.sort(term) };
+        Ok(print::value(&value, sort).into())
     }
 
     fn values(&mut self, head: Token, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
         let before = self.context.terms.len();
         let (terms, named) = self.read_terms(cursor, None)?;
         self.require_model(head)?;
-        let pairs = terms.into_iter().map(|(term, source)| {
-            let sort = match self.context.terms.sort(term) {
-                Type::Int if self.has_only_reals() => Type::Real,
-                sort => sort,
-            };
-            print::list([source, self.value(term, sort)])
-        });
-        let reply = print::list(pairs);
-        if named.is_empty() {
-            self.context.drop_terms_from(before);
-        }
-        self.add_names(named);
-        Ok(reply)
+        let pair = |(term, source)| Ok(print::list([source, self.value(head, term)?]));
+        let pairs: Vec<_> = terms.into_iter().map(pair).collect::<Result<_, Fault>>()?;
+        self.keep_only_named(before, named);
+        Ok(print::list(pairs))
     }
 
-    /// Whether a term of sort `Int` can only be made of numerals that the logic takes for reals.
-    fn has_only_reals(&self) -> bool {
-        let is_integer = |(_, term)| self.context.terms.sort(term) == Type::Int;
-        self.options.numerals_are_real == Some(true)
-            && !self.declarations.symbols(Origin::Declared).any(is_integer)
+    /// Z3's `(eval term attributes)`.
+    fn eval(&mut self, head: Token, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
+        let before = self.context.terms.len();
+        let (term, named) = self.read_term(cursor, None, HashMap::new())?;
+        while !cursor.accept(Kind::Close) {
+            cursor.keyword()?;
+            cursor.skip_value();
+        }
+        self.require_model(head)?;
+        self.value(head, term).inspect(|_| self.keep_only_named(before, named))
+    }
+
+    /// Drops the terms of a query, which begin at `first`, unless it has named one.
+    fn keep_only_named(&mut self, first: usize, named: Named) {
+        if named.is_empty() {
+            self.context.drop_terms_from(first);
+        }
+        self.add_names(named);
     }
 
     fn symbols(&self, origin: Origin) -> Vec<(Vec<u8>, Term, Type)> {
@@ -162,7 +183,7 @@ impl Script {
                 b"define-fun".into(),
                 name,
                 format!("() {sort}").into(),
-                self.value(term, sort),
+                self.value(head, term)?,
             ]);
             text.extend([b"  ", &definition[..], b"\n"].concat());
         }
@@ -174,9 +195,9 @@ impl Script {
         self.require_model(head)?;
         let formulas =
             self.symbols(Origin::Named).into_iter().filter(|(.., sort)| *sort == Type::Bool);
-        Ok(print::list(
-            formulas.map(|(name, term, sort)| print::list([name, self.value(term, sort)])),
-        ))
+        let pairs =
+            formulas.map(|(name, term, _)| Ok(print::list([name, self.value(head, term)?])));
+        Ok(print::list(pairs.collect::<Result<Vec<_>, Fault>>()?))
     }
 
     fn assertions(&mut self, head: Token) -> Result<Vec<u8>, Fault> {
@@ -205,22 +226,18 @@ impl Script {
         ))
     }
 
-    fn info(&self, head: Token, keyword: &[u8]) -> Result<Vec<u8>, Fault> {
+    fn info(&self, keyword: &[u8]) -> Vec<u8> {
         let value = match keyword {
             b":name" => print::string("farkas"),
             b":version" => print::string(env!("CARGO_PKG_VERSION")),
             b":authors" => print::string("the farkas developers"),
             b":error-behavior" => "continued-execution".into(),
-            b":assertion-stack-levels" => self.depth().to_string(),
-            b":reason-unknown" => self
-                .last_check
-                .reason_unknown
-                .ok_or_else(|| Fault::at(head, "the last check did not answer `unknown`"))?
-                .into(),
-            b":all-statistics" => return Ok(self.context.statistics().to_string().into()),
-            _ => return Ok(b"unsupported".into()),
+            b":assertion-stack-levels" => self.scopes.len().to_string(),
+            b":reason-unknown" => self.last_check.reason_unknown.unwrap_or("()").into(),
+            b":all-statistics" => return self.context.statistics().to_string().into(),
+            _ => return b"unsupported".into(),
         };
-        Ok(print::list([keyword.into(), value.into()]))
+        print::list([keyword.into(), value.into()])
     }
 }
 

@@ -46,19 +46,46 @@ impl Position {
 pub(super) struct Fault {
     offset: usize,
     message: String,
+    cause: Cause,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cause {
+    Other,
+    /// A term may be well formed, but is not one of linear arithmetic.
+    Foreign,
+    /// The command asks for what is already so.
+    Harmless,
 }
 
 impl Fault {
     pub fn new(offset: usize, message: impl Into<String>) -> Fault {
-        Fault { offset, message: message.into() }
+        Fault { offset, message: message.into(), cause: Cause::Other }
     }
 
     pub fn at(token: Token, message: impl Into<String>) -> Fault {
         Fault::new(token.start as usize, message)
     }
+
+    pub fn foreign(token: Token, message: impl Into<String>) -> Fault {
+        Fault { cause: Cause::Foreign, ..Fault::at(token, message) }
+    }
+
+    pub fn harmless(self) -> Fault {
+        Fault { cause: Cause::Harmless, ..self }
+    }
+
+    pub fn is_foreign(&self) -> bool {
+        self.cause == Cause::Foreign
+    }
+
+    pub fn is_harmless(&self) -> bool {
+        self.cause == Cause::Harmless
+    }
 }
 
 /// A balanced list of tokens, unless there is a fault.
+#[derive(Clone)]
 pub(super) struct Command<'a> {
     pub text: &'a [u8],
     pub tokens: &'a [Token],
@@ -84,6 +111,28 @@ impl<'a> Command<'a> {
             }
             _ => None,
         }
+    }
+
+    pub fn is_balanced(&self) -> bool {
+        let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count();
+        count(Kind::Open) == count(Kind::Close)
+    }
+
+    /// The tokens with a keyword beginning at each colon, if that changes any. Words that are
+    /// `whole` stay.
+    pub fn split_at_colons(&self, is_whole: impl Fn(&[u8]) -> bool) -> Option<Vec<Token>> {
+        let mut tokens = Vec::new();
+        for &token in self.tokens {
+            let mut start = token.start;
+            if token.kind == Kind::Word && !is_whole(self.cursor().text(token)) {
+                for end in (start + 1..token.end).filter(|&at| self.text[at as usize] == b':') {
+                    tokens.push(Token { start, end, ..token });
+                    start = end;
+                }
+            }
+            tokens.push(Token { start, ..token });
+        }
+        (tokens.len() > self.tokens.len()).then_some(tokens)
     }
 
     pub fn is_check(&self) -> bool {
@@ -201,22 +250,51 @@ impl<'a> Cursor<'a> {
             .ok_or_else(|| self.unexpected(token, "a numeral"))
     }
 
-    /// Skips the value of an attribute, if there is one.
-    pub fn skip_value(&mut self) {
-        if self.at_close() || self.is_keyword(self.peek()) {
-            return;
+    /// Skips one token or list, unless a list ends here. Returns a cursor at what it skipped.
+    pub fn skip(&mut self) -> Cursor<'a> {
+        let start = self.clone();
+        if !self.at_close() && self.take().kind == Kind::Open {
+            self.skip_rest();
         }
-        let mut depth = 0;
-        loop {
+        start
+    }
+
+    /// Skips to the end of the present list, and past it.
+    pub fn skip_rest(&mut self) {
+        let mut depth = 1;
+        while depth > 0 {
             match self.take().kind {
                 Kind::Open => depth += 1,
                 Kind::Close => depth -= 1,
                 _ => {}
             }
-            if depth == 0 {
-                return;
-            }
         }
+    }
+
+    /// Skips the value of an attribute, if there is one.
+    pub fn skip_value(&mut self) {
+        if !self.is_keyword(self.peek()) {
+            self.skip();
+        }
+    }
+
+    /// A cursor at each element of the list that begins here; none if no list does.
+    pub fn items(&self) -> impl Iterator<Item = Cursor<'a>> + use<'a> {
+        let mut rest = self.clone();
+        let is_list = rest.accept(Kind::Open);
+        std::iter::from_fn(move || (is_list && !rest.at_close()).then(|| rest.skip()))
+    }
+
+    /// The first element of the list that begins here, or else this token.
+    pub fn head(&self) -> Cursor<'a> {
+        self.items().next().unwrap_or(self.clone())
+    }
+
+    /// The symbols in the token or list that begins here.
+    pub fn names(&self) -> impl Iterator<Item = &'a [u8]> {
+        let mut end = self.clone();
+        end.skip();
+        self.tokens[self.next..end.next].iter().filter_map(|&token| self.name(token))
     }
 
     /// The tokens since `start`, on one line.

@@ -2,46 +2,16 @@
 
 use hashbrown::HashMap;
 
-use super::declarations::{Declarations, Symbol};
+use super::declarations::{Declarations, Namespace, Symbol, already_defined};
+use super::functions::Function;
+use super::logic::is_foreign_function;
 use super::syntax::{Cursor, Fault, Kind, Token};
-use crate::linear::Relation;
+use crate::budget::Budget;
 use crate::number::Rational;
-use crate::term::{Op, Refusal, Term, Terms, Type};
+use crate::term::{Refusal, Term, Terms, Type};
 
-pub(super) fn builtin(name: &[u8]) -> Option<Op> {
-    Some(match name {
-        b"not" => Op::Not,
-        b"and" => Op::And,
-        b"or" => Op::Or,
-        b"=>" => Op::Implies,
-        b"xor" => Op::Xor,
-        b"ite" => Op::Ite,
-        b"=" => Op::Equal,
-        b"distinct" => Op::Distinct,
-        b"<" => Op::Compare(Relation::Lt),
-        b"<=" => Op::Compare(Relation::Le),
-        b">=" => Op::Compare(Relation::Ge),
-        b">" => Op::Compare(Relation::Gt),
-        b"+" => Op::Add,
-        b"-" => Op::Subtract,
-        b"*" => Op::Multiply,
-        b"/" => Op::Divide,
-        b"div" => Op::Div,
-        b"mod" => Op::Mod,
-        b"abs" => Op::Abs,
-        b"to_real" => Op::ToReal,
-        b"to_int" => Op::ToInt,
-        b"is_int" => Op::IsInt,
-        _ => return None,
-    })
-}
-
-#[derive(Clone, Copy)]
-enum Function<'a> {
-    Builtin(Op),
-    Defined(&'a [Type], Term),
-    Divisible(Term),
-}
+/// The `:named` terms of a command, which are defined if the whole of it succeeds.
+pub(super) type Named<'a> = Vec<(Token, &'a [u8], Term)>;
 
 /// A term that is waiting for a subterm.
 enum Frame<'a> {
@@ -52,6 +22,8 @@ enum Frame<'a> {
     /// The body of a `let` that has shadowed this many names.
     Body(usize),
     Annotated,
+    /// An application of `(as name Sort)`, whose result must fit.
+    Qualified(Token, Type),
 }
 
 pub(super) struct TermReader<'a, 'c> {
@@ -64,8 +36,9 @@ pub(super) struct TermReader<'a, 'c> {
     /// Names of `let`s whose bindings are being read.
     binding: Vec<(Token, &'a [u8])>,
     operands: Vec<Term>,
-    /// The `:named` terms, which the caller defines if the whole command succeeds.
-    pub named: Vec<(Token, &'a [u8], Term)>,
+    named: Named<'a>,
+    by_name: HashMap<&'a [u8], Term>,
+    budget: &'c mut Budget,
 }
 
 impl<'a, 'c> TermReader<'a, 'c> {
@@ -74,6 +47,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
         terms: &'c mut Terms,
         declarations: &'c Declarations,
         locals: HashMap<&'a [u8], Term>,
+        budget: &'c mut Budget,
     ) -> Self {
         TermReader {
             cursor,
@@ -84,10 +58,12 @@ impl<'a, 'c> TermReader<'a, 'c> {
             binding: Vec::new(),
             operands: Vec::new(),
             named: Vec::new(),
+            by_name: HashMap::new(),
+            budget,
         }
     }
 
-    pub fn read(&mut self) -> Result<Term, Fault> {
+    pub fn read(mut self) -> Result<(Term, Named<'a>), Fault> {
         let mut frames: Vec<Frame<'c>> = Vec::new();
         loop {
             let token = self.cursor.take();
@@ -97,7 +73,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
             };
             while let Some(term) = finished {
                 if frames.is_empty() {
-                    return Ok(term);
+                    return Ok((term, self.named));
                 }
                 finished = self.deliver(term, &mut frames)?;
             }
@@ -106,9 +82,20 @@ impl<'a, 'c> TermReader<'a, 'c> {
 
     /// Begins a parenthesised term; returns it if it has no subterm.
     fn open(&mut self, frames: &mut Vec<Frame<'c>>) -> Result<Option<Term>, Fault> {
-        let head = self.cursor.take();
+        let (mut head, first) = (self.cursor.take(), self.operands.len());
         let function = match (head.kind, self.cursor.text(head)) {
-            (Kind::Open, _) => self.indexed()?,
+            (Kind::Open, _) if self.cursor.text(self.cursor.peek()) == b"as" => {
+                self.cursor.take();
+                head = self.cursor.take();
+                let function = self.function(head)?;
+                frames.push(Frame::Qualified(head, self.qualifier()?));
+                function
+            }
+            (Kind::Open, _) => {
+                let function;
+                (head, function) = self.indexed()?;
+                function
+            }
             (Kind::Word, b"let") => {
                 self.cursor.open()?;
                 self.begin_binding()?;
@@ -119,20 +106,29 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 frames.push(Frame::Annotated);
                 return Ok(None);
             }
-            (Kind::Word, b"as") => return self.qualified().map(Some),
+            (Kind::Word, b"as") => {
+                let token = self.cursor.take();
+                let (sort, term) = (self.qualifier()?, self.leaf(token)?);
+                return self.qualify(token, term, sort).map(Some);
+            }
             (Kind::Word, b"forall" | b"exists") => {
-                return Err(Fault::at(
+                return Err(Fault::foreign(
                     head,
                     format!("the quantifier {} is not supported", self.cursor.show(head)),
                 ));
+            }
+            (Kind::Word, b"lambda" | b"match")
+                if self.declarations.own(self.cursor.text(head)).is_none() =>
+            {
+                return Err(self.foreign(head, "binder"));
             }
             (Kind::Word, b"_") => return Err(self.foreign(self.cursor.peek(), "constant")),
             _ => self.function(head)?,
         };
         if self.cursor.accept(Kind::Close) {
-            return self.call(head, function, self.operands.len()).map(Some);
+            return self.call(head, function, first).map(Some);
         }
-        frames.push(Frame::Call(head, function, self.operands.len()));
+        frames.push(Frame::Call(head, function, first));
         Ok(None)
     }
 
@@ -173,6 +169,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 self.attributes(term)?;
                 term
             }
+            Frame::Qualified(token, sort) => self.qualify(token, term, sort)?,
         };
         frames.pop();
         Ok(Some(finished))
@@ -215,6 +212,9 @@ impl<'a, 'c> TermReader<'a, 'c> {
             if self.terms.has_parameter(term) {
                 return Err(Fault::at(token, "a term with parameters cannot be named"));
             }
+            if self.by_name.insert(name, term).is_some() {
+                return Err(already_defined(self.cursor, token));
+            }
             self.named.push((token, name, term));
         }
         Ok(())
@@ -225,7 +225,10 @@ impl<'a, 'c> TermReader<'a, 'c> {
             if let Some(&term) = self.locals.get(name) {
                 return Ok(term);
             }
-            match self.declarations.symbol(name) {
+            if let Some(&term) = self.by_name.get(name) {
+                return Ok(term);
+            }
+            match self.declarations.symbol(self.cursor, token, name)? {
                 Some(Symbol { parameters, term, .. }) if parameters.is_empty() => return Ok(*term),
                 Some(_) => {
                     return Err(Fault::at(
@@ -238,20 +241,14 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 }
                 None => {}
             }
-            if let Some(&(.., term)) = self.named.iter().find(|named| named.1 == name) {
-                return Ok(term);
-            }
         }
         let text = self.cursor.text(token);
-        let number = str::from_utf8(text)
-            .ok()
-            .filter(|text| !text.contains('/'))
-            .and_then(|text| text.parse::<Rational>().ok());
-        match (number, token.kind, text[0]) {
+        match (parse_number(text), token.kind, text[0]) {
             (Some(number), ..) => Ok(self
                 .terms
                 .number(number, if text.contains(&b'.') { Type::Real } else { Type::Int })),
             (_, Kind::String, _) | (_, _, b'#') => Err(self.foreign(token, "constant")),
+            _ if is_foreign_function(text) => Err(self.foreign(token, "constant")),
             _ if self.cursor.name(token).is_some() => {
                 Err(Fault::at(token, format!("unknown constant {}", self.cursor.show(token))))
             }
@@ -259,116 +256,108 @@ impl<'a, 'c> TermReader<'a, 'c> {
         }
     }
 
-    /// The rest of `(as name Sort)`.
-    fn qualified(&mut self) -> Result<Term, Fault> {
-        let token = self.cursor.take();
-        let (term, sort) =
-            (self.leaf(token)?, self.declarations.read_sort(self.cursor, &[])?.concrete());
+    /// The rest of `(as name Sort)`, after the name.
+    fn qualifier(&mut self) -> Result<Type, Fault> {
+        let token = self.cursor.head().peek();
+        let sort = self.declarations.read_sort(self.cursor, &[])?.concrete();
         self.cursor.close()?;
+        sort.ok_or_else(|| self.foreign(token, "sort"))
+    }
+
+    fn qualify(&mut self, token: Token, term: Term, sort: Type) -> Result<Term, Fault> {
         if !self.terms.sort(term).fits(sort) {
             return Err(Fault::at(
                 token,
                 format!("{} is not of sort {sort}", self.cursor.show(token)),
             ));
         }
-        self.terms.coerce(term, sort).map_err(|refusal| self.refuse(token, refusal, &[]))
+        Ok(self.terms.coerce(term, sort))
     }
 
-    /// The rest of `(_ divisible n)`.
-    fn indexed(&mut self) -> Result<Function<'c>, Fault> {
-        let (underscore, name, index) =
-            (self.cursor.take(), self.cursor.take(), self.cursor.take());
+    /// The rest of `(_ name indices)`, whose indices become operands.
+    fn indexed(&mut self) -> Result<(Token, Function<'c>), Fault> {
+        let (underscore, name) = (self.cursor.take(), self.cursor.take());
         if self.cursor.text(underscore) != b"_" {
             return Err(self.cursor.unexpected(underscore, "`_`"));
         }
-        if self.cursor.text(name) != b"divisible" {
-            return Err(self.foreign(name, "function"));
+        let mut indices = Vec::new();
+        while !self.cursor.accept(Kind::Close) {
+            indices.push(self.cursor.skip().peek());
         }
-        let digits = self.cursor.text(index);
-        if !digits.iter().all(u8::is_ascii_digit) || digits.iter().all(|&digit| digit == b'0') {
-            return Err(self.cursor.unexpected(index, "a positive numeral"));
+        let function = Function::indexed(self.cursor.text(name), indices.len())
+            .ok_or_else(|| self.foreign(name, "function"))?;
+        let is_divisor = matches!(function, Function::Divisible);
+        for index in indices {
+            let number = parse_number(self.cursor.text(index))
+                .filter(|it| it.is_integer() && (it.is_positive() || !is_divisor));
+            let expected = if is_divisor { "a positive numeral" } else { "a numeral" };
+            let number = number.ok_or_else(|| self.cursor.unexpected(index, expected))?;
+            self.operands.push(self.terms.number(number, Type::Int));
         }
-        self.cursor.close()?;
-        self.leaf(index).map(Function::Divisible)
+        Ok((name, function))
     }
 
     fn function(&self, head: Token) -> Result<Function<'c>, Fault> {
-        let name =
-            self.cursor.name(head).ok_or_else(|| self.cursor.unexpected(head, "a function"))?;
-        if let Some(op) = builtin(name) {
+        let (cursor, declarations) = (&*self.cursor, self.declarations);
+        let name = cursor.name(head).ok_or_else(|| cursor.unexpected(head, "a function"))?;
+        let builtin = declarations.logic().builtin(name);
+        if let Some((op, true)) = builtin {
+            declarations.require_unrefused(cursor, head, Namespace::Symbols, name)?;
             return Ok(Function::Builtin(op));
         }
-        match self.declarations.symbol(name) {
-            _ if self.locals.contains_key(name) => {
-                Err(Fault::at(head, format!("{} takes no arguments", self.cursor.show(head))))
+        if self.locals.contains_key(name) || self.by_name.contains_key(name) {
+            return Err(Fault::at(head, format!("{} takes no arguments", cursor.show(head))));
+        }
+        match (declarations.symbol(cursor, head, name)?, builtin) {
+            (Some(symbol), _) => Ok(Function::Defined(&symbol.parameters, symbol.term)),
+            (None, Some((op, _))) => Ok(Function::Builtin(op)),
+            (None, None) => {
+                let why = "it is not defined, and not part of linear arithmetic";
+                let fault = if is_foreign_function(name) { Fault::foreign } else { Fault::at };
+                Err(fault(head, format!("unknown function {}: {why}", cursor.show(head))))
             }
-            Some(symbol) => Ok(Function::Defined(&symbol.parameters, symbol.term)),
-            None => Err(Fault::at(
-                head,
-                format!(
-                    "unknown function {}: it is not defined, and not part of linear arithmetic",
-                    self.cursor.show(head)
-                ),
-            )),
         }
     }
 
     /// Applies a function to the operands from `first` on.
     fn call(&mut self, head: Token, function: Function, first: usize) -> Result<Term, Fault> {
-        let (terms, arguments) = (&mut *self.terms, &self.operands[first..]);
-        let result = match function {
-            Function::Builtin(op) => terms.apply(op, arguments),
-            Function::Divisible(_) if arguments.len() != 1 => Err(Refusal::Arity("one argument")),
-            Function::Divisible(divisor) => {
-                terms.apply(Op::Mod, &[arguments[0], divisor]).and_then(|remainder| {
-                    let zero = terms.number(Rational::ZERO, Type::Int);
-                    terms.apply(Op::Equal, &[remainder, zero])
-                })
-            }
-            Function::Defined(parameters, _) if arguments.len() != parameters.len() => {
-                return Err(Fault::at(
-                    head,
-                    format!("{} takes {} arguments", self.cursor.show(head), parameters.len()),
-                ));
-            }
-            Function::Defined(parameters, body) => {
-                let coerce = |(position, (&argument, &sort)): (usize, (&Term, &Type))| match terms
-                    .sort(argument)
-                    .fits(sort)
-                {
-                    true => terms.coerce(argument, sort),
-                    false => Err(Refusal::Sort(position, sort)),
-                };
-                let actuals: Result<Vec<Term>, _> =
-                    arguments.iter().zip(parameters).enumerate().map(coerce).collect();
-                actuals.and_then(|actuals| terms.instantiate(body, &actuals))
-            }
-        };
-        let term = result.map_err(|refusal| self.refuse(head, refusal, &self.operands[first..]))?;
+        let operands = &self.operands[first..];
+        if let Function::Defined(parameters, _) = function
+            && operands.len() != parameters.len()
+        {
+            let message =
+                format!("{} takes {} arguments", self.cursor.show(head), parameters.len());
+            return Err(Fault::at(head, message));
+        }
+        let result = function.apply(self.terms, operands, self.budget);
+        let term = result.map_err(|it| self.refuse(head, it, &operands[function.indices()..]))?;
         self.operands.truncate(first);
         Ok(term)
     }
 
     fn refuse(&self, head: Token, refusal: Refusal, arguments: &[Term]) -> Fault {
-        let name =
-            if head.kind == Kind::Open { "`divisible`".into() } else { self.cursor.show(head) };
+        let name = self.cursor.show(head);
         let message = match refusal {
             Refusal::Arity(expected) => format!("{name} takes {expected}"),
             Refusal::Sort(position, expected) => {
-                format!(
-                    "argument {} of {name} is {}, not {expected}",
-                    position + 1,
-                    self.terms.sort(arguments[position])
-                )
+                match arguments.get(position).map(|&it| self.terms.sort(it)) {
+                    Some(found) if !found.fits(expected) => {
+                        format!("argument {} of {name} is {found}, not {expected}", position + 1)
+                    }
+                    _ => format!("a term in {name} is not {expected}"),
+                }
             }
-            Refusal::Nonlinear(why) => format!("nonlinear use of {name}: {why}"),
+            Refusal::Nonlinear(why) => {
+                return Fault::foreign(head, format!("nonlinear use of {name}: {why}"));
+            }
             Refusal::TooLarge(limit) => limit.into(),
+            Refusal::Stopped(stop) => format!("{stop} while reading {name}"),
         };
         Fault::at(head, message)
     }
 
     fn foreign(&self, token: Token, what: &str) -> Fault {
-        Fault::at(
+        Fault::foreign(
             token,
             format!(
                 "the {what} {} belongs to a theory other than linear arithmetic",
@@ -376,4 +365,8 @@ impl<'a, 'c> TermReader<'a, 'c> {
             ),
         )
     }
+}
+
+fn parse_number(text: &[u8]) -> Option<Rational> {
+    str::from_utf8(text).ok().filter(|text| !text.contains('/'))?.parse().ok()
 }

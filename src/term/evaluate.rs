@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::operator::{Op, Type, Value, apply};
 use super::store::{Node, Term, Terms};
+use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 
 /// What the declared constants and the divisions by zero are in one model. What it does not
@@ -18,7 +19,12 @@ pub(crate) struct Interpretation {
 
 impl Interpretation {
     /// The value of a term without parameters.
-    pub fn evaluate(&mut self, terms: &Terms, root: Term) -> Value {
+    pub fn evaluate(
+        &mut self,
+        terms: &Terms,
+        root: Term,
+        budget: &mut Budget,
+    ) -> Result<Value, Stop> {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             if self.values.contains_key(&term) {
@@ -41,7 +47,7 @@ impl Interpretation {
                 Node::Apply(op, arguments) => {
                     let values: Vec<Value> =
                         arguments.iter().map(|it| self.values[it].clone()).collect();
-                    apply(*op, &values).unwrap_or_else(|| {
+                    apply(*op, &values, budget)?.unwrap_or_else(|| {
                         Value::Number(
                             self.by_zero
                                 .get(&(*op, values[0].number().clone()))
@@ -53,7 +59,7 @@ impl Interpretation {
             };
             self.values.insert(term, value);
         }
-        self.values[&root].clone()
+        Ok(self.values[&root].clone())
     }
 
     /// Forgets the terms that a truncation to `len` removes.

@@ -4,6 +4,7 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
+use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
 
@@ -27,7 +28,7 @@ impl fmt::Display for Type {
     }
 }
 
-/// The functions of SMT-LIB's Core, Ints and Reals, with their arities there.
+/// The functions of SMT-LIB's Core, Ints and Reals, with their arities there, and two of Z3's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     Not,
@@ -45,6 +46,10 @@ pub(crate) enum Op {
     Divide,
     Div,
     Mod,
+    /// `Mod` with the sign of the divisor, and written as that once the divisor is known.
+    Rem,
+    /// Only of numbers, and so carried out as soon as its arguments are known.
+    Power,
     Abs,
     ToReal,
     ToInt,
@@ -71,9 +76,26 @@ impl Value {
 }
 
 /// The value of a function at well-sorted arguments; `None` for a division by zero.
-pub(crate) fn apply(op: Op, values: &[Value]) -> Option<Value> {
+pub(crate) fn apply(op: Op, values: &[Value], budget: &mut Budget) -> Result<Option<Value>, Stop> {
+    let cost = |value: &Value| if let Value::Number(number) = value { number.cost() } else { 1 };
+    budget.spend(values.iter().map(cost).sum())?;
+    // The partial results of these can be far longer than any argument.
+    let combine: fn(Rational, &Rational) -> Rational = match op {
+        Op::Add => |sum, it| sum + it,
+        Op::Subtract if values.len() > 1 => |rest, it| rest - it,
+        Op::Multiply => |product, it| product * it,
+        _ => return Ok(apply_in_one_step(op, values)),
+    };
+    let mut result = values[0].number().clone();
+    for value in &values[1..] {
+        result = combine(result, value.number());
+        budget.spend(result.cost())?;
+    }
+    Ok(Some(Value::Number(result)))
+}
+
+fn apply_in_one_step(op: Op, values: &[Value]) -> Option<Value> {
     let truths = || values.iter().map(Value::is_true);
-    let numbers = || values.iter().map(Value::number);
     let first = || values[0].number();
     let divisor = || Some(values[1].number()).filter(|divisor| !divisor.is_zero());
     // The Euclidean remainder, which is never negative.
@@ -93,15 +115,14 @@ pub(crate) fn apply(op: Op, values: &[Value]) -> Option<Value> {
             values.windows(2).all(|pair| relation.admits(pair[0].number().cmp(pair[1].number()))),
         ),
         Op::IsInt => truth(first().is_integer()),
-        Op::Add => number(numbers().cloned().sum()),
-        Op::Subtract if values.len() == 1 => number(-first()),
-        Op::Subtract => number(first() - numbers().skip(1).cloned().sum::<Rational>()),
-        Op::Multiply => number(numbers().fold(Rational::ONE, |product, factor| product * factor)),
+        Op::Subtract => number(-first()),
         Op::Divide => number(first() / divisor()?),
         Op::Div => number((first() - remainder()?) / divisor()?),
         Op::Mod => number(remainder()?),
         Op::Abs => number(first().abs()),
         Op::ToReal => number(first().clone()),
         Op::ToInt => number(first().floor()),
+        Op::Add | Op::Multiply => unreachable!("{op:?} takes a step for each argument"),
+        Op::Rem | Op::Power => unreachable!("{op:?} stays only in terms with parameters"),
     })
 }

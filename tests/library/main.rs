@@ -5,6 +5,7 @@ mod awkward_host;
 mod certificates;
 mod combination;
 mod contract;
+mod dialect;
 mod embedding;
 mod floors;
 mod formulas;

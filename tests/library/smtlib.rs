@@ -20,7 +20,7 @@ pub fn run(script: impl AsRef<[u8]>) -> String {
 const VARS: &str = "(declare-const i Int)(declare-const j Int)(declare-const r Real)(declare-const p Bool)(declare-const q Bool)\n";
 
 /// The replies to a script over `VARS`, on one line.
-fn replies(script: &str) -> String {
+pub fn replies(script: &str) -> String {
     run(format!("{VARS}{script}")).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -153,10 +153,10 @@ fn an_error_names_its_cause_line_and_column() {
         ("(assert (bvult i j))", "column 10: unknown function `bvult`"),
         ("(assert (= i #x0f))", "column 14: the constant `#x0f` belongs to a theory"),
         ("(assert (forall ((x Int)) p))", "column 10: the quantifier `forall`"),
-        ("(declare-const a (Array Int Int))", "column 19: the sort `Array`"),
-        ("(declare-const a (_ BitVec 8))", "column 21: the sort `BitVec`"),
-        ("(declare-fun f (Int) Int)", "column 14: `f` has arguments"),
-        ("(set-logic QF_NRA)", "column 12: the logic `QF_NRA`"),
+        ("(declare-const a (Arr Int Int))", "column 19: unknown sort `Arr`"),
+        ("(declare-const a (_ BitVec 8))(assert a)", "column 39: `a` is not part of linear"),
+        ("(declare-fun f (Int) Bool)(assert (f i))", "column 36: `f` is not part of linear"),
+        ("(set-logic QF_BV)", "column 12: the logic `QF_BV`"),
         ("(declare-const i Real)", "column 16: `i` is already defined"),
         ("(assert (and p i))", "column 10: argument 2 of `and` is Int, not Bool"),
         ("(assert (not p q))", "column 10: `not` takes one argument"),
@@ -170,7 +170,7 @@ fn an_error_names_its_cause_line_and_column() {
         (")", "column 1: expected a command"),
         ("(pop 1)", "column 6: only 0 scopes are open"),
         ("(get-model)", "column 2: there is no model"),
-        ("(check-sat-using x)", "column 2: unknown command"),
+        ("(check-sad)", "column 2: unknown command"),
     ] {
         let reply = replies(command);
         assert!(reply.starts_with(&format!("(error \"line 2 {expected}")), "{command}: {reply}");
@@ -182,10 +182,7 @@ fn a_refused_command_changes_nothing_but_sat_is_withheld() {
     let reply = replies(
         "(push 1)(assert (and (! false :named n) (> (* i i) 0)))(check-sat)(get-info :reason-unknown)(assert false)(check-sat)(pop 1)(declare-const n Int)(check-sat)",
     );
-    assert!(
-        reply.ends_with(") unknown (:reason-unknown \"an assertion was refused\") unsat sat"),
-        "{reply}"
-    );
+    assert!(reply.ends_with(") unknown (:reason-unknown incomplete) unsat sat"), "{reply}");
     let reply = replies(
         "(assert (= i 2))(check-sat)(get-value ((+ i 5) k))(declare-const k Bool)(get-value (k (+ i 1)))(assert p)(get-value (i))",
     );

@@ -7,6 +7,18 @@ use crate::preprocess::circuit::{Circuit, Definition, Wire};
 
 /// The most conditions in the clause for one leaf of a tree of choices; a longer path gets a gate.
 const LONGEST_PATH: usize = 4;
+/// The longest number by which a nested choice is scaled into its parent's clauses. Along a chain
+/// the factors multiply, so beyond this it gets a variable of its own.
+const LONGEST_INLINED_BITS: u64 = 62;
+/// The work on one tree of choices between two looks at the limits.
+const LONGEST_TASK: usize = 10_000;
+
+/// A value of a choice, with the negations of the conditions under which it has it.
+#[derive(Clone)]
+pub(super) struct Path {
+    value: Expr,
+    clause: Vec<Wire>,
+}
 
 impl<T: Target> Encoder<T> {
     /// Gives a variable its image in the theory, and queues its definition.
@@ -55,47 +67,45 @@ impl<T: Target> Encoder<T> {
                         (self.literal(circuit, condition), self.literal(circuit, is_one));
                     self.target.equate(lit, atom);
                 }
-                self.define_choice(circuit, var)
+                self.define_choice(
+                    circuit,
+                    var,
+                    vec![Path { value: var.into(), clause: Vec::new() }],
+                )
             }
             Definition::Floor(operand) => {
                 let excess = *operand - var;
                 self.require(None, circuit.atom(&excess, Relation::Ge));
                 self.require(None, circuit.atom(&(&excess - 1), Relation::Lt));
-                excess.terms().len()
+                excess.cost()
             }
             Definition::Sum(sum) => {
                 self.require(None, circuit.atom(&(&*sum - var), Relation::Eq));
-                sum.terms().len()
+                sum.cost()
             }
-            // It is a function: equal dividends give equal values.
-            Definition::ByZero(op, dividend) => {
+            Definition::ByZero(_, dividend) => {
                 self.translate(circuit, &self.resolve(&dividend));
-                for earlier in self.by_zero.clone() {
-                    if let Definition::ByZero(other_op, other) = circuit.definition(earlier).clone()
-                        && other_op == op
-                    {
-                        let clause = [
-                            circuit.atom(&(*other - &*dividend), Relation::Ne),
-                            circuit.atom(&(var - earlier), Relation::Eq),
-                        ];
-                        self.add_clause(circuit, None, &clause);
-                    }
-                }
                 self.by_zero.push(var);
-                self.by_zero.len()
+                dividend.cost()
             }
         }
     }
 
-    /// One clause for each path through a choice and the choices that only it uses.
-    fn define_choice(&mut self, circuit: &mut Circuit, root: Var) -> usize {
+    /// One clause for each path through a choice and the choices that only it uses. If they are many,
+    /// the rest are queued.
+    pub(super) fn define_choice(
+        &mut self,
+        circuit: &mut Circuit,
+        root: Var,
+        mut pending: Vec<Path>,
+    ) -> usize {
         let mut work = 0;
-        // Each value with the negations of the conditions under which the root has it.
-        let mut pending: Vec<(Expr, Vec<Wire>)> = vec![(root.into(), Vec::new())];
-        while let Some((value, mut clause)) = pending.pop() {
+        while let Some(Path { value, mut clause }) = pending.pop() {
+            work += value.cost() / 4;
             if let &[(var, ref factor)] = value.terms()
                 && let Definition::Choice(condition, branches) = circuit.definition(var).clone()
                 && (clause.is_empty() || (circuit.unknown(var).uses == 1 && !self.has_image(var)))
+                && value.bits() <= LONGEST_INLINED_BITS
             {
                 if clause.len() >= LONGEST_PATH {
                     let off_path = circuit.or(clause);
@@ -103,18 +113,22 @@ impl<T: Target> Encoder<T> {
                     self.literal(circuit, off_path);
                     clause = vec![off_path];
                 }
-                for (branch, escape) in branches.iter().zip([!condition, condition]) {
-                    pending.push((
-                        branch * factor + value.constant(),
-                        [&clause[..], &[escape]].concat(),
-                    ));
-                }
+                pending.extend(branches.iter().zip([!condition, condition]).map(
+                    |(branch, escape)| Path {
+                        value: branch * factor + value.constant(),
+                        clause: [&clause[..], &[escape]].concat(),
+                    },
+                ));
                 continue;
             }
             for side in [Relation::Le, Relation::Ge] {
                 clause.push(circuit.atom(&(root - &value), side));
                 work += self.add_clause(circuit, None, &clause);
                 clause.pop();
+            }
+            if work > LONGEST_TASK {
+                self.tasks.push(Task::Paths(root, pending));
+                break;
             }
         }
         work

@@ -5,17 +5,17 @@
 //! loses nothing.
 
 mod definitions;
+mod division;
 mod gates;
 mod target;
 
 pub(crate) use target::Target;
 
-use super::circuit::{Circuit, Definition, Wire};
+use super::circuit::{Circuit, Wire};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
 use crate::tables::Memo;
-use crate::term::Interpretation;
 use crate::theory::Lit;
 
 #[derive(Clone)]
@@ -28,6 +28,8 @@ enum Task {
     Clause(Option<Lit>, Vec<Wire>),
     /// Clauses that tie a variable to its definition.
     Define(Var),
+    /// The rest of those for a large choice.
+    Paths(Var, Vec<definitions::Path>),
 }
 
 #[derive(Clone, Default)]
@@ -141,6 +143,7 @@ impl<T: Target> Encoder<T> {
                 }
                 Task::Clause(guard, negations) => self.write_clause(circuit, guard, negations),
                 Task::Define(var) => self.define(circuit, var),
+                Task::Paths(root, pending) => self.define_choice(circuit, root, pending),
             };
             budget.spend(16 * work)?;
         }
@@ -172,19 +175,5 @@ impl<T: Target> Encoder<T> {
             self.images.get(var.index()).map_or(Rational::ZERO, |image| image.evaluate(&theory))
         };
         Some(move |expr: &Expr| self.resolve(expr).evaluate(&image))
-    }
-
-    /// Enters the values of the divisions by zero.
-    pub fn interpret_divisions(
-        &self,
-        circuit: &Circuit,
-        value: impl Fn(&Expr) -> Rational,
-        into: &mut Interpretation,
-    ) {
-        for &var in &self.by_zero {
-            if let Definition::ByZero(op, dividend) = circuit.definition(var) {
-                into.by_zero.insert((*op, value(dividend)), value(&var.into()));
-            }
-        }
     }
 }

@@ -22,6 +22,9 @@ pub(crate) trait Target {
     /// Notes that `lit` is true exactly when the literal of an `atom` is.
     fn equate(&mut self, lit: Lit, atom: Lit);
 
+    /// Lets go of the last check's answer, before anything is added.
+    fn end_check(&mut self);
+
     /// Opens a scope.
     fn push(&mut self);
 

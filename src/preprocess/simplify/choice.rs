@@ -10,6 +10,8 @@ use crate::preprocess::circuit::{Circuit, Definition, Test, Wire};
 const MOST_VALUES: usize = 512;
 /// The most values in all lists together, at 16 bytes each.
 const MOST_STORED_VALUES: usize = 1 << 23;
+/// The longest of those values; scaling makes them longer at each choice in a chain.
+const LONGEST_VALUE_BITS: u64 = 256;
 /// The longest sum that moves out of a choice. Each choice in a chain can make it one longer.
 const LONGEST_COMMON_PART: usize = 64;
 /// The most choices in a branch that are searched for the subject of its condition. It also limits
@@ -87,7 +89,10 @@ impl Circuit {
         let values =
             self.values(&branches[0]).zip(self.values(&branches[1])).map(|(a, b)| union(a, b));
         let values = values.filter(|values| {
-            values.len() <= MOST_VALUES && self.stored.values < MOST_STORED_VALUES
+            values.len() <= MOST_VALUES
+                && (Arc::strong_count(values) > 1
+                    || values.iter().all(|it| it.bits() <= LONGEST_VALUE_BITS))
+                && self.stored.values < MOST_STORED_VALUES
         });
         self.stored.values +=
             values.as_ref().filter(|it| Arc::strong_count(it) == 1).map_or(0, |it| it.len());

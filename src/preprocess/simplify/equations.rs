@@ -26,7 +26,7 @@ impl Solutions {
         let mut pending: Vec<(Var, bool)> = expr.vars().map(|var| (var, false)).collect();
         while let Some((var, operands_done)) = pending.pop() {
             let Some(solution) = self.solved.get(&var) else { continue };
-            budget.spend(4 + solution.terms().len())?;
+            budget.spend(4 + solution.cost())?;
             if operands_done {
                 self.solved.insert(var, solution.substitute(|var| self.solved.get(&var)));
             } else if solution.vars().any(|var| self.solved.contains_key(&var)) {

@@ -1,0 +1,86 @@
+//! Logics, and the functions that they and the common extensions provide.
+
+use crate::linear::Relation;
+use crate::term::Op;
+
+/// Which numbers a logic has. That decides only which names it reserves, and how values print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Logic {
+    Integers,
+    Reals,
+    Both,
+}
+
+impl Logic {
+    /// Any logic that includes linear arithmetic.
+    pub fn named(name: &[u8]) -> Option<Logic> {
+        let has = |parts: &[&str]| {
+            parts.iter().any(|part| name.windows(part.len()).any(|it| it == part.as_bytes()))
+        };
+        let kinds: [(&[&str], Logic); 3] = [
+            (&["LIRA", "NIRA", "ALL", "HORN"], Logic::Both),
+            (&["LIA", "NIA", "IDL"], Logic::Integers),
+            (&["LRA", "NRA", "RDL"], Logic::Reals),
+        ];
+        kinds.into_iter().find(|(parts, _)| has(parts)).map(|(_, logic)| logic)
+    }
+
+    pub fn includes(self, other: Logic) -> bool {
+        self == other || self == Logic::Both
+    }
+
+    /// The function of this name, and whether the logic reserves the name. If not, a script may
+    /// give it another meaning.
+    #[inline]
+    pub fn builtin(self, name: &[u8]) -> Option<(Op, bool)> {
+        let of = |op, logic| (op, self.includes(logic));
+        Some(match name {
+            b"not" => (Op::Not, true),
+            b"and" => (Op::And, true),
+            b"or" => (Op::Or, true),
+            b"=>" => (Op::Implies, true),
+            b"xor" => (Op::Xor, true),
+            b"ite" => (Op::Ite, true),
+            b"=" => (Op::Equal, true),
+            b"distinct" => (Op::Distinct, true),
+            b"<" => (Op::Compare(Relation::Lt), true),
+            b"<=" => (Op::Compare(Relation::Le), true),
+            b">=" => (Op::Compare(Relation::Ge), true),
+            b">" => (Op::Compare(Relation::Gt), true),
+            b"+" => (Op::Add, true),
+            b"-" => (Op::Subtract, true),
+            b"*" => (Op::Multiply, true),
+            b"/" => of(Op::Divide, Logic::Reals),
+            b"div" => of(Op::Div, Logic::Integers),
+            b"mod" => of(Op::Mod, Logic::Integers),
+            b"abs" => of(Op::Abs, Logic::Integers),
+            b"to_real" => of(Op::ToReal, Logic::Both),
+            b"to_int" => of(Op::ToInt, Logic::Both),
+            b"is_int" => of(Op::IsInt, Logic::Both),
+            b"implies" => (Op::Implies, false),
+            b"iff" => (Op::Equal, false),
+            b"if" => (Op::Ite, false),
+            b"rem" => (Op::Rem, false),
+            b"^" | b"**" => (Op::Power, false),
+            _ => return None,
+        })
+    }
+}
+
+fn is_among(name: &[u8], words: &str) -> bool {
+    words.split(' ').any(|word| word.as_bytes() == name)
+}
+
+/// Whether other theories have a sort of this name.
+pub(super) fn is_foreign_sort(name: &[u8]) -> bool {
+    let sorts = "Array BitVec String Unicode RegLan RegEx Seq Set Bag List Tuple FiniteField \
+        RoundingMode FloatingPoint Float16 Float32 Float64 Float128 ->";
+    is_among(name, sorts)
+}
+
+/// Whether other theories have a function or a constant of this name.
+pub(super) fn is_foreign_function(name: &[u8]) -> bool {
+    let prefixes = ["bv", "ubv_", "sbv_", "str.", "re.", "fp.", "seq.", "set.", "bag.", "round"];
+    prefixes.iter().any(|prefix| name.starts_with(prefix.as_bytes()))
+        || is_among(name, "select store const concat fp RNE RNA RTP RTN RTZ sin cos tan exp sqrt")
+}

@@ -1,0 +1,148 @@
+//! The state of a script.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Runner;
+use super::declarations::{self, Declarations, Origin, Symbol, already_defined};
+use super::options::Options;
+use super::syntax::{Cursor, Fault};
+use super::terms::{Named, TermReader};
+use crate::budget::{Budget, Limits, Progress};
+use crate::engine::Context;
+use crate::term::{Term, Type};
+
+/// The steps of reading and evaluating that no limit stops: so many after each check, and so many
+/// for each byte. A short timeout is meant for checks, and must not refuse a long assertion.
+const CREDIT_PER_CHECK: u64 = 1 << 21;
+const CREDIT_PER_BYTE: u64 = 32;
+
+/// What existed when a scope was opened.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    pub terms: usize,
+    pub declarations: declarations::Extent,
+    pub is_incomplete: bool,
+}
+
+/// What the queries need to know of an assertion.
+pub(super) struct Remark {
+    /// Its position among the assertions.
+    pub position: usize,
+    /// Its name, if the whole of it is named.
+    pub name: Option<Box<[u8]>>,
+    pub is_tracked: bool,
+    /// Its text, under `:produce-assertions`.
+    pub source: Option<Vec<u8>>,
+}
+
+#[derive(Default)]
+pub(super) struct LastCheck {
+    /// The text of its assumptions.
+    pub assumptions: Vec<Vec<u8>>,
+    /// If it answered `unknown`: why.
+    pub reason_unknown: Option<&'static str>,
+}
+
+/// The commands between two checks share one set of limits, once their credit is spent.
+pub(super) struct Account {
+    credit: u64,
+    used: Progress,
+}
+
+impl Default for Account {
+    fn default() -> Account {
+        Account { credit: CREDIT_PER_CHECK, used: Progress::default() }
+    }
+}
+
+impl Account {
+    /// The budget for a command of this length.
+    pub fn open(&mut self, bytes: usize, limits: Limits) -> Budget {
+        self.credit += CREDIT_PER_BYTE * bytes as u64;
+        limits.resume(self.used, self.credit)
+    }
+
+    pub fn close(&mut self, budget: &Budget) {
+        if budget.spent() > self.credit {
+            self.used.steps += budget.spent() - self.credit;
+            self.used.elapsed += budget.elapsed();
+        }
+        self.credit = self.credit.saturating_sub(budget.spent());
+    }
+}
+
+pub(super) struct Script {
+    pub runner: Runner,
+    pub context: Context,
+    pub declarations: Declarations,
+    pub options: Options,
+    pub remarks: Vec<Remark>,
+    pub scopes: Vec<Scope>,
+    pub last_check: LastCheck,
+    pub account: Account,
+    /// What the present command may spend, apart from its check.
+    pub budget: Budget,
+    /// Whether an assertion that should be in force was refused, so that "sat" would mislead.
+    pub is_incomplete: bool,
+    pub has_exited: bool,
+}
+
+impl Script {
+    pub fn new(runner: Runner) -> Script {
+        let mut context = Context::new(runner.host, runner.audit);
+        context.set_seed(runner.seed);
+        Script {
+            context,
+            declarations: Declarations::default(),
+            options: Options::new(&runner),
+            remarks: Vec::new(),
+            scopes: Vec::new(),
+            last_check: LastCheck::default(),
+            account: Account::default(),
+            budget: Budget::unlimited(),
+            is_incomplete: false,
+            has_exited: false,
+            runner,
+        }
+    }
+
+    /// The runner's limits together with the script's own.
+    pub fn limits(&self) -> Limits {
+        self.options.tighten(&self.runner.limits)
+    }
+
+    /// Reads a term of a type that fits `sort`, or of any type.
+    pub fn read_term<'a>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        sort: Option<Type>,
+        locals: HashMap<&'a [u8], Term>,
+    ) -> Result<(Term, Named<'a>), Fault> {
+        let (start, terms) = (cursor.peek(), &mut self.context.terms);
+        let (term, named) =
+            TermReader::new(cursor, terms, &self.declarations, locals, &mut self.budget).read()?;
+        match (sort, terms.sort(term)) {
+            (Some(sort), found) if !found.fits(sort) => Err(Fault::at(
+                start,
+                format!("expected a term of sort {sort}, found one of sort {found}"),
+            )),
+            (_, found) => Ok((terms.coerce(term, sort.unwrap_or(found)), named)),
+        }
+    }
+
+    pub fn add_names(&mut self, named: Named) {
+        for (_, name, term) in named {
+            let symbol = Symbol { parameters: Box::default(), term, origin: Origin::Named };
+            self.declarations.add(name, Some(symbol));
+        }
+    }
+}
+
+/// Refuses a name that one command gives twice.
+pub(super) fn require_distinct(cursor: &Cursor, named: &Named) -> Result<(), Fault> {
+    let mut names = HashSet::new();
+    match named.iter().find(|(_, name, _)| !names.insert(*name)) {
+        Some(&(token, ..)) => Err(already_defined(cursor, token)),
+        None => Ok(()),
+    }
+}
