@@ -95,13 +95,63 @@ fn a_closed_output_pipe_ends_it_quietly() {
 
 #[test]
 fn a_long_check_reports_progress_and_times_out() {
-    let declare = |i| format!("(declare-const x{i} Int)(assert (<= 1 x{i} 19))");
-    let (declarations, names): (String, String) =
-        (0..20).map(|i| (declare(i), format!(" x{i}"))).unzip();
-    let script = format!(
-        "(push 1){declarations}(assert (distinct{names}))(check-sat)(get-info :reason-unknown)(pop 1)(check-sat)"
-    );
+    let script =
+        format!("(push 1){}(check-sat)(get-info :reason-unknown)(pop 1)(check-sat)", hard_script());
     let (code, output, errors) = farkas(&["--timeout", "1.5", "--verbose"], &script);
     assert_eq!((code, output.as_str()), (0, "unknown\n(:reason-unknown timeout)\nsat\n"));
     assert!(errors.starts_with("; checking: 1."), "{errors}");
+}
+
+/// Twelve pigeons in eleven holes.
+fn hard_script() -> String {
+    let mut script = String::new();
+    for pigeon in 0..12 {
+        script.extend((0..11).map(|hole| format!("(declare-const s{pigeon}_{hole} Bool)")));
+        let holes: String = (0..11).map(|hole| format!(" s{pigeon}_{hole}")).collect();
+        script += &format!("(assert (or{holes}))");
+        for (other, hole) in (0..pigeon).flat_map(|other| (0..11).map(move |hole| (other, hole))) {
+            script += &format!("(assert (not (and s{pigeon}_{hole} s{other}_{hole})))");
+        }
+    }
+    script
+}
+
+#[test]
+fn it_starts_with_the_flags_of_other_solvers() {
+    for flags in [
+        "-smt2 -in -v:0",
+        "-nw -in -smt2 -t:0 auto_config=false smt.random_seed=3",
+        "--quiet --lang=smt2 --incremental",
+        "-q --no-interactive --lang smt2.6 --produce-models --tlimit-per=0",
+    ] {
+        let flags: Vec<&str> = flags.split(' ').collect();
+        assert_eq!(farkas(&flags, "(check-sat)"), (0, "sat\n".into(), String::new()));
+    }
+    assert_eq!(farkas(&["smtlib2_compliant=true"], "(push)").1, "success\n");
+    for flag in ["-inn", "-v:x", "-t:", "-T:-1", "--lang=sygus", "timeout=soon", "-dimacs"] {
+        assert_eq!(farkas(&[flag], "").0, 2, "{flag}");
+    }
+}
+
+#[test]
+fn the_time_limits_of_other_solvers_hold() {
+    let script = format!("(push){}(check-sat)(pop)(check-sat)", hard_script());
+    for flag in ["-t:300", "--tlimit-per=300", "timeout=300"] {
+        assert_eq!(farkas(&[flag], &script).1, "unknown\nsat\n", "{flag}");
+    }
+    assert_eq!(farkas(&["-T:1"], &script).1, "unknown\nunknown\n");
+}
+
+#[test]
+fn replies_go_to_the_channel_that_is_set() {
+    let file = format!("{}/replies=.txt", env!("CARGO_TARGET_TMPDIR"));
+    let _ = std::fs::remove_file(&file);
+    let channel = |name: &str| format!("(set-option :regular-output-channel \"{name}\")");
+    let script = [channel("stderr"), channel(&file), channel("stdout"), String::new()];
+    let (code, output, errors) = farkas(&[], &script.join("(check-sat)"));
+    let replies = [output, errors, std::fs::read_to_string(&file).unwrap()];
+    assert_eq!((code, replies), (0, ["sat\n"; 3].map(String::from)));
+    assert_eq!(farkas(&[], &channel(".")).0, 1);
+    // A file that exists is no `name=value`.
+    assert!(farkas(&[&file], "").1.contains("expected a command"));
 }

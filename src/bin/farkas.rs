@@ -2,7 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::mem::take;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -29,6 +30,13 @@ Options:
   -h, --help             Print this help
   -V, --version          Print the version
 
+For clients that expect Z3 or cvc5:
+  -t:MS, --tlimit-per MS, timeout=MS   The time limit on each check; 0 is none
+  -T:SECONDS                           The time after which every check is `unknown`
+  rlimit=STEPS, smt.random_seed=N, smtlib2_compliant=true   As the options of a script
+  -in, -smt2, -nw, -v:N, -q, --quiet, --incremental, --lang smt2, --produce-models,
+  --no-interactive, any other NAME=VALUE                    Accepted, and change nothing
+
 Exit status: 0 if all went well, 1 if a command got an (error ...), 2 if the arguments
 were wrong or reading or writing failed.";
 
@@ -38,9 +46,19 @@ enum Request {
 }
 
 fn parse_arguments() -> Result<Request, lexopt::Error> {
-    let (mut runner, mut limits, mut file, mut stats) = (Runner::new(), Limits::new(), None, false);
+    let (mut runner, mut limits, mut file, mut stats) =
+        (Runner::new().channels(open_channel), Limits::new(), None, false);
     let mut parser = lexopt::Parser::from_env();
-    while let Some(argument) = parser.next()? {
+    loop {
+        // Z3's flags are words after one dash, which the parser would take for single letters.
+        if let Some(mut raw) = parser.try_raw_args()
+            && let Some(word) = raw.peek().and_then(|word| word.to_str()).map(str::to_owned)
+            && take_z3_argument(&word, &mut runner, &mut limits)?
+        {
+            raw.next();
+            continue;
+        }
+        let Some(argument) = parser.next()? else { break };
         match argument {
             Long("check") => runner = runner.audit(true),
             Long("timeout") => limits = limits.timeout(parser.value()?.parse_with(parse_timeout)?),
@@ -53,6 +71,9 @@ fn parse_arguments() -> Result<Request, lexopt::Error> {
                 };
                 limits = limits.progress(Duration::from_secs(1), report);
             }
+            Long("tlimit-per") => limits = per_check(limits, parser.value()?.parse()?),
+            Long("lang") => parser.value()?.parse_with(parse_language)?,
+            Short('q') | Long("quiet" | "incremental" | "produce-models" | "no-interactive") => {}
             Short('h') | Long("help") => return Ok(Request::Print(HELP)),
             Short('V') | Long("version") => {
                 return Ok(Request::Print(concat!("farkas ", env!("CARGO_PKG_VERSION"))));
@@ -65,6 +86,60 @@ fn parse_arguments() -> Result<Request, lexopt::Error> {
         runner: runner.limits(limits),
         file: file.filter(|path| path.as_os_str() != "-"),
         stats,
+    })
+}
+
+/// Takes account of a flag or a `name=value` of Z3, and returns whether `word` is one.
+fn take_z3_argument(
+    word: &str,
+    runner: &mut Runner,
+    limits: &mut Limits,
+) -> Result<bool, lexopt::Error> {
+    let is_name =
+        |name: &str| name.chars().all(|it| it.is_ascii_alphanumeric() || "._-".contains(it));
+    let (name, value) = match (word.split_once(':'), word.split_once('=')) {
+        _ if ["-in", "-smt2", "-nw"].contains(&word) => return Ok(true),
+        (Some(flag @ ("-v" | "-t" | "-T", _)), _) => flag,
+        (_, Some((name, value)))
+            if word.starts_with(char::is_alphabetic)
+                && is_name(name)
+                && !Path::new(word).exists() =>
+        {
+            (name, value)
+        }
+        _ => return Ok(false),
+    };
+    let number = || value.parse::<u64>().map_err(|_| format!("expected a number in `{word}`"));
+    match name {
+        "-v" => _ = number()?,
+        "-t" | "timeout" => *limits = per_check(take(limits), number()?),
+        "-T" if number()? > 0 => {
+            if let Some(deadline) = Instant::now().checked_add(Duration::from_secs(number()?)) {
+                *limits = take(limits).deadline(deadline);
+            }
+        }
+        "rlimit" if number()? > 0 => *limits = take(limits).steps(number()?),
+        "smt.random_seed" => *runner = take(runner).seed(number()?),
+        "smtlib2_compliant" => *runner = take(runner).print_success(value == "true"),
+        _ => {}
+    }
+    Ok(true)
+}
+
+fn per_check(limits: Limits, milliseconds: u64) -> Limits {
+    if milliseconds == 0 { limits } else { limits.timeout(Duration::from_millis(milliseconds)) }
+}
+
+fn parse_language(name: &str) -> Result<(), &'static str> {
+    let is_smtlib = name == "auto" || (name.starts_with("smt") && !name.ends_with('1'));
+    is_smtlib.then_some(()).ok_or("expected smt2")
+}
+
+/// As the standard has it, replies are appended to a file.
+fn open_channel(name: &str) -> io::Result<Box<dyn Write>> {
+    Ok(match name {
+        "stderr" => Box::new(io::stderr()),
+        _ => Box::new(File::options().create(true).append(true).open(name)?),
     })
 }
 
