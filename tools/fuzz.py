@@ -97,6 +97,17 @@ class Script:
         subject = f"(ite {condition()} {number()} (ite {condition()} {number()} {number()}))"
         return f"({self.random.choice(['=', '=', '<='])} (let ((s {subject})) {chain(1)}) {number()})"
 
+    def extension(self, sub, number):
+        pick, flags = self.random.choice, [sub("Bool") for _ in range(self.random.randint(1, 3))]
+        weights = " ".join(str(self.random.randint(1, 4)) for _ in flags)
+        return pick([
+            lambda: f"({pick(['implies', 'iff'])} {flags[0]} {sub('Bool')})",
+            lambda: f"((_ {pick(['at-most', 'at-least'])} {self.random.randrange(3)}) {' '.join(flags)})",
+            lambda: f"((_ {pick(['pble', 'pbge', 'pbeq'])} {self.random.randrange(6)} {weights}) {' '.join(flags)})",
+            lambda: f"(< {sub(number)} (^ {numeral(pick([-3, -1, 2, 5]))} {self.random.randrange(4)}))",
+            lambda: f"(and (distinct {sub(number)}) {flags[0]})",
+        ])()
+
     def new_term(self, sort, depth, bound):
         pick, chance = self.random.choice, self.random.random()
         if depth <= 0 or chance < 0.12:
@@ -128,6 +139,7 @@ class Script:
                 lambda: f"({pick(['and', 'or', 'or'])} {several()})",
                 lambda: f"(not {sub()})",
                 lambda: self.switch(number),
+                lambda: self.extension(sub, number),
                 lambda: f"({pick(['<', '>', '='])} {pick(self.visible(number))} {self.constant(number)})",
                 *[lambda: f"({pick(['<', '<=', '>', '>=', '=', 'distinct'])} {several(number)})"] * 4,
                 lambda: f"(is_int {sub('Real')})" if len(self.sorts) > 1 else f"(= {sub(number)} {self.constant(number)})",
@@ -140,6 +152,11 @@ class Script:
             lambda: f"(ite {sub('Bool')} {self.constant(sort)} {pick([sub(), self.constant(sort)])})",
             lambda: f"({pick(['div', 'mod']) if sort == 'Int' else '/'} {sub()} {self.divisor()})",
             lambda: f"(abs {sub()})" if sort == "Int" else sub(),
+            pick([
+                lambda: f"(rem {sub()} {self.divisor()})" if sort == "Int" else sub(),
+                lambda: f"(* (if {sub('Bool')} {self.constant(sort)} {self.constant(sort)}) {sub()})",
+                lambda: f"(+ {sub()} {sub('Bool')})",
+            ]),
             lambda: f"(to_{sort.lower()} {sub(other)})" if other in self.sorts else sub(),
         ])()
 
