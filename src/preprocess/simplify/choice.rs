@@ -10,7 +10,7 @@ use crate::preprocess::circuit::{Circuit, Definition, Test, Wire};
 const MOST_VALUES: usize = 512;
 /// The most values in all lists together, at 16 bytes each.
 const MOST_STORED_VALUES: usize = 1 << 23;
-/// The longest of those values; scaling makes them longer at each choice in a chain.
+/// The longest number that is copied from one choice to the next; scaling makes it longer each time.
 const LONGEST_VALUE_BITS: u64 = 256;
 /// The longest sum that moves out of a choice. Each choice in a chain can make it one longer.
 const LONGEST_COMMON_PART: usize = 64;
@@ -108,7 +108,9 @@ impl Circuit {
     fn given(&self, condition: Wire, branch: Expr, taken: usize) -> Expr {
         match branch.terms() {
             [(var, factor)] => match self.definition(*var) {
-                Definition::Choice(inner, branches) if *inner == condition => {
+                Definition::Choice(inner, branches)
+                    if *inner == condition && branches[taken].bits() <= LONGEST_VALUE_BITS =>
+                {
                     &branches[taken] * factor + branch.constant()
                 }
                 _ => branch,
