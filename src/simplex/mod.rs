@@ -5,9 +5,10 @@
 //! terms of the nonbasic ones, and [`Simplex::check`] pivots until every bound holds or a row shows
 //! that some cannot hold together. Backtracking only pops bounds.
 //!
-//! Most slacks never matter to a pivot, so a slack starts *dormant*: it has no row and no stored
-//! value, and its bounds are tested against its definition. It gets a row when one of them fails,
-//! and loses it again when a pivot would have to update the row while the slack has no bound.
+//! Most slacks never matter to a pivot, so a slack starts *dormant* (quasi-basic): it has no row
+//! and no stored value, and its bounds are tested against its definition. It gets a row when one of
+//! them fails, and loses it again when a pivot would have to update the row while the slack has no
+//! bound.
 
 mod assignment;
 mod bounds;

@@ -3,6 +3,7 @@
 mod atoms;
 mod certify;
 mod propagate;
+mod separate;
 mod shared;
 mod split;
 
@@ -18,7 +19,7 @@ use crate::integer::{Backoff, Growth, Schedule};
 use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::{Mark, Relaxation};
-use crate::simplex::Reason;
+use crate::simplex::{Column, Reason};
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
 use propagate::Propagation;
@@ -63,20 +64,29 @@ pub struct Arithmetic {
     applied: Vec<Mark>,
     /// The variables of the literals that were implied.
     implied: Vec<BoolVar>,
-    /// The lengths of `asserted` and `implied` when each level was opened.
-    levels: Vec<(usize, usize)>,
+    levels: Vec<Level>,
     propagation: Propagation,
     /// When a partial check next runs the simplex.
     pivoting: Backoff,
     schedule: Schedule,
     patience: Patience,
     shared: SharedTerms,
+    /// References to the columns that were made only to give a variable a value other than zero.
+    anchors: BTreeMap<Var, Column>,
     /// Since the last change: whether a final check has accepted, and the values that it chose in
     /// place of the simplex's.
     solution: Option<BTreeMap<Var, Rational>>,
     /// The literals of the last conflict.
     conflict: Vec<Lit>,
     splits: u64,
+}
+
+/// How many literals were asserted and implied, and how many bounds propagated, when a level opened.
+#[derive(Clone, Copy)]
+struct Level {
+    asserted: usize,
+    implied: usize,
+    propagated: usize,
 }
 
 fn reason_of(lit: Lit) -> Reason {
@@ -164,8 +174,8 @@ impl Arithmetic {
                 self.atoms.set_asserted(lit, false);
                 self.levels
                     .iter_mut()
-                    .filter(|level| level.0 > position)
-                    .for_each(|level| level.0 -= 1);
+                    .filter(|level| level.asserted > position)
+                    .for_each(|level| level.asserted -= 1);
             }
         }
         if self.atoms.is_implied(var) {
@@ -174,8 +184,8 @@ impl Arithmetic {
             self.atoms.clear_implied(var);
             self.levels
                 .iter_mut()
-                .filter(|level| level.1 > position)
-                .for_each(|level| level.1 -= 1);
+                .filter(|level| level.implied > position)
+                .for_each(|level| level.implied -= 1);
         }
         self.atoms.remove(var, &mut self.relaxation);
         Ok(())
@@ -196,6 +206,9 @@ impl Arithmetic {
         }
         for &split in &splits {
             self.release_atom(split)?;
+        }
+        if let Some(column) = self.anchors.remove(&var) {
+            self.relaxation.release(column);
         }
         self.variables.remove(var);
         Ok(splits)
@@ -306,16 +319,19 @@ impl Theory for Arithmetic {
     }
 
     fn push(&mut self) {
-        self.levels.push((self.asserted.len(), self.implied.len()));
+        let (asserted, implied) = (self.asserted.len(), self.implied.len());
+        self.levels.push(Level { asserted, implied, propagated: self.propagation.propagated });
     }
 
     fn backtrack(&mut self, level: usize) {
-        let Some(&(asserted, implied)) = self.levels.get(level) else { return };
+        let Some(&Level { asserted, implied, propagated }) = self.levels.get(level) else { return };
         self.levels.truncate(level);
         if asserted < self.asserted.len() {
             self.solution = None;
         }
         self.unapply_from(asserted);
+        // Bounds that were propagated late lose what they implied, and imply it again.
+        self.propagation.propagated = self.propagation.propagated.min(propagated);
         self.asserted.drain(asserted..).for_each(|lit| self.atoms.set_asserted(lit, false));
         self.implied.drain(implied..).for_each(|var| self.atoms.clear_implied(var));
     }

@@ -40,7 +40,7 @@ impl Cause {
 #[derive(Clone, Default)]
 pub(super) struct Propagation {
     /// How much of the simplex's trail has been propagated.
-    propagated: usize,
+    pub propagated: usize,
     /// By the end at which to sum them: the definitions in which a bound has changed.
     touched: [ColumnSet; 2],
     bounds: Vec<Implied>,
