@@ -92,9 +92,9 @@ impl Backend {
         }
     }
 
-    pub fn push(&mut self) {
+    pub fn push(&mut self, plugin: &mut Plugin) {
         match self {
-            Backend::Builtin(host) => host.push_scope(),
+            Backend::Builtin(host) => host.push_scope(plugin, &mut Budget::unlimited()),
             Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
         }
     }
@@ -119,6 +119,7 @@ impl Backend {
     ) -> Verdict {
         match self {
             Backend::Builtin(host) => {
+                host.begin(assumptions);
                 Verdict::of(local_search::solve(host, plugin, assumptions, budget))
             }
             Backend::Foreign(replay) => {

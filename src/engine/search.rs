@@ -79,7 +79,7 @@ impl Target for Search {
     }
 
     fn push(&mut self) {
-        self.backend.push();
+        self.backend.push(&mut self.plugin);
         self.plugin.scopes += 1;
         self.scopes.push(Extent {
             host_vars: self.backend.vars(),

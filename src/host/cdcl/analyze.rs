@@ -1,8 +1,13 @@
 //! Learning from a conflict: the first unique implication point, minimised; and assumption cores.
 
+use super::record::premises;
 use super::trail::Trail;
-use super::{Cdcl, Reason};
+use super::{Cdcl, ClauseRef, Reason, Standing};
 use crate::theory::{BoolVar, Lit, Theory};
+
+/// The most facts of inner scopes that a learned clause takes in to outlive them. Longer clauses
+/// cost more than they save, and go with the innermost scope instead.
+const MOST_KEPT_FACTS: usize = 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Seen {
@@ -24,6 +29,10 @@ pub(super) struct Analysis {
     /// The literals being explained during minimisation, each with the size of `pending` below it.
     path: Vec<(Lit, usize)>,
     levels: LevelSet,
+    /// The innermost scope that the learned clause depends on.
+    scope: usize,
+    /// Facts of scopes that went into the conflict.
+    facts: Vec<Lit>,
 }
 
 /// A set of levels that is emptied in constant time.
@@ -34,7 +43,7 @@ struct LevelSet {
 }
 
 impl LevelSet {
-    /// Makes this the set of the levels of `lits`, and returns its size: their glue.
+    /// Makes this the set of the levels of `lits`, and returns its size: their glue (LBD).
     fn count(&mut self, lits: &[Lit], trail: &Trail) -> u32 {
         self.stamps.resize(self.stamps.len().max(trail.level() + 1), 0);
         self.current += 1;
@@ -70,35 +79,53 @@ impl Analysis {
 }
 
 impl Cdcl {
-    /// Learns from the false clause in `self.conflict`, backjumps and asserts; returns the work done.
-    pub(super) fn learn<T: Theory + ?Sized>(&mut self, theory: &mut T) -> usize {
+    pub(super) fn learn_from_clause<T: Theory + ?Sized>(
+        &mut self,
+        falsified: ClauseRef,
+        theory: &mut T,
+    ) -> usize {
+        self.clauses.note_use(falsified, |_| u32::MAX);
+        self.conflict.clear();
+        self.conflict.extend_from_slice(self.clauses.lits(falsified));
+        self.learn(Some(falsified), theory)
+    }
+
+    /// Learns from the false clause in `self.conflict`, which is the theory's unless it is
+    /// `falsified`; backjumps and asserts. Returns the work done.
+    pub(super) fn learn<T: Theory + ?Sized>(
+        &mut self,
+        falsified: Option<ClauseRef>,
+        theory: &mut T,
+    ) -> usize {
         self.statistics.conflicts += 1;
+        self.conflicts_in_call += 1;
         // A theory may report a conflict some levels after it arose.
         let level =
             self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0);
         if level <= self.root() {
-            self.is_refuted = true;
+            let support = self.trace(falsified, &[], theory);
+            self.refutation.get_or_insert(support);
             return 1;
         }
         self.backtrack(level);
+        self.analysis.scope = falsified.map_or(0, |clause| self.clauses.scope(clause));
         self.resolve_to_first_uip(theory);
+        self.place_in_scope();
         self.minimise(theory);
         let work = 4 * self.analysis.clear() + self.bump_antecedents(theory);
 
         let mut learned = std::mem::take(&mut self.analysis.learned);
         let glue = self.analysis.levels.count(&learned, &self.trail);
-        match (1..learned.len()).max_by_key(|&index| self.trail.level_of(learned[index].var())) {
-            None => {
-                self.backtrack(self.root());
-                self.trail.assign(learned[0], Reason::Decision);
-            }
-            Some(latest) => {
-                learned.swap(1, latest);
-                self.backtrack(self.trail.level_of(learned[1].var()));
-                let clause = self.clauses.add(&learned, Some(glue));
-                self.trail.assign(learned[0], Reason::Clause(clause));
-            }
-        }
+        let standing = Standing {
+            glue,
+            scope: self.analysis.scope,
+            support: self.trace(falsified, &learned, theory),
+        };
+        let level_at = |position: &usize| self.trail.level_of(learned[*position].var());
+        let latest = (1..learned.len()).max_by_key(level_at);
+        self.backtrack(latest.as_ref().map_or(0, level_at).max(self.root()));
+        latest.inspect(|&latest| learned.swap(1, latest));
+        self.store(&learned, standing, true);
         self.analysis.learned = learned;
         self.order.decay();
         self.restarts.note_conflict();
@@ -128,6 +155,11 @@ impl Cdcl {
                     self.order.bump(lit.var());
                     let is_current = self.trail.level_of(lit.var()) == level;
                     if is_current { open += 1 } else { self.analysis.learned.push(!lit) }
+                } else if self.analysis.seen[lit.var().index()] == Seen::No
+                    && self.trail.level_of(lit.var()) > self.analysis.scope
+                {
+                    self.analysis.mark(lit.var(), Seen::Covered);
+                    self.analysis.facts.push(lit);
                 }
             }
             let is_seen = |lit: &Lit| self.analysis.seen[lit.var().index()] != Seen::No;
@@ -139,10 +171,40 @@ impl Cdcl {
                 return self.analysis.learned.insert(0, !lit);
             }
             if let Reason::Clause(clause) = self.trail.reason(lit.var()) {
+                self.analysis.scope = self.analysis.scope.max(self.clauses.scope(clause));
                 self.clauses.note_use(clause, |lits| self.analysis.levels.count(lits, &self.trail));
             }
             self.push_antecedents(lit, theory);
         }
+    }
+
+    /// Finds the scope with which the learned clause must go. The facts of scopes inside that one
+    /// stay in the clause as literals, so that it holds without them.
+    fn place_in_scope(&mut self) {
+        let newest = self.analysis.learned.iter().chain(&self.analysis.facts).max();
+        let mut scope = self.analysis.scope.max(newest.map_or(0, |lit| self.scope_of(lit.var())));
+        let Analysis { facts, learned, .. } = &mut self.analysis;
+        facts.retain(|fact| self.trail.level_of(fact.var()) > scope);
+        if facts.len() > MOST_KEPT_FACTS {
+            facts.clear();
+            scope = self.scopes.len();
+        }
+        learned.extend(facts.drain(..).map(|fact| !fact));
+        self.analysis.scope = scope;
+    }
+
+    /// Whether minimisation may replace a literal by its antecedents.
+    #[inline]
+    fn has_usable_reason(&self, var: BoolVar) -> bool {
+        self.trail.level_of(var) > self.root()
+            && match self.trail.reason(var) {
+                Reason::Decision => false,
+                Reason::Clause(clause) => {
+                    self.analysis.scope == self.root()
+                        || self.clauses.scope(clause) <= self.analysis.scope
+                }
+                Reason::Theory => true,
+            }
     }
 
     /// Drops the literals that the others imply.
@@ -155,7 +217,7 @@ impl Cdcl {
     }
 
     fn is_implied_by_clause<T: Theory + ?Sized>(&mut self, lit: Lit, theory: &mut T) -> bool {
-        if self.trail.reason(lit.var()) == Reason::Decision {
+        if !self.has_usable_reason(lit.var()) {
             return false;
         }
         self.push_antecedents(lit, theory);
@@ -168,12 +230,12 @@ impl Cdcl {
             let Some(next) = self.analysis.pending.pop() else { return true };
             let (seen, level) =
                 (self.analysis.seen[next.var().index()], self.trail.level_of(next.var()));
-            if seen == Seen::Covered || level <= self.root() {
+            if seen == Seen::Covered || level <= self.analysis.scope {
                 continue;
             }
             if seen == Seen::Needed
-                || self.trail.reason(next.var()) == Reason::Decision
                 || !self.analysis.levels.contains(level)
+                || !self.has_usable_reason(next.var())
             {
                 while let Some((failed, _)) = self.analysis.path.pop() {
                     self.analysis.mark(failed.var(), Seen::Needed);
@@ -192,6 +254,9 @@ impl Cdcl {
         let (learned, mut work) = (std::mem::take(&mut self.analysis.learned), 0);
         learned.iter().for_each(|lit| self.analysis.mark(lit.var(), Seen::Covered));
         for &lit in &learned {
+            if self.trail.level_of(lit.var()) <= self.root() {
+                continue;
+            }
             self.push_antecedents(!lit, theory);
             work += self.analysis.pending.len();
             while let Some(var) = self.analysis.pending.pop().map(Lit::var) {
@@ -215,8 +280,10 @@ impl Cdcl {
         is_new
     }
 
-    /// Collects the assumptions that made the assumption `failed` false, and itself.
+    /// Collects the premises and assumptions that made the assumption `failed` false, and itself.
     pub(super) fn find_core<T: Theory + ?Sized>(&mut self, failed: Lit, theory: &mut T) {
+        self.conflict = vec![failed];
+        self.core = premises(&self.trace(None, &[], theory));
         self.core.push(failed);
         self.analysis.pending.push(!failed);
         while let Some(lit) = self.analysis.pending.pop() {

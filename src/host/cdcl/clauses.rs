@@ -1,5 +1,8 @@
 //! The clause arena, and the deletion of learned clauses.
 
+use std::sync::Arc;
+
+use super::record::{Step, Support};
 use super::trail::Trail;
 use super::watches::{Watch, Watches};
 use crate::theory::Lit;
@@ -19,15 +22,28 @@ impl ClauseRef {
     pub const FIRST: ClauseRef = ClauseRef(0);
 }
 
-/// The words before a clause's literals: its length; four times its glue plus its remaining lives;
-/// and where the last search for a watch ended. A permanent clause has the glue 0.
-const HEADER: usize = 3;
+/// The words before a clause's literals: its length; four times its glue (LBD) plus its remaining
+/// lives; the scope with which it goes; and where the last search for a watch ended. A permanent
+/// clause has the glue 0.
+const HEADER: usize = 4;
+
+/// What is known of a clause besides its literals.
+#[derive(Clone)]
+pub(super) struct Standing {
+    /// 0 unless it was learned.
+    pub glue: u32,
+    /// It holds as long as this scope is open.
+    pub scope: usize,
+    pub support: Support,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct Clauses {
     /// Headers are stored as the codes of literals, so that a clause's literals are a plain slice.
     arena: Vec<Lit>,
     pub watches: Watches,
+    /// Of those clauses that have one, in their order.
+    supports: Vec<(ClauseRef, Arc<Step>)>,
 }
 
 impl Clauses {
@@ -36,12 +52,11 @@ impl Clauses {
         ClauseRef(self.arena.len() as u32)
     }
 
-    /// Adds a clause of at least two literals, permanent or learned with a glue.
-    pub fn add(&mut self, lits: &[Lit], glue: Option<u32>) -> ClauseRef {
+    /// Adds a clause of at least two literals.
+    pub fn add(&mut self, lits: &[Lit], Standing { glue, scope, support }: Standing) -> ClauseRef {
         let clause = self.end();
-        self.arena.extend(
-            [lits.len() as u32, glue.map_or(0, |glue| glue << 2 | 1), 2].map(Lit::from_code),
-        );
+        self.supports.extend(support.map(|step| (clause, step)));
+        self.arena.extend([lits.len() as u32, glue << 2 | 1, scope as u32, 2].map(Lit::from_code));
         self.arena.extend_from_slice(lits);
         self.watch(clause);
         clause
@@ -67,25 +82,35 @@ impl Clauses {
         (lits, resume)
     }
 
+    #[inline]
+    pub fn scope(&self, clause: ClauseRef) -> usize {
+        self.arena[clause.0 as usize + 2].index()
+    }
+
+    pub fn support(&self, clause: ClauseRef) -> Support {
+        let position = self.supports.binary_search_by_key(&clause, |it| it.0).ok()?;
+        Some(self.supports[position].1.clone())
+    }
+
     /// The glue and the remaining lives.
     #[inline]
-    fn standing(&self, clause: ClauseRef) -> (u32, u32) {
+    fn usage(&self, clause: ClauseRef) -> (u32, u32) {
         let code = self.arena[clause.0 as usize + 1].code();
         (code >> 2, code & 3)
     }
 
     #[inline]
-    fn set_standing(&mut self, clause: ClauseRef, glue: u32, lives: u32) {
+    fn set_usage(&mut self, clause: ClauseRef, glue: u32, lives: u32) {
         self.arena[clause.0 as usize + 1] = Lit::from_code(glue << 2 | lives);
     }
 
     /// Notes that a clause took part in a conflict, and lowers its glue if `glue` finds it lower.
     #[inline]
     pub fn note_use(&mut self, clause: ClauseRef, glue: impl FnOnce(&[Lit]) -> u32) {
-        let (old, _) = self.standing(clause);
+        let (old, _) = self.usage(clause);
         if old > CORE_GLUE {
             let glue = old.min(glue(self.lits(clause)));
-            self.set_standing(clause, glue, if glue <= MIDDLE_GLUE { 2 } else { 1 });
+            self.set_usage(clause, glue, if glue <= MIDDLE_GLUE { 2 } else { 1 });
         }
     }
 
@@ -98,7 +123,7 @@ impl Clauses {
 
     /// The clauses that were not learned.
     pub fn permanent(&self) -> impl Iterator<Item = &[Lit]> {
-        let is_permanent = |&clause: &ClauseRef| self.standing(clause).0 == 0;
+        let is_permanent = |&clause: &ClauseRef| self.usage(clause).0 == 0;
         self.since(ClauseRef::FIRST).filter(is_permanent).map(|clause| self.lits(clause))
     }
 
@@ -120,23 +145,42 @@ impl Clauses {
         watched.into_iter().for_each(|lit| self.watches.remove_from(lit, start));
     }
 
-    /// Drops the clauses from `start` on; only the first `vars` variables will remain.
-    pub fn truncate(&mut self, start: ClauseRef, vars: usize) {
+    /// Drops the clauses from `start` on; only the first `vars` variables will remain. Returns those
+    /// that hold in the scope `root`.
+    pub fn truncate(
+        &mut self,
+        start: ClauseRef,
+        vars: usize,
+        root: usize,
+    ) -> Vec<(Vec<Lit>, Standing)> {
+        let survivor = |clause| {
+            let (glue, scope, support) =
+                (self.usage(clause).0, self.scope(clause), self.support(clause));
+            (self.lits(clause).to_vec(), Standing { glue, scope, support })
+        };
+        let survivors =
+            self.since(start).filter(|&it| self.scope(it) <= root).map(survivor).collect();
         self.unwatch(start, vars);
         self.arena.truncate(start.0 as usize);
+        self.supports.truncate(self.supports.partition_point(|it| it.0 < start));
+        survivors
     }
 
-    /// Compacts the clauses from `start` on, without the satisfied ones and most
-    /// of the learned ones that have gone unused. The trail must be at the root, whose reasons are
-    /// never read. Returns the work done.
-    pub fn reduce(&mut self, start: ClauseRef, trail: &Trail) -> usize {
-        let clauses: Vec<ClauseRef> = self.since(start).collect();
+    /// Compacts the clauses, without the satisfied ones and most of the learned ones that have gone
+    /// unused, and moves the increasing `marks` along. The trail must be at the root, whose reasons
+    /// are never read. Returns the work done.
+    pub fn reduce<'a>(
+        &mut self,
+        marks: impl Iterator<Item = &'a mut ClauseRef>,
+        trail: &Trail,
+    ) -> usize {
+        let clauses: Vec<ClauseRef> = self.since(ClauseRef::FIRST).collect();
         let mut idle = Vec::new();
         for &clause in &clauses {
-            match self.standing(clause) {
+            match self.usage(clause) {
                 (..=CORE_GLUE, _) => {}
                 (glue, 0) => idle.push((glue, self.lits(clause).len(), clause)),
-                (glue, lives) => self.set_standing(clause, glue, lives - 1),
+                (glue, lives) => self.set_usage(clause, glue, lives - 1),
             }
         }
         idle.sort_unstable_by_key(|&(glue, length, clause)| {
@@ -146,18 +190,27 @@ impl Clauses {
             idle[idle.len() / KEPT_ONE_IN..].iter().map(|it| it.2).collect();
         doomed.sort_unstable();
 
-        self.unwatch(start, trail.vars());
-        let (work, mut end) = (self.arena.len() - start.0 as usize, start.0 as usize);
+        self.watches.clear();
+        let mut supports = std::mem::take(&mut self.supports).into_iter().peekable();
+        let (work, mut end, mut marks) = (self.arena.len(), 0, marks.peekable());
         for clause in clauses {
-            let satisfied = self.lits(clause).iter().any(|&lit| trail.value(lit) == Some(true));
+            while let Some(mark) = marks.next_if(|mark| **mark <= clause) {
+                *mark = ClauseRef(end as u32);
+            }
+            let satisfied = self.lits(clause).iter().any(|&lit| {
+                trail.value(lit) == Some(true) && trail.level_of(lit.var()) <= self.scope(clause)
+            });
+            let support = supports.next_if(|it| it.0 == clause);
             if !satisfied && doomed.binary_search(&clause).is_err() {
                 let whole = clause.0 as usize..self.range(clause).end;
                 self.arena.copy_within(whole.clone(), end);
                 self.watch(ClauseRef(end as u32));
+                self.supports.extend(support.map(|(_, step)| (ClauseRef(end as u32), step)));
                 end += whole.len();
             }
         }
         self.arena.truncate(end);
+        marks.for_each(|mark| *mark = self.end());
         work
     }
 }

@@ -2,9 +2,13 @@
 
 mod analyze;
 mod clauses;
+mod decide;
+mod frontier;
 mod order;
 mod propagate;
+mod record;
 mod restarts;
+mod scopes;
 mod search;
 mod trail;
 mod watches;
@@ -17,18 +21,13 @@ use crate::statistics::Statistics;
 use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
 use analyze::Analysis;
-use clauses::{ClauseRef, Clauses};
+use clauses::{ClauseRef, Clauses, Standing};
+use frontier::Frontier;
 use order::Order;
+use record::{Record, Support};
 use restarts::Restarts;
+use scopes::Scope;
 use trail::{Reason, Trail};
-
-/// What existed when a scope was opened.
-#[derive(Clone)]
-struct Scope {
-    vars: usize,
-    clauses: ClauseRef,
-    was_refuted: bool,
-}
 
 /// A CDCL SAT solver that drives any [`Theory`]. See [`Arithmetic`](crate::theory::Arithmetic) for
 /// an example.
@@ -43,7 +42,19 @@ pub struct Cdcl {
     /// Each scope is a level without a decision, and the innermost one is the *root*. What is
     /// assigned or learned at the root holds until its scope is closed.
     scopes: Vec<Scope>,
-    is_refuted: bool,
+    /// Facts at the root that hold in an outer scope too, each with what is known of it.
+    lasting_facts: Vec<(Lit, Standing)>,
+    /// Whether a search ends once the frontier is satisfied. If not, it assigns every variable.
+    is_lazy: bool,
+    frontier: Frontier,
+    /// Literals that a lemma has asked to be decided.
+    requests: Vec<Lit>,
+    /// The assumptions of the last call. Each has a level, from the root up.
+    assumptions: Vec<Lit>,
+    conflicts_in_call: u64,
+    record: Record,
+    /// If the clauses at the root have no model: what that rests on.
+    refutation: Option<Support>,
     core: Vec<Lit>,
     /// A clause that is false, while it is analysed; otherwise scratch space.
     conflict: Vec<Lit>,
@@ -75,10 +86,7 @@ impl Cdcl {
     /// Adds a clause. Variables up to the greatest in it are created if need be; but see
     /// [`new_var`](Self::new_var).
     pub fn add_clause(&mut self, clause: &[Lit]) {
-        self.cover(clause);
-        self.backtrack(self.root());
-        self.insert(clause);
-        self.clauses.watches.tidy();
+        self.add_duty(None, clause);
     }
 
     /// Decides the clauses modulo `theory`, with the `assumptions` true for this call only. After
@@ -93,8 +101,9 @@ impl Cdcl {
         budget: &mut Budget,
     ) -> Verdict {
         self.feed.replay();
+        self.backtrack(self.root());
         self.begin(assumptions);
-        Verdict::of(self.search(theory, assumptions, budget))
+        Verdict::of(self.search(theory, budget))
     }
 
     /// After [`Verdict::Sat`]: the value of a variable.
@@ -112,20 +121,52 @@ impl Cdcl {
         self.statistics
     }
 
+    /// A solver that assigns only as much as its [duties](Self::add_duty) need.
+    pub(crate) fn lazy() -> Cdcl {
+        Cdcl { is_lazy: true, ..Cdcl::default() }
+    }
+
+    /// Adds a clause. A lazy solver may leave it unsatisfied while the `trigger`, whose negation is
+    /// among its literals, has no value.
+    pub(crate) fn add_duty(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
+        self.cover(clause);
+        self.backtrack(self.root());
+        if self.is_lazy && clause.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
+            let trigger = trigger.filter(|&lit| self.trail.value(lit).is_none());
+            let is_open = |&lit: &Lit| self.trail.value(lit).is_none() && Some(!lit) != trigger;
+            let open = clause.iter().copied().filter(is_open);
+            // Propagation sees to a clause with one literal left.
+            if open.clone().nth(1).is_some() {
+                self.frontier.add(trigger, open);
+            }
+        }
+        self.insert(clause);
+        self.clauses.watches.tidy();
+    }
+
     /// Prepares a [`search`](Self::search) with the same theory as before, whose new atoms are on
     /// new variables.
     pub(crate) fn begin(&mut self, assumptions: &[Lit]) {
         self.cover(assumptions);
-        self.backtrack(self.root());
+        let shared = self.assumptions.iter().zip(assumptions).take_while(|(a, b)| a == b).count();
+        self.backtrack(self.root() + shared);
+        assumptions.clone_into(&mut self.assumptions);
+        self.conflicts_in_call = 0;
+        self.requests.clear();
         self.core.clear();
         self.clauses.watches.tidy();
+    }
+
+    /// Takes back the decisions and assumptions of the last search.
+    pub(crate) fn retreat(&mut self) {
+        self.backtrack(self.root());
     }
 
     /// Starts afresh but for the learned clauses, with `phases` as the values to try first.
     pub(crate) fn rephase<T: Theory + ?Sized>(&mut self, theory: &mut T, phases: &[Lit]) {
         self.backtrack(self.root());
         self.sync(theory);
-        phases.iter().for_each(|&lit| self.order.release(lit));
+        phases.iter().for_each(|&lit| self.order.save(lit));
         self.order.reset();
     }
 
@@ -150,6 +191,10 @@ impl Cdcl {
         self.clauses.end().0 as usize
     }
 
+    pub(crate) fn conflicts_in_call(&self) -> u64 {
+        self.conflicts_in_call
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.seed
     }
@@ -158,51 +203,47 @@ impl Cdcl {
         self.trail.vars()
     }
 
-    pub(crate) fn push_scope(&mut self) {
-        self.backtrack(self.root());
-        self.is_refuted = self.is_refuted || self.propagate().0.is_some();
-        self.scopes.push(Scope {
-            vars: self.trail.vars(),
-            clauses: self.clauses.end(),
-            was_refuted: self.is_refuted,
-        });
-        self.trail.open_level();
-    }
-
-    /// Forgets the variables and clauses of the innermost scope, and all that was learned in it.
-    pub(crate) fn pop_scope<T: Theory + ?Sized>(&mut self, theory: &mut T) {
-        let scope = self.scopes.pop().expect("a scope is open");
-        self.backtrack(self.root());
-        self.clauses.truncate(scope.clauses, scope.vars);
-        self.resize(scope.vars);
-        self.is_refuted = scope.was_refuted;
-        self.sync(theory);
-    }
-
-    fn root(&self) -> usize {
-        self.scopes.len()
-    }
-
     fn value_at_root(&self, lit: Lit) -> Option<bool> {
         self.trail.value(lit).filter(|_| self.trail.level_of(lit.var()) <= self.root())
     }
 
     fn resize(&mut self, vars: usize) {
+        let old = self.trail.vars();
         self.trail.resize(vars);
+        self.frontier.resize(vars);
+        self.record.resize(vars);
         self.clauses.watches.resize(vars);
         self.order.resize(vars);
         self.analysis.resize(vars);
+        if !self.is_lazy {
+            (old..vars).for_each(|index| self.order.offer(BoolVar::new(index)));
+        }
     }
 
     fn cover(&mut self, lits: &[Lit]) {
-        self.resize(
-            lits.iter().map(|lit| lit.var().index() + 1).fold(self.trail.vars(), usize::max),
-        );
+        let vars = lits.iter().map(|lit| lit.var().index() + 1).max();
+        if let Some(vars) = vars.filter(|&vars| vars > self.trail.vars()) {
+            self.resize(vars);
+        }
+    }
+
+    fn open_level(&mut self) {
+        self.trail.open_level();
+        self.frontier.open_level();
     }
 
     fn backtrack(&mut self, level: usize) {
         if level < self.trail.level() {
-            self.trail.backtrack(level, |lit| self.order.release(lit));
+            self.frontier.backtrack(level);
+            self.trail.backtrack(level, |lit| {
+                self.order.save(lit);
+                if !self.is_lazy {
+                    self.order.offer(lit.var());
+                } else if self.frontier.mentions(lit.var()) {
+                    self.order.offer_if_active(lit.var());
+                }
+            });
+            self.record.backtrack(self.trail.lits().len());
             self.feed.backtrack(level, self.trail.lits().len());
         }
     }
@@ -215,7 +256,6 @@ impl Cdcl {
     /// Adds a permanent clause at any level, backtracking as far as its watches need.
     fn insert(&mut self, clause: &[Lit]) {
         let mut lits = std::mem::take(&mut self.conflict);
-        let (trail, root) = (&self.trail, self.root());
         let at_root = |lit| self.value_at_root(lit);
         lits.clear();
         lits.extend(clause.iter().filter(|&&lit| at_root(lit) != Some(false)));
@@ -224,32 +264,53 @@ impl Cdcl {
         if !lits.iter().any(|&lit| at_root(lit).is_some())
             && !lits.windows(2).any(|pair| pair[0] == !pair[1])
         {
-            // The literals that will be false last come first.
-            let lifetime = |lit: Lit| {
-                if trail.value(lit) == Some(false) { trail.level_of(lit.var()) } else { usize::MAX }
-            };
-            lits.sort_by_key(|&lit| std::cmp::Reverse(lifetime(lit)));
-            match lits[..] {
-                [] => self.is_refuted = true,
-                [unit] => {
-                    self.backtrack(root);
-                    self.trail.assign(unit, Reason::Decision);
+            let support = self.support_without_facts(None, clause);
+            self.attach(&mut lits, Standing { glue: 0, scope: self.root(), support });
+        }
+        self.conflict = lits;
+    }
+
+    /// Watches a clause without repeats, and propagates it if it is unit.
+    fn attach(&mut self, lits: &mut [Lit], standing: Standing) {
+        let (trail, root) = (&self.trail, self.root());
+        // The literals that will be false last come first.
+        let lifetime = |lit: Lit| {
+            if trail.value(lit) == Some(false) { trail.level_of(lit.var()) } else { usize::MAX }
+        };
+        lits.sort_by_key(|&lit| std::cmp::Reverse(lifetime(lit)));
+        let level_at = |position: usize| lits.get(position).map_or(0, |&lit| lifetime(lit));
+        let (first_level, second_level) = (level_at(0), level_at(1));
+        if first_level <= root {
+            let support = self.support_without_facts(standing.support.clone(), lits);
+            self.refutation.get_or_insert(support);
+        } else if second_level != usize::MAX {
+            self.backtrack(root.max(second_level - usize::from(first_level == second_level)));
+        }
+        let is_false = |lit: &Lit| self.trail.value(*lit) == Some(false);
+        let is_unit = lits.first().is_some_and(|&it| self.trail.value(it).is_none())
+            && lits.get(1).is_none_or(is_false);
+        self.store(lits, standing, is_unit);
+    }
+
+    /// Keeps a clause whose first two literals are fit to be watched, and if it `is_unit` assigns
+    /// the first.
+    fn store(&mut self, lits: &[Lit], standing: Standing, is_unit: bool) {
+        match *lits {
+            [] => {}
+            [fact] => {
+                if is_unit {
+                    self.assign_fact(fact, standing.support.clone());
                 }
-                [first, second, ..] => {
-                    let (first_level, second_level) = (lifetime(first), lifetime(second));
-                    let clause = self.clauses.add(&lits, None);
-                    if second_level != usize::MAX {
-                        self.backtrack(second_level - usize::from(first_level == second_level));
-                        if self.trail.value(first).is_none()
-                            && self.trail.value(second) == Some(false)
-                        {
-                            self.trail.assign(first, Reason::Clause(clause));
-                        }
-                    }
+                self.lasting_facts
+                    .extend((standing.scope < self.root()).then_some((fact, standing)));
+            }
+            [first, ..] => {
+                let clause = self.clauses.add(lits, standing);
+                if is_unit {
+                    self.trail.assign(first, Reason::Clause(clause));
                 }
             }
         }
-        self.conflict = lits;
     }
 }
 

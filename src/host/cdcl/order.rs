@@ -1,4 +1,4 @@
-//! Which variable to decide next: the one most active in recent conflicts.
+//! Which variable to decide next: the one most active in recent conflicts (VSIDS).
 
 use crate::random::Random;
 use crate::theory::{BoolVar, Lit};
@@ -8,7 +8,7 @@ const DECAY: f64 = 0.95;
 const RESCALE_AT: f64 = 1e100;
 const ABSENT: u32 = u32::MAX;
 
-/// A binary max-heap on activity that holds at least the unassigned variables.
+/// A binary max-heap on activity.
 #[derive(Clone)]
 pub(super) struct Order {
     heap: Vec<BoolVar>,
@@ -58,16 +58,33 @@ impl Order {
         let shuffle = &mut self.shuffle;
         self.activities.resize_with(vars, || shuffle.as_mut().map_or(0.0, jitter));
         self.phases.resize(vars, false);
-        (old..vars).for_each(|index| self.release(BoolVar::new(index).lit(false)));
     }
 
-    /// Makes the variable of `lit` available for decisions, with `lit` as its saved phase.
+    /// Makes `lit` the saved phase of its variable.
     #[inline]
-    pub fn release(&mut self, lit: Lit) {
+    pub fn save(&mut self, lit: Lit) {
         self.phases[lit.var().index()] = lit.value();
-        if self.positions[lit.var().index()] == ABSENT {
-            self.heap.push(lit.var());
+    }
+
+    #[inline]
+    pub fn saved(&self, var: BoolVar) -> Lit {
+        var.lit(self.phases[var.index()])
+    }
+
+    /// Makes a variable available for decisions.
+    #[inline]
+    pub fn offer(&mut self, var: BoolVar) {
+        if self.positions[var.index()] == ABSENT {
+            self.heap.push(var);
             self.sift_up(self.heap.len() - 1);
+        }
+    }
+
+    /// The same, if the variable has been in a conflict.
+    #[inline]
+    pub fn offer_if_active(&mut self, var: BoolVar) {
+        if self.activities[var.index()] > 0.0 {
+            self.offer(var);
         }
     }
 
@@ -75,7 +92,7 @@ impl Order {
     pub fn pop(&mut self) -> Option<Lit> {
         let var = *self.heap.first()?;
         self.remove(0);
-        Some(var.lit(self.phases[var.index()]))
+        Some(self.saved(var))
     }
 
     #[inline]

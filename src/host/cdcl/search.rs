@@ -1,6 +1,7 @@
 //! The main loop, and the solver's side of the conversation with the theory.
 
-use super::{Cdcl, ClauseRef, Reason};
+use super::record::premises;
+use super::{Cdcl, Reason};
 use crate::budget::{Budget, Stop};
 use crate::theory::{BoolVar, Effort, Finding, Host, Lit, Theory};
 
@@ -45,10 +46,9 @@ impl Cdcl {
     pub(crate) fn search<T: Theory + ?Sized>(
         &mut self,
         theory: &mut T,
-        assumptions: &[Lit],
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        let answer = self.search_for(u64::MAX, theory, assumptions, budget)?;
+        let answer = self.search_for(u64::MAX, theory, budget)?;
         Ok(answer.expect("no count of steps exceeds the greatest"))
     }
 
@@ -58,54 +58,76 @@ impl Cdcl {
         &mut self,
         steps: u64,
         theory: &mut T,
-        assumptions: &[Lit],
         budget: &mut Budget,
     ) -> Result<Option<bool>, Stop> {
         let start = budget.spent();
-        while !self.is_refuted {
+        while self.refutation.is_none() {
             if budget.spent() - start > steps {
                 return Ok(None);
             }
-            let (falsified, mut work) = self.propagate();
-            if let Some(clause) = falsified {
-                self.clauses.note_use(clause, |_| u32::MAX);
-                self.conflict.clear();
-                self.conflict.extend_from_slice(self.clauses.lits(clause));
-                work += self.learn(theory);
-            }
-            budget.spend(1 + work)?;
-            if falsified.is_some() || !self.consult(theory, Effort::Partial, budget)? {
+            // The theory hears the assumptions all at once.
+            let placed = self.trail.level() - self.root();
+            let is_assuming = (1..self.assumptions.len()).contains(&placed);
+            if !self.propagate_and_learn(theory, budget)?
+                || !(is_assuming || self.consult(theory, Effort::Partial, budget)?)
+            {
                 continue;
             }
-            if self.restarts.take_restart() {
-                self.restart(budget)?;
-            } else if let Some(&assumption) = assumptions.get(self.trail.level() - self.root()) {
+            if let Some(&assumption) = self.assumptions.get(placed) {
                 if self.trail.value(assumption) == Some(false) {
                     self.find_core(assumption, theory);
                     return Ok(Some(false));
                 }
+                if placed == 0 {
+                    self.frontier.activate(&self.trail);
+                }
                 self.decide(assumption);
-            } else if let Some(saved) = self.next_unassigned() {
+                continue;
+            }
+            if self.restarts.take_restart() {
+                self.restart(budget)?;
+                continue;
+            }
+            let mut work = 0;
+            if let Some(lit) = self.choose(theory, &mut work) {
                 self.statistics.decisions += 1;
-                self.decide(
-                    theory.phase(saved.var()).map_or(saved, |value| saved.var().lit(value)),
-                );
+                self.decide(lit);
             } else if self.consult(theory, Effort::Final, budget)? {
                 return Ok(Some(true));
             }
+            budget.spend(work)?;
         }
+        self.core = self.refutation.iter().flat_map(premises).collect();
         Ok(Some(false))
     }
 
-    fn next_unassigned(&mut self) -> Option<Lit> {
-        if self.trail.lits().len() == self.trail.vars() {
-            return None;
-        }
-        std::iter::from_fn(|| self.order.pop()).find(|&lit| self.trail.value(lit).is_none())
+    /// At the root: finds the facts that follow by propagation, in the clauses and in the theory.
+    pub(super) fn settle<T: Theory + ?Sized>(
+        &mut self,
+        theory: &mut T,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        while !(self.refutation.is_some()
+            || self.propagate_and_learn(theory, budget)?
+                && self.consult(theory, Effort::Partial, budget)?)
+        {}
+        Ok(())
+    }
+
+    /// Returns whether there was no conflict.
+    #[inline]
+    fn propagate_and_learn<T: Theory + ?Sized>(
+        &mut self,
+        theory: &mut T,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let (falsified, mut work) = self.propagate();
+        work += falsified.map_or(0, |clause| self.learn_from_clause(clause, theory));
+        budget.spend(1 + work).map(|()| falsified.is_none())
     }
 
     fn decide(&mut self, lit: Lit) {
-        self.trail.open_level();
+        self.open_level();
         if self.trail.value(lit).is_none() {
             self.trail.assign(lit, Reason::Decision);
         }
@@ -114,12 +136,14 @@ impl Cdcl {
     fn restart(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         self.statistics.restarts += 1;
         self.clauses.watches.tidy();
-        self.backtrack(self.root());
         if !self.restarts.take_reduction() {
+            self.backtrack(self.root() + self.assumptions.len());
             return Ok(());
         }
-        let start = self.scopes.last().map_or(ClauseRef::FIRST, |scope| scope.clauses);
-        budget.spend(self.clauses.reduce(start, &self.trail))
+        self.backtrack(self.root());
+        self.record_facts(|_, _| {});
+        let marks = self.scopes.iter_mut().map(|scope| &mut scope.clauses);
+        budget.spend(self.clauses.reduce(marks, &self.trail))
     }
 
     /// Lets the theory check, and acts on what it says. Returns whether nothing came of it.
@@ -130,28 +154,37 @@ impl Cdcl {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         self.sync(theory);
+        let assigned = self.trail.lits().len();
         let mut listener =
             Listener { solver: self, has_conflict: false, clash: None, lemmas: Vec::new() };
         let finding = theory.check(effort, &mut listener, budget);
         let Listener { has_conflict, clash, lemmas, .. } = listener;
+        if self.record.is_on {
+            self.record_facts(|lit, antecedents| theory.explain(lit, antecedents));
+        }
         if let (false, Some(lit)) = (has_conflict, clash) {
             self.conflict.clear();
             self.conflict.push(!lit);
             theory.explain(lit, &mut self.conflict);
             self.conflict.iter_mut().for_each(|lit| *lit = !*lit);
         }
-        let work = if has_conflict || clash.is_some() { self.learn(theory) } else { 0 };
+        let work = if has_conflict || clash.is_some() { self.learn(None, theory) } else { 0 };
         for lemma in lemmas {
             self.cover(&lemma);
             if let Some(&preferred) = lemma.first().filter(|&&lit| self.trail.value(lit).is_none())
             {
-                self.order.release(preferred);
+                self.order.save(preferred);
+            }
+            if self.is_lazy && lemma.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
+                self.requests.extend(lemma.iter().find(|&&lit| self.trail.value(lit).is_none()));
             }
             self.insert(&lemma);
         }
         budget.spend(work)?;
-        let is_settled = self.trail.is_propagated()
-            && (effort == Effort::Partial || self.trail.lits().len() == self.trail.vars());
+        let is_settled = self.trail.lits().len() == assigned
+            && (effort == Effort::Partial
+                || self.is_lazy
+                || self.trail.lits().len() == self.trail.vars());
         Ok(finding? == Finding::Consistent && clash.is_none() && is_settled)
     }
 }

@@ -87,10 +87,6 @@ impl Trail {
         self.lits.get(self.propagated).copied().inspect(|_| self.propagated += 1)
     }
 
-    pub fn is_propagated(&self) -> bool {
-        self.propagated == self.lits.len()
-    }
-
     pub fn backtrack(&mut self, level: usize, mut released: impl FnMut(Lit)) {
         for lit in self.lits.drain(self.starts[level]..).rev() {
             self.values[lit.index()] = None;

@@ -95,6 +95,11 @@ impl Watches {
         self.remove(lit, kept..range.end);
     }
 
+    /// Empties every list.
+    pub fn clear(&mut self) {
+        self.lists.iter_mut().for_each(|list| list.length = 0);
+    }
+
     /// Lays the lists out in order again, once a fifth of the slots is abandoned.
     pub fn tidy(&mut self) {
         if 5 * self.abandoned <= self.slots.len() + self.lists.len() {

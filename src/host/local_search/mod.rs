@@ -45,19 +45,29 @@ impl Steerable for Arithmetic {
     }
 }
 
-/// Whether the host's clauses have a model under the `assumptions`.
+fn first_turn(host: &Cdcl) -> u64 {
+    HEAD_START + HEAD_START_PER_WORD * host.size() as u64
+}
+
+/// Begins a check with the host alone, and returns its answer if it has one soon.
+pub(crate) fn head_start(
+    host: &mut Cdcl,
+    theory: &mut impl Theory,
+    assumptions: &[Lit],
+    budget: &mut Budget,
+) -> Result<Option<bool>, Stop> {
+    host.begin(assumptions);
+    host.search_for(first_turn(host), theory, budget)
+}
+
+/// After the [`head_start`]: whether the host's clauses have a model under the `assumptions`.
 pub(crate) fn solve(
     host: &mut Cdcl,
     theory: &mut impl Steerable,
     assumptions: &[Lit],
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
-    host.begin(assumptions);
-    let start = host.statistics().conflicts;
-    let mut host_steps = HEAD_START + HEAD_START_PER_WORD * host.size() as u64;
-    if let Some(answer) = host.search_for(host_steps, theory, assumptions, budget)? {
-        return Ok(answer);
-    }
+    let mut host_steps = first_turn(host);
     let percentage = percentage_of_atoms(host, theory.arithmetic());
     if percentage >= LEAST_ARITHMETIC
         && let Some(mut walk) = set_up(host, theory.arithmetic(), assumptions, budget)?
@@ -66,20 +76,20 @@ pub(crate) fn solve(
         let mut walk_steps = host_steps / 100 * percentage;
         let mut steered_at = 0;
         while budget.attempt(walk_steps, |budget| walk.run(budget))?.is_none() {
-            let conflicts = host.statistics().conflicts - start;
+            let conflicts = host.conflicts_in_call();
             if is_time_to_steer(conflicts - steered_at, steered_at) {
                 steer(host, theory, &walk);
                 steered_at = conflicts;
             }
             host_steps = host_steps.saturating_add(host_steps / 100 * GROWTH);
             walk_steps = walk_steps.saturating_add(walk_steps / 10_000 * GROWTH * percentage);
-            if let Some(answer) = host.search_for(host_steps, theory, assumptions, budget)? {
+            if let Some(answer) = host.search_for(host_steps, theory, budget)? {
                 return Ok(answer);
             }
         }
         steer(host, theory, &walk);
     }
-    host.search(theory, assumptions, budget)
+    host.search(theory, budget)
 }
 
 /// Whether a point that is no solution should restart the host, given its conflicts `since` the last

@@ -60,7 +60,7 @@ fn the_host_follows_a_finished_walk_without_a_conflict_or_a_pivot() {
             finished += 1;
             let Problem { host, theory } = &mut problem;
             steer(host, theory, &walk);
-            assert_eq!(host.search(theory, &[], &mut Budget::unlimited()), Ok(true));
+            assert_eq!(host.search(theory, &mut Budget::unlimited()), Ok(true));
             let work = (host.statistics().conflicts, theory.statistics().pivots);
             assert_eq!(work, (0, 0), "seed {seed}");
         }
@@ -95,11 +95,10 @@ fn schedule(jobs: usize, machines: i64, deadline: i64) -> Problem {
 fn a_schedule_without_slack_is_found_within_few_steps() {
     let Problem { host, theory } = &mut schedule(16, 8, 8);
     let limits = Limits::new().steps(2_000_000);
-    assert_eq!(
-        host.clone().search(&mut theory.clone(), &[], &mut limits.start()),
-        Err(Stop::Steps)
-    );
-    assert_eq!(solve(host, theory, &[], &mut limits.start()), Ok(true));
+    assert_eq!(host.clone().search(&mut theory.clone(), &mut limits.start()), Err(Stop::Steps));
+    let budget = &mut limits.start();
+    assert_eq!(head_start(host, theory, &[], budget), Ok(None));
+    assert_eq!(solve(host, theory, &[], budget), Ok(true));
 }
 
 #[test]

@@ -1,0 +1,45 @@
+//! Choosing the next decision.
+//!
+//! A lazy solver decides only variables that an unsatisfied duty waits for: after a conflict the most
+//! active of them (VSIDS), and otherwise one of the oldest such duty, which needs no heap.
+
+use super::Cdcl;
+use crate::theory::{Lit, Theory};
+
+impl Cdcl {
+    /// The literal to decide, or `None` if the assignment suffices.
+    pub(super) fn choose<T: Theory + ?Sized>(
+        &mut self,
+        theory: &T,
+        work: &mut usize,
+    ) -> Option<Lit> {
+        let Cdcl { trail, frontier, order, requests, .. } = self;
+        let preferred =
+            |saved: Lit| theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it));
+        if !self.is_lazy {
+            let is_total = trail.lits().len() == trail.vars();
+            let mut unassigned =
+                std::iter::from_fn(|| order.pop()).filter(|&it| trail.value(it).is_none());
+            return if is_total { None } else { unassigned.next().map(preferred) };
+        }
+        *work += frontier.activate(trail);
+        while let Some(lit) = requests.pop() {
+            if trail.value(lit).is_none() {
+                return Some(lit);
+            }
+        }
+        // A seed acts through the activities.
+        if self.conflicts_in_call > 0 || self.seed != 0 {
+            frontier.index(trail, |var| order.offer_if_active(var));
+            while let Some(saved) = order.pop() {
+                if trail.value(saved).is_none() && frontier.waits_for(saved.var(), trail, work) {
+                    return Some(preferred(saved));
+                }
+            }
+        }
+        let duty = frontier.first_open(trail, work)?;
+        let mut open = duty.iter().copied().filter(|&it| trail.value(it).is_none());
+        let agrees = open.clone().find(|&lit| preferred(order.saved(lit.var())) == lit);
+        Some(agrees.or(open.next()).expect("a clause without a free literal would be a conflict"))
+    }
+}

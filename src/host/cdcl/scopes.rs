@@ -1,0 +1,68 @@
+//! Scopes of clauses, and what outlives them.
+//!
+//! Scope `n` is level `n` of the trail, a level without a decision. Each learned clause notes the
+//! innermost scope whose clauses, facts or variables went into it, and lasts as long as that one.
+
+use super::{Cdcl, ClauseRef, Support};
+use crate::budget::Budget;
+use crate::theory::{BoolVar, Theory};
+
+/// What existed when a scope was opened.
+#[derive(Clone)]
+pub(super) struct Scope {
+    vars: usize,
+    pub clauses: ClauseRef,
+    duties: usize,
+    lasting_facts: usize,
+    refutation: Option<Support>,
+}
+
+impl Cdcl {
+    /// Opens a scope, once the present one has the facts that follow from its clauses.
+    pub(crate) fn push_scope<T: Theory + ?Sized>(&mut self, theory: &mut T, budget: &mut Budget) {
+        self.backtrack(self.root());
+        // After a stop the facts are found later, in the new scope.
+        let _ = self.settle(theory, budget);
+        if let (Some(falsified), _) = self.propagate() {
+            self.learn_from_clause(falsified, theory);
+        }
+        self.record_facts(|_, _| {});
+        self.frontier.activate(&self.trail);
+        self.scopes.push(Scope {
+            vars: self.trail.vars(),
+            clauses: self.clauses.end(),
+            duties: self.frontier.duties(),
+            lasting_facts: self.lasting_facts.len(),
+            refutation: self.refutation.clone(),
+        });
+        self.open_level();
+    }
+
+    /// Forgets the variables and clauses of the innermost scope, and what was learned from them.
+    pub(crate) fn pop_scope<T: Theory + ?Sized>(&mut self, theory: &mut T) {
+        let scope = self.scopes.pop().expect("a scope is open");
+        self.backtrack(self.root());
+        self.requests.clear();
+        let survivors = self.clauses.truncate(scope.clauses, scope.vars, self.root());
+        self.frontier.truncate(scope.duties);
+        self.resize(scope.vars);
+        self.refutation = scope.refutation;
+        for (fact, standing) in self.lasting_facts.split_off(scope.lasting_facts) {
+            self.attach(&mut [fact], standing);
+        }
+        for (mut lits, standing) in survivors {
+            self.attach(&mut lits, standing);
+        }
+        self.sync(theory);
+    }
+
+    #[inline]
+    pub(super) fn root(&self) -> usize {
+        self.scopes.len()
+    }
+
+    /// The scope in which a variable was created.
+    pub(super) fn scope_of(&self, var: BoolVar) -> usize {
+        self.scopes.partition_point(|scope| scope.vars <= var.index())
+    }
+}
