@@ -136,6 +136,11 @@ impl<V> Memo<V> {
         is_new
     }
 
+    /// The indices of the entries from this position on.
+    pub fn indices_from(&self, position: usize) -> impl Iterator<Item = usize> {
+        self.entries[position..].iter().map(|(index, _)| *index as usize)
+    }
+
     pub fn truncate(&mut self, len: usize) {
         self.entries.drain(len..).for_each(|(index, _)| self.positions[index as usize] = 0);
     }

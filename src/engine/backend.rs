@@ -49,11 +49,12 @@ impl Backend {
             solve,
             vars: 0,
             clauses: Vec::new(),
+            premises: Vec::new(),
             scopes: Vec::new(),
             answer: None,
         };
         solve.map_or_else(
-            || Backend::Builtin(Box::default()),
+            || Backend::Builtin(Box::new(Cdcl::lazy())),
             |solve| Backend::Foreign(replay(solve)),
         )
     }
@@ -75,10 +76,18 @@ impl Backend {
         }
     }
 
-    pub fn add_clause(&mut self, clause: &[Lit]) {
+    pub fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         match self {
-            Backend::Builtin(host) => host.add_clause(clause),
+            Backend::Builtin(host) => host.add_duty(trigger, clause),
             Backend::Foreign(replay) => replay.clauses.push(clause.to_vec()),
+        }
+    }
+
+    /// Makes `lit`, whose variable is new, true until its scope goes. A core names it if it is needed.
+    pub fn add_premise(&mut self, lit: Lit) {
+        match self {
+            Backend::Builtin(host) => host.add_premise(lit),
+            Backend::Foreign(replay) => replay.premises.push(lit),
         }
     }
 
@@ -92,9 +101,9 @@ impl Backend {
         }
     }
 
-    pub fn push(&mut self, plugin: &mut Plugin) {
+    pub fn push(&mut self, plugin: &mut Plugin, budget: &mut Budget) {
         match self {
-            Backend::Builtin(host) => host.push_scope(plugin, &mut Budget::unlimited()),
+            Backend::Builtin(host) => host.push_scope(plugin, budget),
             Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
         }
     }
@@ -106,6 +115,9 @@ impl Backend {
             Backend::Foreign(replay) => {
                 let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
                 replay.vars = vars;
+                replay
+                    .premises
+                    .truncate(replay.premises.partition_point(|lit| lit.var().index() < vars));
                 replay.clauses.truncate(clauses);
             }
         }
@@ -119,10 +131,10 @@ impl Backend {
     ) -> Verdict {
         match self {
             Backend::Builtin(host) => {
-                host.begin(assumptions);
                 Verdict::of(local_search::solve(host, plugin, assumptions, budget))
             }
             Backend::Foreign(replay) => {
+                let assumptions = &[&replay.premises, assumptions].concat();
                 let answer =
                     (replay.solve)(&replay.clauses, replay.vars, plugin, assumptions, budget);
                 replay.answer.insert(answer).verdict
@@ -130,12 +142,10 @@ impl Backend {
         }
     }
 
-    pub fn value(&self, var: BoolVar) -> bool {
+    pub fn value(&self, var: BoolVar) -> Option<bool> {
         match self {
-            Backend::Builtin(host) => host.value(var) == Some(true),
-            Backend::Foreign(replay) => {
-                replay.answer.as_ref().and_then(|it| it.values.get(var.index())) == Some(&true)
-            }
+            Backend::Builtin(host) => host.value(var),
+            Backend::Foreign(replay) => replay.answer.as_ref()?.values.get(var.index()).copied(),
         }
     }
 

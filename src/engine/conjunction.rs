@@ -27,7 +27,8 @@ pub(super) fn check(
     solver.set_options(Options::new().engine(Engine::Propagation))?;
     let (mut images, mut positions) = (BTreeMap::<Var, Expr>::new(), BTreeMap::new());
     for (position, &claim) in claims.iter().enumerate() {
-        let wire = match lowering.lower(terms, &mut circuit, claim, budget) {
+        let wire = match lowering.lower(terms, &mut circuit, &mut Default::default(), claim, budget)
+        {
             Ok(wire) => wire,
             Err(stop) => return Ok(Outcome::Unknown(stop)),
         };

@@ -38,9 +38,9 @@ impl Plugin {
         self.is_optional[2 * var.index()..][..2].fill(true);
     }
 
-    /// Notes that the formula may depend on this side of an atom.
-    pub fn require(&mut self, lit: Lit) {
-        self.is_optional[lit.index()] = false;
+    /// Notes that the formula may depend on this side of an atom; returns whether that is new.
+    pub fn require(&mut self, lit: Lit) -> bool {
+        std::mem::take(&mut self.is_optional[lit.index()])
     }
 
     /// Notes that `lit` is true exactly when the literal of an `atom` is.

@@ -20,6 +20,8 @@ pub(super) struct Replay {
     pub solve: Solve,
     pub vars: usize,
     pub clauses: Vec<Vec<Lit>>,
+    /// Assumed at every check.
+    pub premises: Vec<Lit>,
     /// The numbers of variables and clauses when each open scope began.
     pub scopes: Vec<(usize, usize)>,
     pub answer: Option<Answer>,

@@ -3,7 +3,8 @@
 use super::backend::{Backend, HostKind};
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
-use crate::linear::{Constraint, Sort, Var};
+use crate::host::local_search;
+use crate::linear::{Constraint, Expr, Sort, Var};
 use crate::number::Rational;
 use crate::preprocess::Target;
 use crate::theory::{BoolVar, Lit};
@@ -31,6 +32,17 @@ impl Search {
         Search { backend: Backend::new(host), plugin: Plugin::new(audit), ..Search::default() }
     }
 
+    /// Begins a check, and answers it if that takes little.
+    pub fn try_briefly(
+        &mut self,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, Stop> {
+        let Backend::Builtin(host) = &mut self.backend else { return Ok(None) };
+        local_search::head_start(host, &mut self.plugin, assumptions, budget)
+    }
+
+    /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
     pub fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Result<bool, Stop> {
         match self.backend.solve(&mut self.plugin, assumptions, budget) {
             Verdict::Unknown(stop) => Err(stop),
@@ -58,8 +70,8 @@ impl Target for Search {
         var
     }
 
-    fn add_clause(&mut self, clause: &[Lit]) {
-        self.backend.add_clause(clause);
+    fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
+        self.backend.add_clause(trigger, clause);
     }
 
     fn register(&mut self, var: BoolVar, constraint: Constraint) {
@@ -67,7 +79,12 @@ impl Target for Search {
     }
 
     fn require(&mut self, lit: Lit) {
-        self.plugin.require(lit);
+        // The theory may not have heard of this literal on the levels that the host has kept.
+        if self.plugin.require(lit)
+            && let Backend::Builtin(host) = &mut self.backend
+        {
+            host.retreat();
+        }
     }
 
     fn equate(&mut self, lit: Lit, atom: Lit) {
@@ -78,8 +95,8 @@ impl Target for Search {
         self.backend.end_check(&mut self.plugin);
     }
 
-    fn push(&mut self) {
-        self.backend.push(&mut self.plugin);
+    fn push(&mut self, budget: &mut Budget) {
+        self.backend.push(&mut self.plugin, budget);
         self.plugin.scopes += 1;
         self.scopes.push(Extent {
             host_vars: self.backend.vars(),
@@ -100,11 +117,15 @@ impl Target for Search {
         self.plugin.proxies.truncate(extent.proxies);
     }
 
-    fn value(&self, var: BoolVar) -> bool {
-        self.backend.value(var)
+    fn is_true(&self, lit: Lit) -> bool {
+        self.backend.value(lit.var()) == Some(lit.value())
     }
 
-    fn valuation(&self) -> Option<impl Fn(Var) -> Rational> {
-        self.plugin.arithmetic.valuation()
+    fn valuation(&self) -> impl Fn(Var) -> Rational {
+        self.plugin.arithmetic.valuation().expect("the theory has accepted")
+    }
+
+    fn separate(&mut self, terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop> {
+        self.plugin.arithmetic.separate(terms, budget)
     }
 }

@@ -10,11 +10,8 @@ use crate::number::Rational;
 use crate::relaxation::Condition;
 use crate::simplex::Side;
 use crate::stamp::Stamp;
-use crate::tables::Interner;
+use crate::tables::{Interner, Memo};
 use crate::term::Op;
-
-/// The most lifted comparisons that are kept for later assertions, at about 50 bytes each.
-const MOST_KEPT_LIFTED: usize = 100_000;
 
 /// The terms that long values of `mod` and `ite` may have in all; later ones get a variable.
 const MOST_STORED_TERMS: usize = 1 << 18;
@@ -78,6 +75,15 @@ pub(crate) enum Gate {
     And(Wires),
     /// If the first then the second, else the third. An equivalence is `Ite(a, b, !b)`.
     Ite([Wire; 3]),
+    /// A flag that equals `meaning` if the input `selector` is true, and is free otherwise. The
+    /// number tells it from others.
+    Alias {
+        number: u32,
+        selector: Wire,
+        meaning: Wire,
+    },
+    /// No two of many are equal.
+    Distinct(Box<[Expr]>),
 }
 
 /// What a variable of the circuit stands for.
@@ -90,6 +96,8 @@ pub(crate) enum Definition {
     Floor(Box<Expr>),
     /// A name for a sum that is too long to be copied into the terms above it.
     Sum(Box<Expr>),
+    /// A constant that an assertion equates with this sum. It counts as free.
+    Named(Box<Expr>),
     /// The unspecified value of dividing this by zero.
     ByZero(Op, Box<Expr>),
 }
@@ -126,8 +134,9 @@ pub(crate) struct Circuit {
     unknowns: Interner<Definition, Unknown>,
     /// Comparisons of a choice with a number that have been turned into its conditions.
     pub lifted: Interner<(Var, Relation, Rational), Wire>,
-    /// How often `lifted` has been emptied.
-    lifted_generation: usize,
+    /// By gate: the signature of a parity or of a leaf of one; and by signature, its first wire.
+    pub signatures: Memo<u64>,
+    pub parities: Interner<u64, Wire>,
     pub stored: Stored,
 }
 
@@ -152,7 +161,8 @@ pub(crate) struct Extent {
     gates: usize,
     unknowns: usize,
     lifted: usize,
-    lifted_generation: usize,
+    signatures: usize,
+    parities: usize,
     stored: Stored,
 }
 
@@ -164,7 +174,8 @@ impl Default for Circuit {
             gates,
             unknowns: Interner::default(),
             lifted: Interner::default(),
-            lifted_generation: 0,
+            signatures: Memo::default(),
+            parities: Interner::default(),
             stored: Stored::default(),
         }
     }
@@ -176,7 +187,8 @@ impl Circuit {
             gates: self.gates.len(),
             unknowns: self.unknowns.len(),
             lifted: self.lifted.len(),
-            lifted_generation: self.lifted_generation,
+            signatures: self.signatures.len(),
+            parities: self.parities.len(),
             stored: self.stored,
         }
     }
@@ -184,20 +196,10 @@ impl Circuit {
     pub fn shrink_to(&mut self, extent: Extent) {
         self.gates.truncate(extent.gates);
         self.unknowns.truncate(extent.unknowns);
-        self.lifted.truncate(if extent.lifted_generation == self.lifted_generation {
-            extent.lifted
-        } else {
-            0
-        });
+        self.lifted.truncate(extent.lifted);
+        self.signatures.truncate(extent.signatures);
+        self.parities.truncate(extent.parities);
         self.stored = extent.stored;
-    }
-
-    /// Frees the lifted comparisons if they are many. They only save work.
-    pub fn trim(&mut self) {
-        if self.lifted.len() > MOST_KEPT_LIFTED {
-            self.lifted = Interner::default();
-            self.lifted_generation += 1;
-        }
     }
 
     #[inline]
@@ -224,7 +226,7 @@ impl Circuit {
     }
 
     pub fn is_free(&self, var: Var) -> bool {
-        matches!(self.definition(var), Definition::Free(_))
+        matches!(self.definition(var), Definition::Free(_) | Definition::Named(_))
     }
 
     /// The constraint that a wire stands for, if it is an atom or a negated one.
@@ -251,6 +253,12 @@ impl Circuit {
                 Gate::True | Gate::Input(_) => Wires::new(),
                 Gate::And(inputs) => inputs.clone(),
                 Gate::Ite(inputs) => inputs[..].into(),
+                Gate::Alias { selector, meaning, .. } => [*selector, *meaning][..].into(),
+                Gate::Distinct(operands) => {
+                    let vars = operands.iter().flat_map(Expr::vars);
+                    vars.for_each(|var| bump(&mut self.unknowns.value_mut(var.index()).uses));
+                    Wires::new()
+                }
                 Gate::Atom(atom) => {
                     atom.expr()
                         .vars()
@@ -271,6 +279,12 @@ impl Circuit {
         self.define(Definition::Free(self.unknowns.len() as u32), sort, None)
     }
 
+    /// The variable that stands for `sum` by a definition of this kind.
+    pub fn name(&mut self, kind: fn(Box<Expr>) -> Definition, sum: Expr) -> Var {
+        let sort = if sum.is_integer_valued() { Sort::Int } else { Sort::Real };
+        self.define(kind(Box::new(sum)), sort, None)
+    }
+
     pub fn define(
         &mut self,
         definition: Definition,
@@ -282,7 +296,7 @@ impl Circuit {
             self.unknowns.intern(definition, |_| Unknown { sort, values, test: None, uses: 0 });
         if index == fresh {
             let operands = match self.unknowns.key(index) {
-                Definition::Free(_) => &[],
+                Definition::Free(_) | Definition::Named(_) => &[],
                 Definition::Floor(operand)
                 | Definition::Sum(operand)
                 | Definition::ByZero(_, operand) => std::slice::from_ref(&**operand),
@@ -312,6 +326,23 @@ impl Circuit {
 
     pub fn or(&mut self, inputs: impl IntoIterator<Item = Wire>) -> Wire {
         !self.and(inputs.into_iter().map(|input| !input))
+    }
+
+    pub fn alias(&mut self, selector: Wire, meaning: Wire) -> Wire {
+        self.add(Gate::Alias { number: self.gates.len() as u32, selector, meaning })
+    }
+
+    /// The equivalence of an alias and its own meaning, which the selector makes true without a clause.
+    pub fn alias_equivalence(&mut self, alias: Wire, other: Wire) -> Option<Wire> {
+        let &Gate::Alias { selector, meaning, .. } = self.gate(alias) else { return None };
+        (meaning.gate() == other.gate()).then(|| {
+            let gate = Gate::Alias { number: alias.gate() as u32, selector, meaning: Wire::TRUE };
+            self.add(gate).negated_if(alias.is_negated() != (meaning != other))
+        })
+    }
+
+    pub fn distinct(&mut self, operands: Box<[Expr]>) -> Wire {
+        self.add(Gate::Distinct(operands))
     }
 
     pub fn iff(&mut self, a: Wire, b: Wire) -> Wire {

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashMap;
+
 use super::circuit::{Circuit, Definition, Test, Wire, Wires};
+use super::substitution::Defined;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::tables::Memo;
-use crate::term::{Interpretation, Node, Op, Term, Terms, Type, Value};
+use crate::term::{Interpretation, Meaning, Node, Op, Term, Terms, Type, Value};
 
 /// The longest sum that is written out where it is met. Longer ones wait for the atom that needs
 /// them, so that a deep chain of sums costs its length and not the square of it.
@@ -16,6 +19,8 @@ const LONGEST_EAGER_SUM: usize = 3;
 const LONGEST_EAGER_BITS: u64 = 256;
 /// The longest value of `mod` or `ite` that is passed on as it is; a longer one gets a variable.
 const LONGEST_RESULT: usize = 96;
+/// The widest `distinct` that becomes a disequality for each pair, which propagate well but are many.
+const WIDEST_PAIRWISE: usize = 32;
 
 #[derive(Clone)]
 enum Lowered {
@@ -29,18 +34,46 @@ enum Lowered {
 #[derive(Clone, Default)]
 pub(crate) struct Lowering {
     lowered: Memo<Lowered>,
-    /// The declared constants that have been met.
+    /// The declared constants that have become inputs or variables.
     constants: Vec<Term>,
+    /// By term: the meanings that have taken the place of the others.
+    pub meanings: Memo<Meaning>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    lowered: usize,
+    constants: usize,
+    meanings: usize,
 }
 
 impl Lowering {
-    pub fn extent(&self) -> (usize, usize) {
-        (self.lowered.len(), self.constants.len())
+    pub fn extent(&self) -> Extent {
+        Extent {
+            lowered: self.lowered.len(),
+            constants: self.constants.len(),
+            meanings: self.meanings.len(),
+        }
     }
 
-    pub fn shrink_to(&mut self, (lowered, constants): (usize, usize)) {
-        self.lowered.truncate(lowered);
-        self.constants.truncate(constants);
+    pub fn shrink_to(&mut self, extent: Extent) {
+        self.lowered.truncate(extent.lowered);
+        self.constants.truncate(extent.constants);
+        self.meanings.truncate(extent.meanings);
+    }
+
+    pub fn has_met(&self, term: Term) -> bool {
+        self.lowered.get(term.index()).is_some()
+    }
+
+    /// The wires of the Boolean constants that have been given a meaning since `extent`.
+    pub fn named_since(&self, extent: Extent) -> impl Iterator<Item = Wire> {
+        self.meanings.indices_from(extent.meanings).filter_map(|index| {
+            match self.lowered.get(index)? {
+                Lowered::Wire(wire, _) => Some(*wire),
+                _ => None,
+            }
+        })
     }
 
     /// The values of the declared constants, from those of the inputs and expressions they became.
@@ -61,33 +94,60 @@ impl Lowering {
     }
 
     /// The wire of a Boolean term. After a stop, what was done is kept for the next call.
+    ///
+    /// A constant among the `definitions` takes its meaning, unless that leads back to itself. The
+    /// assertion that defines it must be lowered too; if it is not needed, it comes out true.
     pub fn lower(
         &mut self,
         terms: &Terms,
         circuit: &mut Circuit,
+        definitions: &mut HashMap<Term, Defined>,
         root: Term,
         budget: &mut Budget,
     ) -> Result<Wire, Stop> {
-        let mut pending = vec![(root, false)];
-        while let Some((term, arguments_done)) = pending.pop() {
-            if self.lowered.get(term.index()).is_some() {
+        let mut pending = vec![(root, Step::Open)];
+        while let Some((term, step)) = pending.pop() {
+            if self.has_met(term) {
                 continue;
             }
             let arguments = terms.arguments(term);
-            if arguments_done || arguments.is_empty() {
-                budget.spend(4 + 4 * arguments.len())?;
-                let lowered =
-                    Builder { terms, circuit, lowered: &self.lowered, budget }.build(term)?;
-                self.lowered.set(term.index(), lowered);
-                self.constants
-                    .extend(matches!(terms.node(term), Node::Constant(..)).then_some(term));
-            } else {
-                pending.push((term, true));
-                pending.extend(arguments.iter().rev().map(|&argument| (argument, false)));
-            }
+            budget.spend(2 + 2 * arguments.len())?;
+            let mut builder = Builder { terms, circuit, lowered: &self.lowered, budget };
+            let is_constant = matches!(terms.node(term), Node::Constant(..));
+            let lowered = match step {
+                Step::Open if !arguments.is_empty() => {
+                    pending.push((term, Step::Build));
+                    pending.extend(arguments.iter().rev().map(|&argument| (argument, Step::Open)));
+                    continue;
+                }
+                Step::Open if is_constant && definitions.contains_key(&term) => {
+                    let defined = definitions.remove(&term).expect("it is there");
+                    let needed: Vec<Term> = defined.meaning.terms().collect();
+                    pending.push((term, Step::Define(Box::new(defined))));
+                    pending.extend(needed.into_iter().map(|it| (it, Step::Open)));
+                    continue;
+                }
+                Step::Open | Step::Build => {
+                    self.constants.extend(is_constant.then_some(term));
+                    builder.build(term)?
+                }
+                Step::Define(defined) => {
+                    let lowered = builder.define(&defined)?;
+                    self.meanings.set(term.index(), defined.meaning);
+                    lowered
+                }
+            };
+            self.lowered.set(term.index(), lowered);
         }
         Ok(Builder { terms, circuit, lowered: &self.lowered, budget }.wire(root))
     }
+}
+
+/// What is next to be done for a term.
+enum Step {
+    Open,
+    Build,
+    Define(Box<Defined>),
 }
 
 /// Lowers one term whose arguments are done.
@@ -117,7 +177,7 @@ impl Builder<'_> {
                 };
                 Lowered::Wire(wire, test.map(Box::new))
             }
-            Node::Apply(op, arguments) => match summands(self.terms, term) {
+            Node::Apply(op, arguments) => match self.terms.summands(term) {
                 Some(summands) => self.short_sum(summands).map_or(Lowered::Deferred, number),
                 None => {
                     let value = self.function(*op, arguments)?;
@@ -128,6 +188,30 @@ impl Builder<'_> {
         })
     }
 
+    fn define(&mut self, defined: &Defined) -> Result<Lowered, Stop> {
+        if let (Some(selector), &Meaning::Formula { term, is_negated }) =
+            (defined.selector, &defined.meaning)
+        {
+            let wire = self.wire(term).negated_if(is_negated);
+            return Ok(Lowered::Wire(self.circuit.alias(selector, wire), None));
+        }
+        Ok(match defined.meaning {
+            Meaning::Truth(truth) => Lowered::Wire(Wire::constant(truth), None),
+            Meaning::Formula { term, is_negated } => Lowered::Wire(
+                self.wire(term).negated_if(is_negated),
+                self.test(term).map(|test| Box::new(test.negated_if(is_negated))),
+            ),
+            Meaning::Sum(ref summands) => {
+                let mut sum = self.combine(summands.iter().cloned())?;
+                // A name keeps atoms short, and equal sums still get the same one.
+                if sum.terms().len() > 1 || sum.bits() > LONGEST_EAGER_BITS {
+                    sum = self.circuit.name(Definition::Named, sum).into();
+                }
+                Lowered::Expr(Box::new(sum))
+            }
+        })
+    }
+
     /// The value of a function, or a variable for it if it is too long to be passed on.
     fn shortened(&mut self, value: Expr) -> Expr {
         let is_plentiful = self.circuit.stored.allows_long_sums();
@@ -135,8 +219,7 @@ impl Builder<'_> {
         if value.terms().len() <= if is_plentiful { LONGEST_RESULT } else { LONGEST_EAGER_SUM } {
             return value;
         }
-        let sort = if value.is_integer_valued() { Sort::Int } else { Sort::Real };
-        self.circuit.define(Definition::Sum(Box::new(value)), sort, None).into()
+        self.circuit.name(Definition::Sum, value).into()
     }
 
     fn wire(&self, term: Term) -> Wire {
@@ -188,7 +271,8 @@ impl Builder<'_> {
         while let Some((sum, outer)) = deferred.pop_last() {
             let count = self.terms.arguments(sum).len();
             self.budget.spend(4 * count + (outer.cost() - 1) * count.div_ceil(2))?;
-            summands(self.terms, sum)
+            self.terms
+                .summands(sum)
                 .into_iter()
                 .flatten()
                 .for_each(|(term, factor)| add(&mut deferred, term, factor * &outer));
@@ -212,8 +296,8 @@ impl Builder<'_> {
     ) -> Result<(Wire, Option<Test>), Stop> {
         self.budget.spend(16)?;
         if self.terms.sort(left) == Type::Bool {
-            let same = self.circuit.iff(self.wire(left), self.wire(right));
-            return Ok((same.negated_if(relation == Relation::Ne), None));
+            let differ = self.circuit.xor(self.wire(left), self.wire(right), self.budget)?;
+            return Ok((differ.negated_if(relation == Relation::Eq), None));
         }
         let difference = self.combine([(left, Rational::ONE), (right, Rational::MINUS_ONE)])?;
         self.circuit.compare(&difference, relation, self.budget)
@@ -234,6 +318,14 @@ impl Builder<'_> {
         match op {
             Op::Equal => return self.chain(Relation::Eq, neighbours),
             Op::Compare(relation) => return self.chain(relation, neighbours),
+            Op::Distinct if arguments.len() > 2 && self.terms.sort(arguments[0]) == Type::Bool => {
+                return Ok(Wire::FALSE);
+            }
+            Op::Distinct if arguments.len() > WIDEST_PAIRWISE => {
+                let operands =
+                    arguments.iter().map(|&it| self.expr(it)).collect::<Result<_, _>>()?;
+                return Ok(self.circuit.distinct(operands));
+            }
             Op::Distinct => {
                 let pairs = (0..arguments.len()).flat_map(|i| {
                     arguments[..i].iter().map(move |&earlier| (earlier, arguments[i]))
@@ -256,7 +348,8 @@ impl Builder<'_> {
                 self.circuit.or(wires)
             }
             Op::Xor => {
-                wires.into_iter().fold(Wire::FALSE, |parity, wire| !self.circuit.iff(parity, wire))
+                let xor = |parity, wire| self.circuit.xor(parity, wire, self.budget);
+                wires.into_iter().try_fold(Wire::FALSE, xor)?
             }
             Op::Ite => self.circuit.ite(wires[0], wires[1], wires[2]),
             _ => unreachable!("{op:?} is not Boolean"),
@@ -300,29 +393,4 @@ impl Builder<'_> {
 
 fn sort_of(sort: Type) -> Sort {
     if sort == Type::Int { Sort::Int } else { Sort::Real }
-}
-
-/// The arguments of a term that is a linear combination of them, with their factors.
-fn summands(terms: &Terms, term: Term) -> Option<impl Iterator<Item = (Term, Rational)>> {
-    let Node::Apply(op, arguments) = terms.node(term) else { return None };
-    let (operands, first, others) = match op {
-        Op::Add | Op::ToReal => (&arguments[..], Rational::ONE, Rational::ONE),
-        Op::Subtract if arguments.len() == 1 => {
-            (&arguments[..], Rational::MINUS_ONE, Rational::ONE)
-        }
-        Op::Subtract => (&arguments[..], Rational::ONE, Rational::MINUS_ONE),
-        Op::Multiply => {
-            let unknown = arguments.iter().position(|&it| terms.as_number(it).is_none())?;
-            let product = arguments
-                .iter()
-                .filter_map(|&it| terms.as_number(it))
-                .fold(Rational::ONE, |a, b| a * b);
-            (&arguments[unknown..=unknown], product, Rational::ONE)
-        }
-        Op::Divide => {
-            (&arguments[..1], Rational::new(1, terms.as_number(arguments[1])?).ok()?, Rational::ONE)
-        }
-        _ => return None,
-    };
-    Some(operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(others))))
 }

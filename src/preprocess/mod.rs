@@ -1,13 +1,17 @@
 //! From terms to clauses: the circuit, its simplification passes, and the clause form.
 
 mod circuit;
+mod counting;
 mod encode;
 mod lower;
 mod simplify;
+mod substitution;
 
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Wire};
+pub(crate) use counting::is_overloaded;
 pub(crate) use encode::{Encoder, Target};
-pub(crate) use lower::Lowering;
+pub(crate) use lower::{Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{
-    add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
+    add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
 };
+pub(crate) use substitution::find_definitions;

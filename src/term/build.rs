@@ -14,8 +14,6 @@ const MOST_TERMS: usize = 8_000_000;
 /// The longest number that arithmetic on constants may produce.
 const MOST_BITS: u64 = 1 << 20;
 const TOO_LONG: Refusal = Refusal::TooLarge("a constant would exceed the limit of 2^20 bits");
-/// The most arguments of `distinct`, which stands for a disequality between each two.
-const MOST_DISTINCT: usize = 1000;
 
 /// Why a term cannot be built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,9 +80,6 @@ impl Terms {
             }
             (Op::Multiply, _) if arguments.iter().filter(|&&it| is_unknown(it)).count() > 1 => {
                 return self.multiply_out(arguments, sort, budget);
-            }
-            (Op::Distinct, _) if arguments.len() > MOST_DISTINCT => {
-                return Err(Refusal::TooLarge("`distinct` exceeds the limit of 1,000 arguments"));
             }
             _ => {}
         }

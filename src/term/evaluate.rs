@@ -6,6 +6,26 @@ use super::operator::{Op, Type, Value, apply};
 use super::store::{Node, Term, Terms};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
+use crate::tables::Memo;
+
+/// What a constant is defined as.
+#[derive(Clone)]
+pub(crate) enum Meaning {
+    Truth(bool),
+    Formula { term: Term, is_negated: bool },
+    Sum(Box<[(Term, Rational)]>),
+}
+
+impl Meaning {
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        let (formula, summands) = match self {
+            Meaning::Truth(_) => (None, &[][..]),
+            Meaning::Formula { term, .. } => (Some(*term), &[][..]),
+            Meaning::Sum(summands) => (None, &summands[..]),
+        };
+        formula.into_iter().chain(summands.iter().map(|(term, _)| *term))
+    }
+}
 
 /// What the declared constants and the divisions by zero are in one model. What it does not
 /// mention is zero or false.
@@ -18,10 +38,12 @@ pub(crate) struct Interpretation {
 }
 
 impl Interpretation {
-    /// The value of a term without parameters.
+    /// The value of a term without parameters. The constants with `meanings`, which must form no
+    /// cycle, have the values of those.
     pub fn evaluate(
         &mut self,
         terms: &Terms,
+        meanings: &Memo<Meaning>,
         root: Term,
         budget: &mut Budget,
     ) -> Result<Value, Stop> {
@@ -32,9 +54,18 @@ impl Interpretation {
                 continue;
             }
             let waiting = pending.len();
-            pending
-                .extend(terms.arguments(term).iter().filter(|it| !self.values.contains_key(*it)));
+            let meaning = meanings.get(term.index());
+            let needed = terms
+                .arguments(term)
+                .iter()
+                .copied()
+                .chain(meaning.into_iter().flat_map(Meaning::terms));
+            pending.extend(needed.filter(|it| !self.values.contains_key(it)));
             if pending.len() > waiting {
+                continue;
+            }
+            if let Some(meaning) = meaning {
+                self.values.insert(term, self.value_of(meaning, budget)?);
                 continue;
             }
             let value = match terms.node(term) {
@@ -60,6 +91,23 @@ impl Interpretation {
             self.values.insert(term, value);
         }
         Ok(self.values[&root].clone())
+    }
+
+    fn value_of(&self, meaning: &Meaning, budget: &mut Budget) -> Result<Value, Stop> {
+        Ok(match meaning {
+            Meaning::Truth(truth) => Value::Truth(*truth),
+            Meaning::Formula { term, is_negated } => {
+                Value::Truth(self.values[term].is_true() != *is_negated)
+            }
+            Meaning::Sum(summands) => {
+                let mut sum = Rational::ZERO;
+                for (term, factor) in summands {
+                    sum.add_product(self.values[term].number(), factor);
+                    budget.spend(sum.cost())?;
+                }
+                Value::Number(sum)
+            }
+        })
     }
 
     /// Forgets the terms that a truncation to `len` removes.

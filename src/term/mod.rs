@@ -6,6 +6,6 @@ mod operator;
 mod store;
 
 pub(crate) use build::Refusal;
-pub(crate) use evaluate::Interpretation;
+pub(crate) use evaluate::{Interpretation, Meaning};
 pub(crate) use operator::{Op, Type, Value, apply};
 pub(crate) use store::{Node, Term, Terms};

@@ -90,6 +90,33 @@ impl Terms {
         if let Node::Number(value, _) = self.node(term) { Some(value) } else { None }
     }
 
+    /// The arguments of a term that is a linear combination of them, with their factors.
+    pub fn summands(&self, term: Term) -> Option<impl Iterator<Item = (Term, Rational)> + use<'_>> {
+        let Node::Apply(op, arguments) = self.node(term) else { return None };
+        let (operands, first, others) = match op {
+            Op::Add | Op::ToReal => (&arguments[..], Rational::ONE, Rational::ONE),
+            Op::Subtract if arguments.len() == 1 => {
+                (&arguments[..], Rational::MINUS_ONE, Rational::ONE)
+            }
+            Op::Subtract => (&arguments[..], Rational::ONE, Rational::MINUS_ONE),
+            Op::Multiply => {
+                let unknown = arguments.iter().position(|&it| self.as_number(it).is_none())?;
+                let product = arguments
+                    .iter()
+                    .filter_map(|&it| self.as_number(it))
+                    .fold(Rational::ONE, |a, b| a * b);
+                (&arguments[unknown..=unknown], product, Rational::ONE)
+            }
+            Op::Divide => (
+                &arguments[..1],
+                Rational::new(1, self.as_number(arguments[1])?).ok()?,
+                Rational::ONE,
+            ),
+            _ => return None,
+        };
+        Some(operands.iter().copied().zip([first].into_iter().chain(std::iter::repeat(others))))
+    }
+
     pub fn truth(&mut self, value: bool) -> Term {
         self.add(Node::Truth(value), Facts::plain(Type::Bool))
     }

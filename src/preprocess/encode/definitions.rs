@@ -1,5 +1,6 @@
 //! Theory variables for the circuit's variables, and the clauses that define them.
 
+use super::lazy::Lazy;
 use super::{Encoder, Target, Task};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
@@ -59,7 +60,7 @@ impl<T: Target> Encoder<T> {
             self.require(None, circuit.atom(&(var - most), Relation::Le));
         }
         match circuit.definition(var).clone() {
-            Definition::Free(_) => 1,
+            Definition::Free(_) | Definition::Named(_) => 1,
             Definition::Choice(condition, branches) => {
                 if *branches == [1.into(), 0.into()] {
                     let is_one = circuit.atom(&var.into(), Relation::Gt);
@@ -85,7 +86,7 @@ impl<T: Target> Encoder<T> {
             }
             Definition::ByZero(_, dividend) => {
                 self.translate(circuit, &self.resolve(&dividend));
-                self.by_zero.push(var);
+                self.lazy.push(Lazy::ByZero(var));
                 dividend.cost()
             }
         }

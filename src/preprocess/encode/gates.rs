@@ -24,7 +24,7 @@ impl<T: Target> Encoder<T> {
         });
         let lit = if wire.is_negated() { !positive } else { positive };
         match circuit.gate(wire) {
-            Gate::Input(_) => {}
+            Gate::Input(_) => _ = self.directions.set(wire.index(), ()),
             Gate::Atom(_) => self.target.require(lit),
             _ if self.directions.set(wire.index(), ()) => {
                 self.tasks.push(Task::Require(Some(lit), wire))
@@ -32,21 +32,6 @@ impl<T: Target> Encoder<T> {
             _ => {}
         }
         lit
-    }
-
-    /// If `fact` says that an input without a literal is equivalent to a wire: gives it that wire's
-    /// literal, which leaves nothing to assert. Returns whether it did.
-    pub fn alias(&mut self, circuit: &mut Circuit, fact: Wire) -> bool {
-        let &Gate::Ite([first, second, otherwise]) = circuit.gate(fact) else { return false };
-        let is_new_input = |&(wire, _): &(Wire, Wire)| {
-            matches!(circuit.gate(wire), Gate::Input(_)) && self.literals.get(wire.gate()).is_none()
-        };
-        let sides = [(first, second), (second, first)].into_iter().find(is_new_input);
-        let Some((input, meaning)) = sides.filter(|_| otherwise == !second) else { return false };
-        let meaning = meaning.negated_if(fact.is_negated() != input.is_negated());
-        self.literal(circuit, !meaning);
-        let lit = self.literal(circuit, meaning);
-        self.literals.set(input.gate(), lit)
     }
 
     /// The wire to encode for this one: an atom loses its eliminated variables, becomes gates if it
@@ -113,6 +98,12 @@ impl<T: Target> Encoder<T> {
                     self.add_clause(circuit, guard, &[!condition, then])
                         + self.add_clause(circuit, guard, &[condition, otherwise])
                 }
+                &Gate::Alias { selector, meaning, .. } if dissolves => self.add_clause(
+                    circuit,
+                    guard,
+                    &[!selector, meaning.negated_if(replaced.is_negated())],
+                ),
+                Gate::Distinct(_) if dissolves => self.encode_distinct(circuit, guard, replaced),
                 Gate::And(inputs) if dissolves => {
                     let disjuncts: Vec<Wire> = inputs.iter().map(|&input| !input).collect();
                     self.add_clause(circuit, guard, &disjuncts)
@@ -171,7 +162,14 @@ impl<T: Target> Encoder<T> {
                     .filter(|&&it| it != Wire::TRUE)
                     .map(|&negation| self.literal(circuit, !negation)),
             );
-            self.target.add_clause(&clause);
+            // An input without a value is false, which satisfies a clause that has its negation.
+            let is_switch = |wire: &&Wire| {
+                matches!(circuit.gate(**wire), Gate::Input(_))
+                    && self.directions.get(wire.index()).is_none()
+                    && !wire.is_negated()
+            };
+            let switch = || self.literals.get(negations.iter().find(is_switch)?.gate()).copied();
+            self.target.add_clause(guard.or_else(switch), &clause);
             self.clause = clause;
         }
         1 + negations.len()

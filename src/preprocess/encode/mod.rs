@@ -1,12 +1,12 @@
 //! From the circuit to clauses for a host and atoms for the theory.
 //!
-//! A gate gets clauses only in the directions in which it is used (Plaisted and Greenbaum), and
-//! only when something uses it. The work waits in a queue, so depth costs no stack, and a stop
+//! This is Tseitin's encoding, but a gate gets clauses only in the directions in which it is used
+//! (Plaisted–Greenbaum), and only when something uses it. The work waits in a queue, so depth costs no stack, and a stop
 //! loses nothing.
 
 mod definitions;
-mod division;
 mod gates;
+mod lazy;
 mod target;
 
 pub(crate) use target::Target;
@@ -49,8 +49,7 @@ pub(crate) struct Encoder<T> {
     mentioned: Memo<()>,
     /// By circuit variable: whether it is known to be 0 or 1.
     zero_one: Memo<()>,
-    /// The divisions by zero that have been defined.
-    by_zero: Vec<Var>,
+    lazy: Vec<lazy::Lazy>,
     tasks: Vec<Task>,
     clause: Vec<Lit>,
     scopes: Vec<Extent>,
@@ -66,14 +65,14 @@ struct Extent {
     images: usize,
     mentioned: usize,
     zero_one: usize,
-    by_zero: usize,
+    lazy: usize,
 }
 
 impl<T: Target> Encoder<T> {
     /// Opens a scope. No work may be waiting.
-    pub fn push(&mut self) {
+    pub fn push(&mut self, budget: &mut Budget) {
         debug_assert!(self.tasks.is_empty());
-        self.target.push();
+        self.target.push(budget);
         self.scopes.push(Extent {
             replacements: self.replacements.len(),
             literals: self.literals.len(),
@@ -82,7 +81,7 @@ impl<T: Target> Encoder<T> {
             images: self.images.len(),
             mentioned: self.mentioned.len(),
             zero_one: self.zero_one.len(),
-            by_zero: self.by_zero.len(),
+            lazy: self.lazy.len(),
         });
     }
 
@@ -96,7 +95,7 @@ impl<T: Target> Encoder<T> {
         self.images.truncate(extent.images);
         self.mentioned.truncate(extent.mentioned);
         self.zero_one.truncate(extent.zero_one);
-        self.by_zero.truncate(extent.by_zero);
+        self.lazy.truncate(extent.lazy);
         self.tasks.clear();
     }
 
@@ -162,18 +161,19 @@ impl<T: Target> Encoder<T> {
 
     /// After a satisfiable check: the value of an input.
     pub fn truth(&self, input: Wire) -> bool {
-        self.literals
-            .get(input.gate())
-            .is_some_and(|lit| self.target.value(lit.var()) == lit.value())
+        self.literals.get(input.gate()).is_some_and(|&lit| self.target.is_true(lit))
     }
 
     /// After a satisfiable check: the values of expressions of the circuit. A variable that nothing
     /// constrains is zero.
-    pub fn valuation(&self) -> Option<impl Fn(&Expr) -> Rational> {
-        let theory = self.target.valuation()?;
+    pub fn valuation(&self) -> impl Fn(&Expr) -> Rational {
+        let theory = self.target.valuation();
         let image = move |var: Var| {
             self.images.get(var.index()).map_or(Rational::ZERO, |image| image.evaluate(&theory))
         };
-        Some(move |expr: &Expr| self.resolve(expr).evaluate(&image))
+        let value = move |var: Var| {
+            self.solutions.get(var.index()).map_or_else(|| image(var), |it| it.evaluate(&image))
+        };
+        move |expr: &Expr| expr.evaluate(&value)
     }
 }

@@ -1,6 +1,7 @@
 //! What the clause form is written to.
 
-use crate::linear::{Constraint, Sort, Var};
+use crate::budget::{Budget, Stop};
+use crate::linear::{Constraint, Expr, Sort, Var};
 use crate::number::Rational;
 use crate::theory::{BoolVar, Lit};
 
@@ -11,7 +12,8 @@ pub(crate) trait Target {
     /// A new variable of the theory.
     fn new_number(&mut self, sort: Sort) -> Var;
 
-    fn add_clause(&mut self, clause: &[Lit]);
+    /// Adds a clause. It may stay unsatisfied while the `trigger`, whose negation it has, has no value.
+    fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]);
 
     /// Makes `var` an atom, of which neither side is required yet.
     fn register(&mut self, var: BoolVar, constraint: Constraint);
@@ -26,14 +28,17 @@ pub(crate) trait Target {
     fn end_check(&mut self);
 
     /// Opens a scope.
-    fn push(&mut self);
+    fn push(&mut self, budget: &mut Budget);
 
     /// Takes back all that the innermost scope added.
     fn pop(&mut self);
 
-    /// After a satisfiable check: the value of a Boolean variable.
-    fn value(&self, var: BoolVar) -> bool;
+    /// After a satisfiable check: whether the literal has been made true.
+    fn is_true(&self, lit: Lit) -> bool;
 
     /// After a satisfiable check: the values of the theory's variables.
-    fn valuation(&self) -> Option<impl Fn(Var) -> Rational>;
+    fn valuation(&self) -> impl Fn(Var) -> Rational;
+
+    /// After a satisfiable check: moves the model so that the `terms` differ, where there is room.
+    fn separate(&mut self, terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop>;
 }

@@ -1,14 +1,17 @@
 //! Simplifications on the circuit, one to a file.
 
 mod choice;
+mod common;
 mod equations;
 mod lift;
 mod lookup;
+mod parity;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod zero_one;
 
+pub(crate) use common::add_common_equalities;
 pub(crate) use equations::solve_equations;
 pub(crate) use lookup::recover_choices;
 pub(crate) use tally::add_tallies;

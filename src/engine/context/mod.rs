@@ -3,17 +3,16 @@
 //! Asserting and opening a scope only take a note. Simplification and encoding happen in a check,
 //! under its budget, one scope's new assertions at a time.
 
-use hashbrown::HashSet;
+mod prepare;
+mod rethink;
 
 use super::backend::HostKind;
 use super::conjunction;
 use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::preprocess::{
-    Circuit, CircuitExtent, Encoder, Lowering, Target, add_tallies, recover_choices,
-    solve_equations, to_clause, zero_one_vars,
-};
+use crate::integer::Backoff;
+use crate::preprocess::{Circuit, CircuitExtent, Encoder, Lowering, LoweringExtent, Wire};
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
 use crate::term::{Interpretation, Term, Terms, Value};
@@ -23,16 +22,19 @@ use crate::verdict::Verdict;
 #[derive(Clone)]
 struct Assertion {
     term: Term,
-    /// A tracked assertion is switched on by an assumption, so that a core can leave it out. Nothing
-    /// is simplified with it.
+    /// A tracked assertion is switched on by a premise of the host, so that a core can leave it out.
+    /// Nothing else is simplified with it.
     is_tracked: bool,
+    /// The input that switches it on, once it is being encoded.
+    selector: Option<Wire>,
 }
 
 /// What a scope that a check has reached will take back.
 #[derive(Clone)]
 struct Reached {
     circuit: CircuitExtent,
-    lowering: (usize, usize),
+    lowering: LoweringExtent,
+    facts: usize,
 }
 
 /// The evidence of the last check, until the assertions change.
@@ -54,6 +56,17 @@ pub(crate) struct Core {
     pub assumptions: Vec<usize>,
 }
 
+impl Core {
+    /// From increasing positions among `count` assertions followed by the assumptions.
+    fn of(mut positions: Vec<usize>, count: usize) -> Core {
+        let assumed = positions.split_off(positions.partition_point(|&it| it < count));
+        Core {
+            assertions: positions,
+            assumptions: assumed.into_iter().map(|it| it - count).collect(),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Context {
     pub terms: Terms,
@@ -65,10 +78,17 @@ pub(crate) struct Context {
     encoded: usize,
     /// The literals that switch on the tracked ones among those, with their positions.
     selectors: Vec<(usize, Lit)>,
+    /// The wires of the untracked ones.
+    facts: Vec<Wire>,
+    /// Wires that flags name, and that have yet to get their literals.
+    named: Vec<Wire>,
     circuit: Circuit,
     lowering: Lowering,
     encoder: Encoder<Search>,
     evidence: Evidence,
+    /// How often assertions have been simplified.
+    batches: usize,
+    rethinking: Backoff,
 }
 
 impl Context {
@@ -88,7 +108,7 @@ impl Context {
     }
 
     pub fn assert(&mut self, term: Term, is_tracked: bool) {
-        self.assertions.push(Assertion { term, is_tracked });
+        self.assertions.push(Assertion { term, is_tracked, selector: None });
         self.evidence = Evidence::None;
     }
 
@@ -107,6 +127,8 @@ impl Context {
             self.circuit.shrink_to(reached.circuit);
             self.lowering.shrink_to(reached.lowering);
             self.encoded = start;
+            self.facts.truncate(reached.facts);
+            self.named.clear();
             self.selectors
                 .truncate(self.selectors.partition_point(|(position, _)| *position < start));
         }
@@ -132,36 +154,54 @@ impl Context {
             Ok(assumed) => assumed,
             Err(stop) => return Verdict::Unknown(stop),
         };
-        let all: Vec<Lit> =
-            self.selectors.iter().map(|(_, lit)| *lit).chain(assumed.iter().copied()).collect();
-        let verdict = Verdict::of(self.solve(&all, budget));
-        if verdict == Verdict::Unsat {
-            let failed: HashSet<Lit> = self.encoder.target.backend.core().iter().copied().collect();
-            self.evidence = Evidence::Core(Core {
-                assertions: self
-                    .selectors
-                    .iter()
-                    .filter(|(_, lit)| failed.contains(lit))
-                    .map(|it| it.0)
-                    .collect(),
-                assumptions: (0..assumed.len())
-                    .filter(|&index| failed.contains(&assumed[index]))
-                    .collect(),
-            });
-        } else if verdict == Verdict::Sat {
-            self.evidence = Evidence::Sat;
-        }
+        let evidence = self.solve(assumptions, &assumed, budget);
+        let verdict =
+            Verdict::of(evidence.as_ref().map(|it| matches!(it, Evidence::Sat)).map_err(|it| *it));
+        self.evidence = evidence.unwrap_or_default();
         verdict
     }
 
     /// Searches, and adds the clauses that were left out until the model needs none of them.
-    fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Result<bool, Stop> {
-        while self.encoder.target.solve(assumptions, budget)? {
-            if !self.encoder.refine(&mut self.circuit, budget)? {
-                return Ok(true);
+    fn solve(
+        &mut self,
+        assumptions: &[Term],
+        assumed: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<Evidence, Stop> {
+        let (mut has_refined, mut has_reflected) = (false, false);
+        loop {
+            let answer = self.encoder.target.try_briefly(assumed, budget)?;
+            if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
+                if self.is_overloaded(budget)? {
+                    return Ok(Evidence::Core(Core::default()));
+                }
+                if let Some(core) = self.rethink(assumptions, budget)? {
+                    return Ok(Evidence::Core(core));
+                }
+            }
+            if !answer.map_or_else(|| self.encoder.target.solve(assumed, budget), Ok)? {
+                return Ok(Evidence::Core(self.blame(assumed)));
+            }
+            has_refined = self.encoder.refine(&mut self.circuit, budget)?;
+            if !has_refined {
+                return Ok(Evidence::Sat);
             }
         }
-        Ok(false)
+    }
+
+    /// The host's core, by positions.
+    fn blame(&self, assumed: &[Lit]) -> Core {
+        let mut failed = self.encoder.target.backend.core().to_vec();
+        failed.sort_unstable();
+        let position = |lit: &Lit| {
+            Some(self.selectors[self.selectors.binary_search_by_key(lit, |it| it.1).ok()?].0)
+        };
+        Core {
+            assertions: failed.iter().filter_map(position).collect(),
+            assumptions: (0..assumed.len())
+                .filter(|&it| failed.binary_search(&assumed[it]).is_ok())
+                .collect(),
+        }
     }
 
     /// Like [`check`](Self::check), by bound propagation, for conjunctions of real constraints.
@@ -179,13 +219,7 @@ impl Context {
                 if let Some(audit) = &mut self.encoder.target.plugin.audit {
                     audit.failure = checked.err().map(|flaw| flaw.to_string());
                 }
-                let count = self.assertions.len();
-                let (assertions, assumed): (Vec<_>, Vec<_>) =
-                    positions.into_iter().partition(|&it| it < count);
-                Evidence::Core(Core {
-                    assertions,
-                    assumptions: assumed.into_iter().map(|it| it - count).collect(),
-                })
+                Evidence::Core(Core::of(positions, self.assertions.len()))
             }
         };
         Ok(verdict)
@@ -228,86 +262,21 @@ impl Context {
     /// The value of a term. There must be a model.
     pub fn evaluate(&mut self, term: Term, budget: &mut Budget) -> Result<Value, Stop> {
         if matches!(self.evidence, Evidence::Sat) {
-            self.evidence =
-                Evidence::Model(self.interpretation().expect("the theory has accepted"));
+            self.evidence = Evidence::Model(self.interpretation());
         }
         let Evidence::Model(model) = &mut self.evidence else { unreachable!("there is no model") };
-        model.evaluate(&self.terms, term, budget)
+        model.evaluate(&self.terms, &self.lowering.meanings, term, budget)
     }
 
     pub fn core(&self) -> Option<&Core> {
         if let Evidence::Core(core) = &self.evidence { Some(core) } else { None }
     }
 
-    fn interpretation(&self) -> Option<Interpretation> {
-        let value = self.encoder.valuation()?;
+    fn interpretation(&self) -> Interpretation {
+        let value = self.encoder.valuation();
         let mut model = self.lowering.interpret(|input| self.encoder.truth(input), &value);
         self.encoder.interpret_divisions(&self.circuit, value, &mut model);
-        Some(model)
-    }
-
-    /// Encodes what is new, and returns the literals of the assumptions.
-    fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
-        self.encoder.target.end_check();
-        loop {
-            budget.spend(16)?;
-            self.encoder.run(&mut self.circuit, budget)?;
-            let next_scope = self.scopes.get(self.reached.len()).copied();
-            self.encode_assertions(next_scope.unwrap_or(self.assertions.len()), budget)?;
-            if next_scope.is_none() {
-                break;
-            }
-            self.encoder.push();
-            self.reached
-                .push(Reached { circuit: self.circuit.extent(), lowering: self.lowering.extent() });
-        }
-        let mut assumed = Vec::new();
-        for &term in assumptions {
-            let wire = self.lowering.lower(&self.terms, &mut self.circuit, term, budget)?;
-            assumed.push(self.encoder.literal(&mut self.circuit, wire));
-        }
-        self.encoder.run(&mut self.circuit, budget)?;
-        Ok(assumed)
-    }
-
-    /// Simplifies the assertions up to `end` together, and encodes them.
-    fn encode_assertions(&mut self, end: usize, budget: &mut Budget) -> Result<(), Stop> {
-        let Context { terms, circuit, lowering, encoder, .. } = self;
-        let (mut facts, mut tracked) = (Vec::new(), Vec::new());
-        for (position, assertion) in (self.encoded..).zip(&self.assertions[self.encoded..end]) {
-            let wire = lowering.lower(terms, circuit, assertion.term, budget)?;
-            if assertion.is_tracked { tracked.push((position, wire)) } else { facts.push(wire) }
-        }
-        circuit.trim();
-        let mut conjuncts = circuit.conjuncts(&facts);
-        add_tallies(circuit, &mut conjuncts, budget)?;
-        let defined = recover_choices(circuit, &mut conjuncts, budget)?;
-        let solutions = solve_equations(
-            circuit,
-            &mut conjuncts,
-            &defined,
-            |var| encoder.is_in_use(var),
-            budget,
-        )?;
-
-        // From here on nothing can stop, until the encoder has it all.
-        solutions.iter().for_each(|(var, solution)| encoder.eliminate(circuit, *var, solution));
-        zero_one_vars(circuit, &conjuncts).into_iter().for_each(|var| encoder.note_zero_one(var));
-        for index in 0..conjuncts.len() {
-            let on_bits = circuit
-                .constraint(conjuncts[index])
-                .filter(|it| encoder.is_on_zero_one_vars(it.expr()));
-            conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
-        }
-        conjuncts.retain(|&fact| !encoder.alias(circuit, fact));
-        for (position, wire) in tracked {
-            let selector = encoder.target.new_var().lit(true);
-            self.selectors.push((position, selector));
-            encoder.require(Some(selector), wire);
-        }
-        conjuncts.into_iter().rev().for_each(|wire| encoder.require(None, wire));
-        self.encoded = end;
-        encoder.run(circuit, budget)
+        model
     }
 }
 

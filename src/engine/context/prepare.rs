@@ -1,0 +1,114 @@
+//! Before a check: simplifying and encoding the new assertions, one scope at a time.
+
+use hashbrown::HashMap;
+
+use super::{Assertion, Context, Reached};
+use crate::budget::{Budget, Stop};
+use crate::preprocess::{
+    Target, Wire, add_common_equalities, add_tallies, find_definitions, recover_choices,
+    solve_equations, to_clause, zero_one_vars,
+};
+use crate::term::Term;
+use crate::theory::Lit;
+
+impl Context {
+    /// Encodes what is new, and returns the literals of the assumptions.
+    pub(super) fn prepare(
+        &mut self,
+        assumptions: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Vec<Lit>, Stop> {
+        self.encoder.target.end_check();
+        loop {
+            budget.spend(16)?;
+            self.encoder.run(&mut self.circuit, budget)?;
+            let next_scope = self.scopes.get(self.reached.len()).copied();
+            self.encode_assertions(next_scope.unwrap_or(self.assertions.len()), budget)?;
+            if next_scope.is_none() {
+                break;
+            }
+            // Inner scopes come and go, and would make these literals again and again.
+            for wire in self.named.drain(..).filter(|wire| wire.positive() != Wire::TRUE) {
+                self.encoder.literal(&mut self.circuit, wire);
+                self.encoder.literal(&mut self.circuit, !wire);
+            }
+            self.encoder.run(&mut self.circuit, budget)?;
+            self.encoder.push(budget);
+            self.reached.push(Reached {
+                circuit: self.circuit.extent(),
+                lowering: self.lowering.extent(),
+                facts: self.facts.len(),
+            });
+        }
+        let mut assumed = Vec::new();
+        for &term in assumptions {
+            let wire = self.lowering.lower(
+                &self.terms,
+                &mut self.circuit,
+                &mut HashMap::new(),
+                term,
+                budget,
+            )?;
+            assumed.push(self.encoder.literal(&mut self.circuit, wire));
+        }
+        self.encoder.run(&mut self.circuit, budget)?;
+        Ok(assumed)
+    }
+
+    /// Simplifies the assertions up to `end` together, and encodes them.
+    fn encode_assertions(&mut self, end: usize, budget: &mut Budget) -> Result<(), Stop> {
+        if self.encoded == end {
+            return Ok(());
+        }
+        let Context { terms, circuit, lowering, encoder, .. } = self;
+        let (mut facts, mut tracked, before) = (Vec::new(), Vec::new(), lowering.extent());
+        let mut batch = Vec::new();
+        for Assertion { term, is_tracked, selector } in &mut self.assertions[self.encoded..end] {
+            batch.push((
+                *term,
+                is_tracked.then(|| *selector.get_or_insert_with(|| circuit.input())),
+            ));
+        }
+        let is_new = |term| !lowering.has_met(term);
+        let mut definitions = find_definitions(terms, batch.iter().copied(), is_new, budget)?;
+        for (position, (term, selector)) in (self.encoded..).zip(batch) {
+            let wire = lowering.lower(terms, circuit, &mut definitions, term, budget)?;
+            match selector {
+                Some(selector) => tracked.push((position, selector, wire)),
+                None => facts.push(wire),
+            }
+        }
+        self.named.extend(lowering.named_since(before));
+        let mut conjuncts = circuit.conjuncts(&facts);
+        add_common_equalities(circuit, &mut conjuncts, budget)?;
+        add_tallies(circuit, &mut conjuncts, budget)?;
+        let defined = recover_choices(circuit, &mut conjuncts, budget)?;
+        let solutions = solve_equations(
+            circuit,
+            &mut conjuncts,
+            &defined,
+            |var| encoder.is_in_use(var),
+            budget,
+        )?;
+
+        // From here on nothing can stop, until the encoder has it all.
+        solutions.iter().for_each(|(var, solution)| encoder.eliminate(circuit, *var, solution));
+        zero_one_vars(circuit, &conjuncts).into_iter().for_each(|var| encoder.note_zero_one(var));
+        for index in 0..conjuncts.len() {
+            let on_bits = circuit
+                .constraint(conjuncts[index])
+                .filter(|it| encoder.is_on_zero_one_vars(it.expr()));
+            conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
+        }
+        self.facts.extend(facts);
+        for (position, selector, wire) in tracked {
+            let lit = encoder.literal(circuit, selector);
+            encoder.target.backend.add_premise(lit);
+            self.selectors.push((position, lit));
+            encoder.require(Some(lit), wire);
+        }
+        conjuncts.into_iter().rev().for_each(|wire| encoder.require(None, wire));
+        (self.encoded, self.batches) = (end, self.batches + 1);
+        encoder.run(circuit, budget)
+    }
+}
