@@ -2,6 +2,7 @@
 """Hunts for wrong answers and crashes with seeded random SMT-LIB scripts.
 
     tools/fuzz.py scripts   --count 1000    incremental scripts with every operator
+    tools/fuzz.py long      --count 1000    long sequences of push, pop and assumptions on clauses
     tools/fuzz.py unbounded --count 1000    small unbounded integer and mixed conjunctions
     tools/fuzz.py reader    --count 1000    damaged scripts: any reply but a crash or a hang
 
@@ -243,6 +244,61 @@ class Script:
                 self.check([literal for literal in literals if self.random.random() < 0.3])
         self.check()
 
+    def long(self):
+        randint, pick = self.random.randint, self.random.choice
+        naming, assumed = pick([0, 0, 0.3, 1]), []
+        for sort in self.sorts * randint(2, 4) + ["Bool"] * randint(4, 14):
+            self.declare(sort)
+
+        def atom():
+            sort = pick(self.sorts)
+            a, b, c = (pick(self.visible(sort)) for _ in range(3))
+            left, right = pick([(a, b), (a, b), (a, self.constant(sort)), (a, f"(+ {b} {self.constant(sort)})"), (f"(+ {a} {b})", f"(* 2 {c})")])
+            self.scopes[-1]["atoms"].append(f"({pick(['<', '<=', '='])} {left} {right})")
+
+        def literal(*keys):
+            return pick(["{}", "(not {})"]).format(pick(self.visible(pick(keys or ["Bool", "atoms"]))))
+
+        def gate(connective, width):
+            return f"({connective} {' '.join(literal() for _ in range(width))})"
+
+        def clauses(count):
+            return f"(and {' '.join(gate('or', pick([2, 3, 3, 3, 3, 4])) for _ in range(count))})"
+
+        for _ in range(randint(4, 12)):
+            atom()
+        self.require(clauses(randint(5, 40)), naming)
+        for _ in range(randint(40, 90)):
+            chance = self.random.random()
+            if chance < 0.12:
+                self.require(clauses(randint(1, 8)), naming)
+            elif chance < 0.17:
+                self.require(pick([literal(), f"(or {gate('and', 2)} {gate('and', 2)})", gate("xor", 3)]), naming)
+            elif chance < 0.3:
+                meaning = pick([gate(pick(["and", "or", "xor"]), 2), gate("ite", 3), clauses(randint(2, 12))])
+                self.require(f"({pick(['=', '=', '=>'])} {self.declare('Bool')} {meaning})", naming)
+            elif chance < 0.34:
+                sort = pick(self.sorts)
+                value = f"(ite {literal()} {self.term(sort, 0)} (+ {self.term(sort, 0)} {self.constant(sort)}))"
+                self.require(f"(= {self.declare(sort)} {pick([value, self.term(sort, 1)])})", naming)
+                atom()
+            elif chance < 0.38:
+                atom()
+            elif chance < 0.39:
+                self.require_pattern()
+            elif chance < 0.55:
+                self.scopes.append(self.new_scope())
+                self.commands.append("(push 1)")
+            elif chance < 0.73:
+                count = min(pick([1, 1, 1, 2]), len(self.scopes) - 1)
+                del self.scopes[len(self.scopes) - count:]
+                self.commands.append(f"(pop {count})")
+            else:
+                alive = [old for old in assumed if old in self.visible("Bool") or old[5:-1] in self.visible("Bool")]
+                assumed = alive[:randint(0, 4)] + [literal("Bool") for _ in range(randint(0, 3))]
+                self.check(assumed)
+        self.check()
+
     def unbounded(self):
         """Thin strips in skewed directions, with fewer independent rows than variables."""
         randint, pick = self.random.randint, self.random.choice
@@ -316,7 +372,7 @@ def damage(text, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("kind", choices=["scripts", "unbounded", "reader"])
+    parser.add_argument("kind", choices=["scripts", "long", "unbounded", "reader"])
     parser.add_argument("--farkas", default="target/release/farkas", metavar="COMMAND")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (0)")
     parser.add_argument("--count", type=int, default=1000)
@@ -329,7 +385,7 @@ def main():
         if time.monotonic() > deadline:
             break
         script = Script(seed)
-        script.unbounded() if options.kind == "unbounded" else script.incremental()
+        {"unbounded": script.unbounded, "long": script.long}.get(options.kind, script.incremental)()
         text = "\n".join(script.commands) + "\n"
         data = damage(text, script.random) if options.kind == "reader" else text.encode()
         try:

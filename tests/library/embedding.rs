@@ -340,7 +340,6 @@ fn input_that_explodes_meets_a_stated_limit() {
             "500,000 terms",
         ),
         (format!("(define-const c Int 3){squaring}"), "2^20 bits"),
-        (format!("(assert (distinct {}))", "0 ".repeat(1001)), "1,000 arguments"),
         ("(push 100000000000000000000000)".into(), "1,000,000 open scopes"),
     ] {
         assert!(run(script).lines().next().unwrap().contains(limit), "{limit}");

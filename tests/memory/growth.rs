@@ -74,6 +74,24 @@ const LINEAR: &[(&str, Construct)] = &[
     ("a cardinality", |n, k| {
         declare(n, "p", "Bool") + &format!("(assert ((_ at-most {k}){}))(check-sat)", names(n, "p"))
     }),
+    ("a wide distinct", |n, _| {
+        declare(n, "x", "Int") + &format!("(assert (distinct{}))(check-sat)", names(n, "x"))
+    }),
+    ("two copies of a program", |n, k| {
+        let step = |v: &str, i| format!("(= {v}{} (ite (> {v}{i} {k}) (- {v}{i} {k}) {i}))", i + 1);
+        let steps = each(n, |i| format!("(assert (and {} {}))", step("x", i), step("y", i)));
+        let claim = format!("(assert (= x0 y0))(assert (or p0 (distinct x{n} y{n})))(check-sat)");
+        declare(n + 1, "x", "Int")
+            + &declare(n + 1, "y", "Int")
+            + &declare(1, "p", "Bool")
+            + &steps
+            + &claim
+    }),
+    ("a parity in two orders", |n, _| {
+        let reversed = each(n, |i| format!(" p{}", n - 1 - i));
+        declare(n, "p", "Bool")
+            + &format!("(assert (= (xor{}) (xor{reversed})))(check-sat)", names(n, "p"))
+    }),
     ("scopes", |n, k| {
         declare(1, "x", "Int")
             + &each(n, |i| format!("(push)(assert (> (* {k} x0) {i}))"))
