@@ -17,8 +17,8 @@ use crate::number::Rational;
 /// # Ok::<(), farkas::Error>(())
 /// ```
 ///
-/// A factor on the right may be any integer type or a [`Rational`]; on the left, an `i64` or a
-/// `Rational`. Build a long sum with [`Iterator::sum`], which sorts once.
+/// A factor or divisor on the right may be any integer type or a [`Rational`]; a factor on the left,
+/// an `i64` or a `Rational`. Build a long sum with [`Iterator::sum`] or `collect`, which sort once.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Expr {
     terms: Sparse<Var>,
@@ -163,5 +163,19 @@ impl<T: Into<Expr>> std::iter::Sum<T> for Expr {
             constant += summand.constant;
         }
         Expr::new(terms, constant)
+    }
+}
+
+/// The sum of the items.
+impl<T: Into<Expr>> FromIterator<T> for Expr {
+    fn from_iter<I: IntoIterator<Item = T>>(summands: I) -> Expr {
+        summands.into_iter().sum()
+    }
+}
+
+/// The sum of variables with their coefficients, as [`Expr::iter`] gives them.
+impl<K: Into<Rational>> FromIterator<(Var, K)> for Expr {
+    fn from_iter<I: IntoIterator<Item = (Var, K)>>(terms: I) -> Expr {
+        Expr::new(terms.into_iter().map(|(var, factor)| (var, factor.into())), Rational::ZERO)
     }
 }

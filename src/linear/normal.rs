@@ -16,6 +16,38 @@ pub(crate) struct Normal {
     pub scale: Rational,
 }
 
+impl Constraint {
+    /// An equivalent constraint that all scaled and mirrored copies of this one share. Its
+    /// coefficients are coprime integers, the first one positive. On integer variables a bound is
+    /// rounded and not strict. What is always true is `0 <= 0`, and what is never true `0 < 0`.
+    ///
+    /// ```
+    /// let mut solver = farkas::Solver::new();
+    /// let (x, n) = (solver.real("x"), solver.int("n"));
+    /// assert_eq!((2 * x).le(2).normalized(), (-x).ge(-1).normalized());
+    /// assert_eq!((2 * n).lt(5).normalized(), n.le(2));
+    /// ```
+    #[must_use]
+    pub fn normalized(&self) -> Constraint {
+        let constant =
+            |truth| Constraint::new(0, if truth { Relation::Le } else { Relation::Lt }, 0);
+        if let Some(value) = self.expr().as_constant() {
+            return constant(self.relation().admits(value.sign()));
+        }
+        let normal = Normal::of(self);
+        let (relation, threshold) = match (normal.relation, &normal.threshold) {
+            (relation, threshold) if !normal.is_integer() => (relation, threshold.clone()),
+            (Relation::Le, threshold) => (Relation::Le, threshold.floor()),
+            (Relation::Lt, threshold) => (Relation::Le, threshold.ceil() - 1),
+            (Relation::Ge, threshold) => (Relation::Ge, threshold.ceil()),
+            (Relation::Gt, threshold) => (Relation::Ge, threshold.floor() + 1),
+            (relation, threshold) if threshold.is_integer() => (relation, threshold.clone()),
+            (relation, _) => return constant(relation == Relation::Ne),
+        };
+        Constraint::new(normal.form_minus(&threshold), relation, 0)
+    }
+}
+
 impl Normal {
     pub fn new(expr: &Expr, relation: Relation) -> Normal {
         let scale = match expr.terms().first() {

@@ -1,6 +1,6 @@
 //! The operators and comparisons with which expressions and constraints are written.
 
-use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use super::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
@@ -14,6 +14,19 @@ impl<T: Into<Expr>> AddAssign<T> for Expr {
 impl<T: Into<Expr>> SubAssign<T> for Expr {
     fn sub_assign(&mut self, other: T) {
         self.add_product(&other.into(), &Rational::MINUS_ONE);
+    }
+}
+
+impl<T: Into<Rational>> MulAssign<T> for Expr {
+    fn mul_assign(&mut self, factor: T) {
+        self.scale(&factor.into());
+    }
+}
+
+/// Exact division. Panics on zero, as that of a [`Rational`] does.
+impl<T: Into<Rational>> DivAssign<T> for Expr {
+    fn div_assign(&mut self, divisor: T) {
+        self.scale(&(Rational::ONE / divisor.into()));
     }
 }
 
@@ -41,8 +54,18 @@ macro_rules! operand {
             type Output = Expr;
             fn mul(self, factor: T) -> Expr {
                 let mut product = Expr::from(self);
-                product.scale(&factor.into());
+                product *= factor;
                 product
+            }
+        }
+
+        /// Exact division, of integers too. Panics on zero, as that of a [`Rational`] does.
+        impl<T: Into<Rational>> Div<T> for $type {
+            type Output = Expr;
+            fn div(self, divisor: T) -> Expr {
+                let mut quotient = Expr::from(self);
+                quotient /= divisor;
+                quotient
             }
         }
 
@@ -84,7 +107,10 @@ macro_rules! number_on_the_left {
     };
 }
 
-operand!(Var, Expr, &Expr);
+operand!(Var, &Var, Expr, &Expr);
+// With a reference on the right too, `&a + &b.into()` on numbers would need a type annotation.
+number_on_the_left!(&Rational, Var);
+number_on_the_left!(&Rational, Expr);
 
 macro_rules! comparisons {
     ($type:ty) => {

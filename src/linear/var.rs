@@ -17,7 +17,15 @@ pub(crate) enum Sort {
 /// A real or integer variable of one solver, and of its later clones.
 ///
 /// Constraints are written with [`lt`](Self::lt), [`eq`](Self::eq) and their kin. The operators `<`
-/// and `==`, and `max` and `min`, only compare which variable it is, for use as a key.
+/// and `==` only compare which variable it is, for use as a key. So do `max` and `min`, and the
+/// compiler warns of them:
+///
+/// ```compile_fail
+/// #![deny(deprecated)]
+/// let mut solver = farkas::Solver::new();
+/// let [m, a, b] = ["m", "a", "b"].map(|name| solver.int(name));
+/// let _ = m.eq(a.max(b));
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var {
     /// Twice the index, plus one for an integer. Compared first, so the stamp never orders
@@ -35,6 +43,24 @@ impl Var {
     #[inline]
     pub fn is_integer(self) -> bool {
         self.code & 1 == 1
+    }
+
+    /// The later of two variables as keys. This is not the greater value.
+    #[deprecated = "this picks one of the two variables: write `Term::from(a).max(b)` for the greater value, or `Ord::max(a, b)` for the later key"]
+    pub fn max(self, other: Var) -> Var {
+        Ord::max(self, other)
+    }
+
+    /// The earlier of two variables as keys. This is not the lesser value.
+    #[deprecated = "this picks one of the two variables: write `Term::from(a).min(b)` for the lesser value, or `Ord::min(a, b)` for the earlier key"]
+    pub fn min(self, other: Var) -> Var {
+        Ord::min(self, other)
+    }
+
+    /// The middle one of three variables as keys. This does not confine a value.
+    #[deprecated = "this picks one of the three variables: write `Term::from(x).max(a).min(b)` to confine a value, or `Ord::clamp(x, a, b)` for keys"]
+    pub fn clamp(self, least: Var, greatest: Var) -> Var {
+        Ord::clamp(self, least, greatest)
     }
 
     pub(crate) fn sort(self) -> Sort {

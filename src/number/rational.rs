@@ -370,6 +370,34 @@ forward_operator!(Rational, Sub, sub, SubAssign, sub_assign);
 forward_operator!(Rational, Mul, mul, MulAssign, mul_assign);
 forward_operator!(Rational, Div, div, DivAssign, div_assign);
 
+/// An operator with an `i64` on either side.
+macro_rules! with_word {
+    ($($trait:ident $method:ident $assign_trait:ident $assign:ident),*) => {$(
+        with_word!($trait $method for Rational, &Rational);
+        impl std::ops::$assign_trait<i64> for Rational {
+            fn $assign(&mut self, word: i64) {
+                self.$assign(Rational::from(word));
+            }
+        }
+    )*};
+    ($trait:ident $method:ident for $($type:ty),*) => {$(
+        impl $trait<i64> for $type {
+            type Output = Rational;
+            fn $method(self, word: i64) -> Rational {
+                self.$method(Rational::from(word))
+            }
+        }
+        impl $trait<$type> for i64 {
+            type Output = Rational;
+            fn $method(self, other: $type) -> Rational {
+                Rational::from(self).$method(other)
+            }
+        }
+    )*};
+}
+with_word!(Add add AddAssign add_assign, Sub sub SubAssign sub_assign);
+with_word!(Mul mul MulAssign mul_assign, Div div DivAssign div_assign);
+
 impl Neg for &Rational {
     type Output = Rational;
     #[inline]

@@ -95,7 +95,10 @@ fn a_fraction_takes_two_words() {
 
 #[test]
 fn malformed_numbers_are_refused() {
-    for text in ["", "-", "1.", ".5", "1/0", "1/-2", "+1", "1e3", "--1", "1.2.3"] {
+    for (text, value) in [("1e3", "1000"), (".5", "1/2"), ("+1.", "1"), ("-2.5E-2", "-1/40")] {
+        assert_eq!(text.parse::<Rational>().unwrap().to_string(), value);
+    }
+    for text in ["", "-", ".", "e3", "1e", "1e999999", "1/0", "1/-2", "-+1", "--1", "1.2.3"] {
         assert!(text.parse::<Rational>().is_err(), "{text}");
     }
     assert!(Rational::try_from(f64::NAN).is_err());

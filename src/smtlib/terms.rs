@@ -367,6 +367,9 @@ impl<'a, 'c> TermReader<'a, 'c> {
     }
 }
 
+/// A numeral or a decimal, perhaps after a minus sign.
 fn parse_number(text: &[u8]) -> Option<Rational> {
-    str::from_utf8(text).ok().filter(|text| !text.contains('/'))?.parse().ok()
+    let is_numeral = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_digit);
+    let mut parts = text.strip_prefix(b"-").unwrap_or(text).split(|&byte| byte == b'.');
+    str::from_utf8(text).ok().filter(|_| parts.all(is_numeral))?.parse().ok()
 }

@@ -12,6 +12,7 @@ mod formulas;
 mod incremental;
 mod integers;
 mod judge;
+mod notation;
 mod propagation;
 mod queries;
 #[cfg(feature = "serde")]
