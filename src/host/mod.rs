@@ -14,3 +14,4 @@ pub(crate) mod local_search;
 mod splitter;
 
 pub use cdcl::Cdcl;
+pub(crate) use cdcl::{Inference, Rule};

@@ -1,6 +1,6 @@
 //! Learning from a conflict: the first unique implication point, minimised; and assumption cores.
 
-use super::record::premises;
+use super::derivation::premises;
 use super::trail::Trail;
 use super::{Cdcl, ClauseRef, Reason, Standing};
 use crate::theory::{BoolVar, Lit, Theory};

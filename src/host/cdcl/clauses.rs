@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::record::{Step, Support};
+use super::derivation::{Step, Support};
 use super::trail::Trail;
 use super::watches::{Watch, Watches};
 use crate::theory::Lit;

@@ -3,6 +3,7 @@
 mod analyze;
 mod clauses;
 mod decide;
+mod derivation;
 mod frontier;
 mod order;
 mod propagate;
@@ -22,9 +23,11 @@ use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
 use analyze::Analysis;
 use clauses::{ClauseRef, Clauses, Standing};
+use derivation::Support;
+pub(crate) use derivation::{Inference, Rule};
 use frontier::Frontier;
 use order::Order;
-use record::{Record, Support};
+use record::Record;
 use restarts::Restarts;
 use scopes::Scope;
 use trail::{Reason, Trail};
@@ -53,6 +56,8 @@ pub struct Cdcl {
     assumptions: Vec<Lit>,
     conflicts_in_call: u64,
     record: Record,
+    /// How many clauses have been added.
+    given: usize,
     /// If the clauses at the root have no model: what that rests on.
     refutation: Option<Support>,
     core: Vec<Lit>,
@@ -140,7 +145,8 @@ impl Cdcl {
                 self.frontier.add(trigger, open);
             }
         }
-        self.insert(clause);
+        self.insert(Rule::Given(self.given), clause);
+        self.given += 1;
         self.clauses.watches.tidy();
     }
 
@@ -254,7 +260,7 @@ impl Cdcl {
     }
 
     /// Adds a permanent clause at any level, backtracking as far as its watches need.
-    fn insert(&mut self, clause: &[Lit]) {
+    fn insert(&mut self, rule: Rule, clause: &[Lit]) {
         let mut lits = std::mem::take(&mut self.conflict);
         let at_root = |lit| self.value_at_root(lit);
         lits.clear();
@@ -264,7 +270,8 @@ impl Cdcl {
         if !lits.iter().any(|&lit| at_root(lit).is_some())
             && !lits.windows(2).any(|pair| pair[0] == !pair[1])
         {
-            let support = self.support_without_facts(None, clause);
+            let own = self.record.leaf(rule, clause.iter().copied());
+            let support = self.support_without_facts(own, clause);
             self.attach(&mut lits, Standing { glue: 0, scope: self.root(), support });
         }
         self.conflict = lits;

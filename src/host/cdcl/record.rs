@@ -1,60 +1,22 @@
-//! What each clause and each fact at the root rests on.
+//! What each clause and each fact at the root rests on, at one of two levels of detail.
 //!
-//! A *premise* is a fact that a core may blame. Unlike an assumption it costs nothing at each check
-//! and makes no learned clause longer. Instead, whatever is derived from it points back to it.
+//! For cores it is the *premises*: facts that a core may blame. Unlike an assumption, a premise costs
+//! nothing at each check and makes no learned clause longer. Instead, whatever is derived from it
+//! points back to it. For proofs and interpolants it is every step of resolution. Either way a step
+//! is freed with the last clause that needs it.
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
+use super::derivation::{Rule, Step, Support};
 use super::{Cdcl, ClauseRef, Reason};
 use crate::theory::{BoolVar, Lit, Theory};
-
-/// The premises behind something; `None` if there are none.
-pub(super) type Support = Option<Arc<Step>>;
-
-pub(super) enum Step {
-    Premise(Lit),
-    Derived(Vec<Arc<Step>>),
-}
-
-/// Takes a long derivation apart in a loop, where the default would recurse.
-impl Drop for Step {
-    fn drop(&mut self) {
-        let Step::Derived(steps) = self else { return };
-        while let Some(step) = steps.pop() {
-            if let Some(Step::Derived(earlier)) = &mut Arc::into_inner(step) {
-                steps.append(earlier);
-            }
-        }
-    }
-}
-
-fn join(mut steps: Vec<Arc<Step>>) -> Support {
-    steps.sort_unstable_by_key(Arc::as_ptr);
-    steps.dedup_by(|a, b| Arc::ptr_eq(a, b));
-    if steps.len() > 1 { Some(Arc::new(Step::Derived(steps))) } else { steps.pop() }
-}
-
-/// The premises behind a support, in increasing order.
-pub(super) fn premises(support: &Support) -> Vec<Lit> {
-    let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), Vec::from_iter(support));
-    while let Some(step) = pending.pop() {
-        match &**step {
-            Step::Premise(lit) => found.push(*lit),
-            Step::Derived(steps) => {
-                pending.extend(steps.iter().filter(|it| seen.insert(Arc::as_ptr(it))))
-            }
-        }
-    }
-    found.sort_unstable();
-    found
-}
 
 /// It is idle until the first premise.
 #[derive(Clone, Default)]
 pub(super) struct Record {
     pub is_on: bool,
+    /// Whether every step is kept with its clause.
+    is_complete: bool,
     /// By variable, for the facts on the trail before `recorded` and those without a reason.
     facts: Vec<Support>,
     recorded: usize,
@@ -75,12 +37,49 @@ impl Record {
         self.recorded = self.recorded.min(trail_length);
     }
 
+    /// The support of a clause that is given, or is the theory's.
+    pub fn leaf(&self, rule: Rule, clause: impl IntoIterator<Item = Lit>) -> Support {
+        self.is_complete.then(|| Step::new(rule, clause, Vec::new()))
+    }
+
+    /// The support of a clause that follows by unit propagation through the `steps`, in this order.
+    fn join(&self, clause: impl IntoIterator<Item = Lit>, mut steps: Vec<Arc<Step>>) -> Support {
+        if !self.is_complete {
+            steps.sort_unstable_by_key(Arc::as_ptr);
+            steps.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        }
+        if steps.len() <= 1 {
+            return steps.pop();
+        }
+        Some(Step::new(Rule::Resolution, clause.into_iter().filter(|_| self.is_complete), steps))
+    }
+
+    /// The supports of the facts on the variables of `lits`, each once, and then `last`.
+    fn after_facts(
+        &mut self,
+        lits: impl IntoIterator<Item = Lit>,
+        last: Support,
+    ) -> Vec<Arc<Step>> {
+        self.traces += 1;
+        let fact =
+            |lit: Lit| self.visit(lit.var()).then(|| self.facts[lit.var().index()].clone())?;
+        lits.into_iter().filter_map(fact).chain(last).collect()
+    }
+
     fn visit(&mut self, var: BoolVar) -> bool {
         std::mem::replace(&mut self.visits[var.index()], self.traces) != self.traces
     }
 }
 
 impl Cdcl {
+    /// A lazy solver that keeps the [derivation](Self::derivation) of all that it learns.
+    pub(crate) fn recording() -> Cdcl {
+        Cdcl {
+            record: Record { is_on: true, is_complete: true, ..Record::default() },
+            ..Cdcl::lazy()
+        }
+    }
+
     /// Makes `lit`, whose variable is new, a fact that [`core`](Self::core) names if it is needed.
     pub(crate) fn add_premise(&mut self, lit: Lit) {
         self.retreat();
@@ -89,7 +88,7 @@ impl Cdcl {
             self.record.recorded = self.trail.lits().len();
             self.record.resize(self.trail.vars());
         }
-        self.assign_fact(lit, Some(Arc::new(Step::Premise(lit))));
+        self.assign_fact(lit, Some(Step::new(Rule::Premise, [lit], Vec::new())));
     }
 
     /// Assigns a literal at the root, without a reason.
@@ -110,9 +109,8 @@ impl Cdcl {
             self.record.recorded += 1;
             if self.trail.reason(lit.var()) != Reason::Decision {
                 let own = self.antecedents(lit, &mut antecedents, &mut explain);
-                let earlier = antecedents.drain(..).map(|it| &self.record.facts[it.var().index()]);
-                self.record.facts[lit.var().index()] =
-                    join(earlier.chain([&own]).flatten().cloned().collect());
+                let steps = self.record.after_facts(antecedents.drain(..), own);
+                self.record.facts[lit.var().index()] = self.record.join([lit], steps);
             }
         }
     }
@@ -124,13 +122,10 @@ impl Cdcl {
             return None;
         }
         self.record_facts(|_, _| {});
-        let dropped = lits.iter().filter(|&&lit| self.value_at_root(lit) == Some(false));
-        join(
-            dropped
-                .filter_map(|lit| self.record.facts[lit.var().index()].clone())
-                .chain(own)
-                .collect(),
-        )
+        let (dropped, kept): (Vec<Lit>, Vec<Lit>) =
+            lits.iter().partition(|&&lit| self.value_at_root(lit) == Some(false));
+        let steps = self.record.after_facts(dropped, own);
+        self.record.join(kept, steps)
     }
 
     /// The support of the clause `kept`, which follows from the false clause in `self.conflict` by
@@ -147,19 +142,30 @@ impl Cdcl {
         self.record_facts(|_, _| {});
         self.record.traces += 1;
         kept.iter().for_each(|lit| _ = self.record.visit(lit.var()));
-        let mut steps = Vec::from_iter(falsified.and_then(|clause| self.clauses.support(clause)));
+        let last = match falsified {
+            Some(clause) => self.clauses.support(clause),
+            None => self.record.leaf(Rule::Lemma, self.conflict.iter().copied()),
+        };
         let mut pending: Vec<Lit> = self.conflict.iter().map(|&lit| !lit).collect();
-        while let Some(lit) = pending.pop() {
+        // Each reason waits until `pending` is back at its length, so that it follows its antecedents.
+        let (mut steps, mut waiting) = (Vec::new(), vec![(0, last)]);
+        loop {
+            while let Some((_, support)) = waiting.pop_if(|it| it.0 == pending.len()) {
+                steps.extend(support);
+            }
+            let Some(lit) = pending.pop() else { break };
             if !self.record.visit(lit.var()) {
                 continue;
             }
-            steps.extend(if self.trail.level_of(lit.var()) <= self.root() {
-                self.record.facts[lit.var().index()].clone()
+            if self.trail.level_of(lit.var()) <= self.root() {
+                steps.extend(self.record.facts[lit.var().index()].clone());
             } else {
-                self.antecedents(lit, &mut pending, |lit, into| theory.explain(lit, into))
-            });
+                let (length, explain) =
+                    (pending.len(), |lit, into: &mut _| theory.explain(lit, into));
+                waiting.push((length, self.antecedents(lit, &mut pending, explain)));
+            }
         }
-        join(steps)
+        self.record.join(kept.iter().copied(), steps)
     }
 
     /// Appends the true literals that implied `lit`, and returns the support of the implication.
@@ -170,15 +176,17 @@ impl Cdcl {
         mut explain: impl FnMut(Lit, &mut Vec<Lit>),
     ) -> Support {
         match self.trail.reason(lit.var()) {
-            Reason::Decision => {}
-            Reason::Theory => explain(lit, into),
+            Reason::Decision => None,
+            Reason::Theory => {
+                let start = into.len();
+                explain(lit, into);
+                self.record.leaf(Rule::Lemma, into[start..].iter().map(|&it| !it).chain([lit]))
+            }
             Reason::Clause(clause) => {
-                into.extend(
-                    self.clauses.lits(clause).iter().filter(|&&it| it != lit).map(|&it| !it),
-                );
-                return self.clauses.support(clause);
+                let others = self.clauses.lits(clause).iter().filter(|&&it| it != lit);
+                into.extend(others.map(|&it| !it));
+                self.clauses.support(clause)
             }
         }
-        None
     }
 }

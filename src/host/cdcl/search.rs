@@ -1,6 +1,6 @@
 //! The main loop, and the solver's side of the conversation with the theory.
 
-use super::record::premises;
+use super::derivation::{Rule, premises};
 use super::{Cdcl, Reason};
 use crate::budget::{Budget, Stop};
 use crate::theory::{BoolVar, Effort, Finding, Host, Lit, Theory};
@@ -178,7 +178,7 @@ impl Cdcl {
             if self.is_lazy && lemma.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
                 self.requests.extend(lemma.iter().find(|&&lit| self.trail.value(lit).is_none()));
             }
-            self.insert(&lemma);
+            self.insert(Rule::Lemma, &lemma);
         }
         budget.spend(work)?;
         let is_settled = self.trail.lits().len() == assigned

@@ -1,0 +1,102 @@
+//! The steps of the record, as a graph whose edges point to earlier steps.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::Cdcl;
+use crate::theory::Lit;
+
+/// The last step of a derivation; `None` if it has none that is recorded.
+pub(super) type Support = Option<Arc<Step>>;
+
+/// Why a clause holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Premise,
+    /// It was added after this many others.
+    Given(usize),
+    /// It is valid in the theory.
+    Lemma,
+    /// If it is false, each earlier step in turn is left with one literal, and the last with none.
+    Resolution,
+}
+
+pub(super) struct Step {
+    rule: Rule,
+    clause: Box<[Lit]>,
+    earlier: Vec<Arc<Step>>,
+}
+
+impl Step {
+    pub fn new(
+        rule: Rule,
+        clause: impl IntoIterator<Item = Lit>,
+        earlier: Vec<Arc<Step>>,
+    ) -> Arc<Step> {
+        Arc::new(Step { rule, clause: clause.into_iter().collect(), earlier })
+    }
+}
+
+/// Takes a long derivation apart in a loop, where the default would recurse.
+impl Drop for Step {
+    fn drop(&mut self) {
+        while let Some(step) = self.earlier.pop() {
+            if let Some(step) = &mut Arc::into_inner(step) {
+                self.earlier.append(&mut step.earlier);
+            }
+        }
+    }
+}
+
+/// The premises behind a support, in increasing order.
+pub(super) fn premises(support: &Support) -> Vec<Lit> {
+    let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), Vec::from_iter(support));
+    while let Some(step) = pending.pop() {
+        found.extend(step.clause.iter().filter(|_| step.rule == Rule::Premise));
+        pending.extend(step.earlier.iter().filter(|it| seen.insert(Arc::as_ptr(it))));
+    }
+    found.sort_unstable();
+    found
+}
+
+/// A step that names the earlier ones by their positions.
+pub(crate) struct Inference {
+    pub rule: Rule,
+    pub clause: Box<[Lit]>,
+    pub earlier: Vec<usize>,
+}
+
+impl Cdcl {
+    /// After a [recording](Self::recording) solver has refuted its clauses: the steps that lead to the
+    /// empty one. A lemma that was used several times is listed once.
+    pub(crate) fn derivation(&self) -> Vec<Inference> {
+        let (mut inferences, mut positions, mut lemmas) =
+            (Vec::new(), HashMap::new(), HashMap::new());
+        let mut pending: Vec<_> = self.refutation.iter().flatten().map(|it| (it, false)).collect();
+        while let Some((step, is_ready)) = pending.pop() {
+            if positions.contains_key(&Arc::as_ptr(step)) {
+                continue;
+            }
+            if !is_ready {
+                pending.push((step, true));
+                pending.extend(step.earlier.iter().rev().map(|it| (it, false)));
+                continue;
+            }
+            let position = match step.rule {
+                Rule::Lemma => *lemmas.entry(&step.clause).or_insert(inferences.len()),
+                _ => inferences.len(),
+            };
+            if position == inferences.len() {
+                let earlier = step.earlier.iter().map(|it| positions[&Arc::as_ptr(it)]).collect();
+                inferences.push(Inference {
+                    rule: step.rule,
+                    clause: step.clause.clone(),
+                    earlier,
+                });
+            }
+            positions.insert(Arc::as_ptr(step), position);
+        }
+        inferences
+    }
+}
