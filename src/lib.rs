@@ -21,6 +21,8 @@ mod relaxation;
 
 mod integer;
 
+mod projection;
+
 pub mod theory;
 
 #[cfg(feature = "serde")]

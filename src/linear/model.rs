@@ -21,6 +21,11 @@ impl Model {
         }
     }
 
+    /// A model without names, from values in the order of their variables.
+    pub(crate) fn from_values(values: Vec<(Var, Rational)>) -> Model {
+        Model { values, names: Names::new() }
+    }
+
     /// The value of a variable, or `None` if the model does not know it.
     pub fn value(&self, var: Var) -> Option<&Rational> {
         let index = self.values.binary_search_by_key(&var, |(var, _)| *var).ok()?;

@@ -2,18 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-const FLOORS: [&[&str]; 13] = [
+const FLOORS: &[&[&str]] = &[
     &["budget", "error", "linear", "number", "random", "stamp", "statistics", "tables", "verdict"],
     &["certificate"],
     &["simplex", "propagation"],
     &["relaxation"],
-    &["integer"],
+    &["integer", "projection"],
     &["theory"],
     &["solver", "serial"],
     &["host"],
     &["term"],
-    &["preprocess"],
+    &["preprocess", "refutation"],
     &["engine"],
+    &["query"],
     &["formula"],
     &["smtlib"],
 ];
