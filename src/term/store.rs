@@ -140,9 +140,10 @@ impl Terms {
     fn add(&mut self, node: Node, facts: Facts) -> Term {
         Term(self.nodes.intern(node, |_| facts) as u32)
     }
+
     /// The application as it stands, which has been found to be of this `sort`.
     #[inline]
-    pub(super) fn application(&mut self, op: Op, arguments: &[Term], sort: Type) -> Term {
+    pub fn application(&mut self, op: Op, arguments: &[Term], sort: Type) -> Term {
         let has_parameter = arguments.iter().any(|&term| self.has_parameter(term));
         let are_tabular = |terms: &[Term]| terms.iter().all(|&term| self.is_tabular(term));
         let is_tabular = match op {
