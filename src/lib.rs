@@ -34,6 +34,7 @@ pub mod host;
 mod term;
 
 mod preprocess;
+mod refutation;
 
 mod engine;
 

@@ -1,0 +1,105 @@
+//! [`Arithmetic`] for groups of assertions, which keeps to itself the splits that mix two groups.
+//! With those dropped, the theory settles the assignment, and blames only atoms of the assertions.
+
+use std::ops::RangeInclusive;
+
+use crate::budget::{Budget, Stop};
+use crate::term::Term;
+use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
+
+/// A term that the theory takes for a variable.
+pub(super) struct Number {
+    pub term: Term,
+    /// From the first group that has it to the last.
+    pub span: RangeInclusive<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Grouped {
+    pub arithmetic: Arithmetic,
+    /// By variable of the theory.
+    pub numbers: Vec<Number>,
+    /// By Boolean variable of the clauses: the last group that has it.
+    pub last_groups: Vec<usize>,
+}
+
+impl Grouped {
+    /// For a split, the last group within the spans of all its variables, if there is one.
+    pub fn last_group(&self, var: BoolVar) -> Option<usize> {
+        self.last_groups.get(var.index()).copied().or_else(|| {
+            let split = self.arithmetic.constraint(var.lit(true))?;
+            let mut spans = split.expr().vars().map(|var| &self.numbers[var.index()].span);
+            let last = spans.clone().map(|span| *span.end()).min()?;
+            spans.all(|span| span.contains(&last)).then_some(last)
+        })
+    }
+}
+
+/// Holds back what may be about a split.
+struct Screen<'a> {
+    host: &'a mut dyn Host,
+    implied: Vec<Lit>,
+    lemma: Vec<Lit>,
+}
+
+impl Host for Screen<'_> {
+    fn new_var(&mut self) -> BoolVar {
+        self.host.new_var()
+    }
+
+    fn conflict(&mut self, lits: &[Lit]) {
+        self.host.conflict(lits);
+    }
+
+    fn imply(&mut self, lit: Lit) {
+        self.implied.push(lit);
+    }
+
+    fn lemma(&mut self, clause: &[Lit]) {
+        self.lemma = clause.to_vec();
+    }
+}
+
+impl Theory for Grouped {
+    fn check(
+        &mut self,
+        effort: Effort,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> Result<Finding, Stop> {
+        loop {
+            let mut screen = Screen { host, implied: Vec::new(), lemma: Vec::new() };
+            let finding = self.arithmetic.check(effort, &mut screen, budget)?;
+            let Screen { implied, lemma, .. } = screen;
+            let has_group = |lit: &Lit| self.last_group(lit.var()).is_some();
+            implied.into_iter().filter(has_group).for_each(|lit| host.imply(lit));
+            if finding != Finding::Lemmas {
+                return Ok(finding);
+            }
+            if lemma.iter().all(has_group) {
+                host.lemma(&lemma);
+                return Ok(finding);
+            }
+        }
+    }
+
+    fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
+        self.arithmetic.explain(lit, antecedents);
+    }
+
+    fn assert(&mut self, lit: Lit) {
+        self.arithmetic.assert(lit);
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        self.arithmetic.backtrack(level);
+    }
+
+    fn push(&mut self) {
+        self.arithmetic.push();
+    }
+
+    fn phase(&self, var: BoolVar) -> Option<bool> {
+        self.arithmetic.phase(var)
+    }
+}
