@@ -38,6 +38,8 @@ mod refutation;
 
 mod engine;
 
+mod query;
+
 pub mod formula;
 
 pub mod smtlib;

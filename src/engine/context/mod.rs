@@ -251,7 +251,8 @@ impl Context {
         self.evidence = Evidence::Model(Interpretation::default());
     }
 
-    fn claims(&self, assumptions: &[Term]) -> Vec<Term> {
+    /// The assertions, and then the `assumptions`.
+    pub fn claims(&self, assumptions: &[Term]) -> Vec<Term> {
         self.assertions.iter().map(|it| it.term).chain(assumptions.iter().copied()).collect()
     }
 

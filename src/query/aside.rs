@@ -1,0 +1,84 @@
+//! A solver for a query's own checks, on terms that it borrows for each call.
+
+use crate::budget::{Budget, Stop};
+use crate::engine::Context;
+use crate::term::{Interpretation, Term, Terms};
+use crate::verdict::Verdict;
+
+#[derive(Default)]
+pub(super) struct Aside(Context);
+
+impl Aside {
+    pub fn assert(&mut self, term: Term) {
+        self.0.assert(term, false);
+    }
+
+    fn with<T>(&mut self, terms: &mut Terms, call: impl FnOnce(&mut Context) -> T) -> T {
+        std::mem::swap(terms, &mut self.0.terms);
+        let result = call(&mut self.0);
+        std::mem::swap(terms, &mut self.0.terms);
+        result
+    }
+
+    /// The positions of `claims` that contradict the assertions, or `None` if all of them do not.
+    pub fn refute(
+        &mut self,
+        terms: &mut Terms,
+        claims: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<usize>>, Stop> {
+        match self.with(terms, |context| context.check(claims, budget)) {
+            Verdict::Unknown(stop) => Err(stop),
+            _ => Ok(self.0.core().map(|core| core.assumptions.clone())),
+        }
+    }
+
+    /// After claims were not refuted: a model with the values of the `wanted` terms.
+    pub fn model(
+        &mut self,
+        terms: &mut Terms,
+        wanted: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Interpretation, Stop> {
+        self.with(terms, |context| {
+            let values = wanted.iter().map(|&term| Ok((term, context.evaluate(term, budget)?)));
+            Ok(Interpretation { values: values.collect::<Result<_, _>>()?, ..Default::default() })
+        })
+    }
+
+    /// The positions of some `claims` that contradict the assertions and the `given` terms, and of
+    /// which none can be dropped; `None` if all of them do not.
+    pub fn minimal_core(
+        &mut self,
+        terms: &mut Terms,
+        given: &[Term],
+        claims: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<usize>>, Stop> {
+        let mut refute = |chosen: &[usize]| -> Result<Option<Vec<usize>>, Stop> {
+            let all: Vec<Term> =
+                given.iter().copied().chain(chosen.iter().map(|&it| claims[it])).collect();
+            let own = |position: usize| Some(chosen[position.checked_sub(given.len())?]);
+            Ok(self.refute(terms, &all, budget)?.map(|it| it.into_iter().filter_map(own).collect()))
+        };
+        let Some(mut core) = refute(&Vec::from_iter(0..claims.len()))? else { return Ok(None) };
+        // The members before `necessary` belong to every core within this one.
+        let mut necessary = 0;
+        while necessary < core.len() {
+            match refute(&[&core[..necessary], &core[necessary + 1..]].concat())? {
+                Some(smaller) => core = smaller,
+                None => necessary += 1,
+            }
+        }
+        Ok(Some(core))
+    }
+}
+
+/// The positions of `claims` that contradict each other, and of which none can be dropped.
+pub(crate) fn minimal_core(
+    terms: &mut Terms,
+    claims: &[Term],
+    budget: &mut Budget,
+) -> Result<Option<Vec<usize>>, Stop> {
+    Aside::default().minimal_core(terms, &[], claims, budget)
+}

@@ -1,0 +1,133 @@
+//! Eliminating existential variables: project a model, rule the projection out, and repeat.
+//!
+//! Conjuncts that share no such variable are treated apart, so the result is a conjunction of
+//! disjunctions of *cubes*, each a conjunction of literals.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use super::aside::Aside;
+use super::implicant::Projector;
+use crate::budget::{Budget, Stop};
+use crate::error::Error;
+use crate::term::{Term, Terms};
+
+type Cube = Vec<Term>;
+
+/// A formula without the doomed constants that holds exactly where they can satisfy `formula`. No
+/// literal, cube or disjunction can be dropped from it.
+pub(crate) fn eliminate(
+    terms: &mut Terms,
+    formula: Term,
+    is_doomed: impl Fn(Term) -> bool,
+    budget: &mut Budget,
+) -> Result<Term, Error> {
+    let mut parts = Vec::new();
+    for part in independent_parts(terms, formula, &is_doomed, budget)? {
+        parts.push(cover(terms, part, &is_doomed, |_, cube, _| Ok(cube), budget)?);
+    }
+    while reduce(terms, &mut parts, budget)? {}
+    let parts: Vec<Term> = parts.iter().map(|cubes| disjunction(terms, cubes)).collect();
+    Ok(terms.all(parts))
+}
+
+/// Cubes without the doomed constants whose disjunction follows from `formula`. Each is a projection
+/// of it, of which `weaken` may leave literals out.
+pub(super) fn cover(
+    terms: &mut Terms,
+    formula: Term,
+    is_doomed: impl Fn(Term) -> bool,
+    mut weaken: impl FnMut(&mut Terms, Cube, &mut Budget) -> Result<Cube, Stop>,
+    budget: &mut Budget,
+) -> Result<Vec<Cube>, Error> {
+    let projector = Projector::new(terms, formula, is_doomed, budget)?;
+    let (mut solver, mut cubes) = (Aside::default(), Vec::new());
+    solver.assert(formula);
+    while solver.refute(terms, &[], budget)?.is_none() {
+        let model = solver.model(terms, &projector.subterms, budget)?;
+        let projection = projector.project(terms, &model, budget)?;
+        let cube = weaken(terms, projection, budget)?;
+        let covered = terms.all(cube.iter().copied());
+        solver.assert(terms.not(covered));
+        cubes.push(cube);
+    }
+    Ok(cubes)
+}
+
+pub(super) fn disjunction(terms: &mut Terms, cubes: &[Cube]) -> Term {
+    let cubes: Vec<Term> = cubes.iter().map(|cube| terms.all(cube.iter().copied())).collect();
+    terms.any(cubes)
+}
+
+/// The conjuncts, gathered so that no two parts share a doomed constant.
+fn independent_parts(
+    terms: &mut Terms,
+    formula: Term,
+    is_doomed: impl Fn(Term) -> bool,
+    budget: &mut Budget,
+) -> Result<Vec<Term>, Stop> {
+    // A union-find forest on the subterms that have a doomed constant.
+    let mut parents = HashMap::<Term, Term>::new();
+    let find = |parents: &mut HashMap<Term, Term>, mut term: Term| {
+        while let Some(&parent) = parents.get(&term).filter(|&&parent| parent != term) {
+            parents.insert(term, parents[&parent]);
+            term = parent;
+        }
+        term
+    };
+    let conjuncts = terms.conjuncts(formula);
+    for term in terms.reachable(&conjuncts, budget)? {
+        if terms.is_constant(term) && is_doomed(term) {
+            parents.insert(term, term);
+        }
+        for argument in terms.arguments(term) {
+            if parents.contains_key(argument) {
+                let root = find(&mut parents, *argument);
+                parents.extend([(root, term), (term, term)]);
+            }
+        }
+    }
+    let mut parts = BTreeMap::<Term, Vec<Term>>::new();
+    conjuncts.into_iter().for_each(|it| parts.entry(find(&mut parents, it)).or_default().push(it));
+    Ok(parts.into_values().map(|part| terms.all(part)).collect())
+}
+
+/// Drops the cubes and literals that make no difference to the whole, and returns whether that may
+/// have made others redundant.
+fn reduce(terms: &mut Terms, parts: &mut [Vec<Cube>], budget: &mut Budget) -> Result<bool, Stop> {
+    let size = |parts: &[Vec<Cube>]| parts.iter().flatten().map(|it| 1 + it.len()).sum::<usize>();
+    let (mut solver, size_before) = (Aside::default(), size(parts));
+    let mut wholes: Vec<Term> = parts.iter().map(|cubes| disjunction(terms, cubes)).collect();
+    for (index, cubes) in parts.iter_mut().enumerate() {
+        let mut given = wholes.clone();
+        given[index] = terms.not(wholes[index]);
+        let (mut primes, mut uncovered) = (Vec::new(), wholes.clone());
+        uncovered.remove(index);
+        if solver.refute(terms, &given, budget)?.is_some() {
+            *cubes = vec![Cube::new()];
+        }
+        for cube in cubes.drain(..) {
+            if solver.refute(terms, &[&uncovered, &cube[..]].concat(), budget)?.is_none() {
+                let needed = solver.minimal_core(terms, &given, &cube, budget)?;
+                let prime: Cube =
+                    needed.expect("a cube implies the whole").iter().map(|&it| cube[it]).collect();
+                let covered = terms.all(prime.iter().copied());
+                uncovered.push(terms.not(covered));
+                primes.push(prime);
+            }
+        }
+        // The negations of the primes are the last of `uncovered`.
+        for position in (0..primes.len()).rev() {
+            let at = wholes.len() - 1 + position;
+            let others = [&uncovered[..at], &uncovered[at + 1..], &primes[position][..]].concat();
+            if solver.refute(terms, &others, budget)?.is_some() {
+                primes.remove(position);
+                uncovered.remove(at);
+            }
+        }
+        wholes[index] = disjunction(terms, &primes);
+        *cubes = primes;
+    }
+    Ok(parts.len() > 1 && size(parts) < size_before)
+}
