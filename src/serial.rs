@@ -44,7 +44,7 @@ impl Serialize for Var {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "u32", into = "u32")]
-struct Version;
+pub(crate) struct Version;
 
 impl From<Version> for u32 {
     fn from(Version: Version) -> u32 {
@@ -64,7 +64,7 @@ impl TryFrom<u32> for Version {
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Relation")]
-enum RelationForm {
+pub(crate) enum RelationForm {
     #[serde(rename = "<")]
     Lt,
     #[serde(rename = "<=")]
@@ -95,17 +95,17 @@ enum FactForm {
 }
 
 #[derive(Serialize, Deserialize)]
-struct ExprForm {
+pub(crate) struct ExprForm {
     terms: Vec<(Var, Rational)>,
     constant: Rational,
 }
 
 impl ExprForm {
-    fn of(expr: &Expr) -> ExprForm {
+    pub fn of(expr: &Expr) -> ExprForm {
         ExprForm { terms: expr.terms().to_vec(), constant: expr.constant().clone() }
     }
 
-    fn read(self) -> Expr {
+    pub fn read(self) -> Expr {
         Expr::new(self.terms, self.constant)
     }
 }

@@ -60,6 +60,12 @@ pub(crate) struct Key {
 }
 
 impl Key {
+    /// A key that names no item of any stack.
+    #[cfg(feature = "serde")]
+    pub fn detached(index: u32) -> Key {
+        Key { index, stamp: Stamp::DETACHED }
+    }
+
     pub fn index(self) -> usize {
         self.index as usize
     }

@@ -23,10 +23,25 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 
+mod conjunction;
+mod node;
 mod outcome;
+mod queries;
+#[cfg(feature = "serde")]
+mod serial;
+mod show;
 mod solver;
+mod substitution;
 mod syntax;
+mod term;
+mod translate;
+mod view;
 
-pub use outcome::{FormulaCore, FormulaModel, FormulaOutcome};
+pub(crate) use conjunction::Twin;
+pub use outcome::{FormulaCore, FormulaEntailment, FormulaModel, FormulaOutcome};
 pub use solver::FormulaSolver;
+pub use substitution::Substitution;
 pub use syntax::Formula;
+pub use term::Term;
+pub(crate) use translate::Exported;
+pub use view::{TermView, Variable, View};

@@ -3,15 +3,26 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::syntax::{Formula, Node};
+use super::node::{Kind, Node};
+use super::{Formula, Term, Variable};
 use crate::budget::Budget;
 use crate::linear::Model;
+use crate::number::Rational;
 use crate::solver::{Handle, Outcome};
 use crate::stamp::Key;
 use crate::term::{Value, apply};
 
 /// The answer of a check on formulas, with its evidence.
 pub type FormulaOutcome = Outcome<FormulaModel, FormulaCore>;
+
+/// Whether a formula follows from those in force.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FormulaEntailment {
+    /// It does: the core contradicts its negation.
+    Holds(FormulaCore),
+    /// It does not: this model satisfies the formulas in force, and violates it.
+    Fails(FormulaModel),
+}
 
 /// Some of the caller's formulas that contradict each other.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,20 +47,36 @@ impl FormulaModel {
     /// The truth of a formula, such as a Boolean variable, or `None` if the model does not know one
     /// of its variables.
     pub fn truth(&self, formula: &Formula) -> Option<bool> {
+        self.value_of(&formula.0).map(|value| value.is_true())
+    }
+
+    /// The value of a term, or `None` if the model does not know one of its variables.
+    pub fn number(&self, term: &Term) -> Option<Rational> {
+        self.value_of(&term.0).map(|value| value.number().clone())
+    }
+
+    pub(super) fn value_of_variable(&self, variable: &Variable) -> Option<Value> {
+        match variable {
+            Variable::Number(var) => self.value(*var).cloned().map(Value::Number),
+            Variable::Boolean(flag) => self.value_of(&flag.0),
+        }
+    }
+
+    fn value_of(&self, root: &Node) -> Option<Value> {
         let budget = &mut Budget::unlimited();
-        let value = formula.fold(|node, operands| {
-            let truth = match node {
-                Node::Apply(op, _) => return apply(*op, operands, budget).ok().flatten().ok_or(()),
-                Node::Variable(key) => {
-                    self.booleans.get(key.index()).filter(|it| it.0 == *key).map(|it| it.2)
-                }
-                Node::Constraint(it) => {
-                    self.numbers.evaluate(it.expr()).map(|sum| it.relation().admits(sum.sign()))
-                }
-            };
-            truth.map(Value::Truth).ok_or(())
-        });
-        value.ok().map(|value| value.is_true())
+        let mut value = |node: &Node, operands: &[Value]| match node.kind() {
+            Kind::Apply(op) => apply(*op, operands, budget).ok()?,
+            Kind::Flag(key, _) => self
+                .booleans
+                .get(key.index())
+                .filter(|it| it.0 == *key)
+                .map(|it| Value::Truth(it.2)),
+            Kind::Constraint(it) => {
+                Some(Value::Truth(it.relation().admits(self.numbers.evaluate(it.expr())?.sign())))
+            }
+            Kind::Linear(expr) => self.numbers.evaluate(expr).map(Value::Number),
+        };
+        root.try_fold(|node, operands| value(node, operands).ok_or(())).ok()
     }
 }
 

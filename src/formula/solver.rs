@@ -3,17 +3,16 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::outcome::{FormulaCore, FormulaModel, FormulaOutcome};
-use super::syntax::{Formula, Node};
+use super::node::{Kind, Node};
+use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Variable};
 use crate::budget::{Budget, Limits, Stop};
 use crate::engine::Context;
 use crate::error::Error;
-use crate::linear::{Expr, Model, Relation, Show, Sort, Var, Variables};
-use crate::number::Rational;
+use crate::linear::{Expr, Model, Show, Sort, Var, Variables};
 use crate::solver::{Checkpoint, Handle, Outcome};
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
-use crate::term::{Op, Refusal, Term, Type};
+use crate::term::{Term, Type};
 use crate::verdict::Verdict;
 
 /// The sizes of everything that a scope can add to.
@@ -29,18 +28,20 @@ struct Extent {
 /// An incremental solver for [`Formula`]s. See the [module](super) for an example.
 #[derive(Clone, Default)]
 pub struct FormulaSolver {
-    context: Context,
-    variables: Variables,
+    pub(crate) context: Context,
+    pub(super) variables: Variables,
     /// By index: each variable with its term.
-    vars: Vec<(Var, Term)>,
-    booleans: StampedStack<(Arc<str>, Term)>,
-    declared: StampedStack<Term>,
+    pub(super) vars: Vec<(Var, Term)>,
+    pub(super) booleans: StampedStack<(Arc<str>, Term)>,
+    /// The terms that are variables, in their order.
+    pub(super) constants: Vec<(Term, Variable)>,
+    declared: StampedStack<(Formula, Term)>,
     /// For each assertion of the context: its handle, and whether cores can leave it out.
     active: Vec<(Handle, bool)>,
     /// Each is also an open scope of the context.
     checkpoints: StampedStack<Extent>,
     skips_cores: bool,
-    limits: Limits,
+    pub(crate) limits: Limits,
 }
 
 impl FormulaSolver {
@@ -68,39 +69,32 @@ impl FormulaSolver {
 
     /// A new real variable. The name is only for printing, and may be empty.
     pub fn real(&mut self, name: &str) -> Var {
-        let term = self.context.terms.constant(Type::Real);
-        self.new_var(term, name)
+        self.new_constant(Type::Real, name)
     }
 
     /// A new integer variable. The name is only for printing, and may be empty.
     pub fn int(&mut self, name: &str) -> Var {
-        let term = self.context.terms.constant(Type::Int);
-        self.new_var(term, name)
+        self.new_constant(Type::Int, name)
     }
 
     /// A new Boolean variable. The name is only for printing, and may be empty.
     pub fn boolean(&mut self, name: &str) -> Formula {
-        Formula::new(Node::Variable(
-            self.booleans.push((name.into(), self.context.terms.constant(Type::Bool))),
-        ))
+        let (name, term) = (Arc::<str>::from(name), self.context.terms.constant(Type::Bool));
+        let flag = Formula(Node::leaf(Kind::Flag(self.booleans.push((name.clone(), term)), name)));
+        self.constants.push((term, flag.clone().into()));
+        flag
     }
 
     /// A variable that equals `then` if `condition` holds, and `otherwise` if not. Models print it
-    /// as `ite#` and a number.
+    /// as `ite#` and a number. Its definition is in this solver alone; [`Term::ite`](super::Term::ite)
+    /// is part of the formulas that use it.
     pub fn ite(
         &mut self,
         condition: impl Into<Formula>,
         then: impl Into<Expr>,
         otherwise: impl Into<Expr>,
     ) -> Result<Var, Error> {
-        let term = self.import(|solver| {
-            let operands = [
-                solver.formula_term(&condition.into())?,
-                solver.expr_term(&then.into())?,
-                solver.expr_term(&otherwise.into())?,
-            ];
-            solver.apply(Op::Ite, &operands)
-        })?;
+        let term = self.import(&super::Term::ite(condition, then.into(), otherwise.into()).0)?;
         Ok(self.new_var(term, &format!("ite#{}", self.vars.len())))
     }
 
@@ -113,8 +107,14 @@ impl FormulaSolver {
 
     /// Prepares a formula without putting it in force.
     pub fn declare(&mut self, formula: impl Into<Formula>) -> Result<Handle, Error> {
-        let term = self.import(|solver| solver.formula_term(&formula.into()))?;
-        Ok(Handle(self.declared.push(term)))
+        let formula = formula.into();
+        let term = self.import(&formula.0)?;
+        Ok(Handle(self.declared.push((formula, term))))
+    }
+
+    /// The formula that a handle names.
+    pub fn formula(&self, handle: Handle) -> Result<&Formula, Error> {
+        self.declared.get(handle.0).map(|it| &it.0).ok_or(Error::ForeignHandle)
     }
 
     /// Puts a declared formula in force, until a backtrack to an earlier checkpoint.
@@ -131,9 +131,8 @@ impl FormulaSolver {
 
     /// Decides the formulas in force together with some declared ones, for this check only.
     pub fn check_assuming(&mut self, assumptions: &[Handle]) -> Result<FormulaOutcome, Error> {
-        let terms: Result<Vec<Term>, Error> =
-            assumptions.iter().map(|&handle| self.term_of(handle)).collect();
-        Ok(self.check_terms(assumptions, &terms?))
+        let terms = self.terms_of(assumptions)?;
+        Ok(self.check_terms(assumptions, &terms))
     }
 
     /// Like [`check`](Self::check), but builds no model and no core.
@@ -165,12 +164,13 @@ impl FormulaSolver {
         self.checkpoints.truncate(checkpoint.0.index() + 1);
         self.vars.drain(extent.vars..).rev().for_each(|(var, _)| self.variables.remove(var));
         self.booleans.truncate(extent.booleans);
+        self.constants.truncate(self.constants.partition_point(|it| it.0.index() < extent.terms));
         self.declared.truncate(extent.declared);
         self.active.truncate(extent.active);
         Ok(())
     }
 
-    /// A variable, expression or constraint as text, with the variables' names.
+    /// A variable, expression, constraint, term or formula as text, with the variables' names.
     pub fn show(&self, item: &impl Show) -> String {
         self.variables.show(item)
     }
@@ -178,6 +178,13 @@ impl FormulaSolver {
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
         self.context.statistics()
+    }
+
+    fn new_constant(&mut self, sort: Type, name: &str) -> Var {
+        let term = self.context.terms.constant(sort);
+        let var = self.new_var(term, name);
+        self.constants.push((term, var.into()));
+        var
     }
 
     fn new_var(&mut self, term: Term, name: &str) -> Var {
@@ -188,62 +195,19 @@ impl FormulaSolver {
     }
 
     fn term_of(&self, handle: Handle) -> Result<Term, Error> {
-        self.declared.get(handle.0).copied().ok_or(Error::ForeignHandle)
+        self.declared.get(handle.0).map(|it| it.1).ok_or(Error::ForeignHandle)
     }
 
-    /// Builds a term, or leaves no trace.
-    fn import(
+    pub(super) fn terms_of(&self, handles: &[Handle]) -> Result<Vec<Term>, Error> {
+        handles.iter().map(|&handle| self.term_of(handle)).collect()
+    }
+
+    /// Checks under `assumptions`, of which the first have `handles`.
+    pub(super) fn check_terms(
         &mut self,
-        build: impl FnOnce(&mut Self) -> Result<Term, Error>,
-    ) -> Result<Term, Error> {
-        let before = self.context.terms.len();
-        build(self).inspect_err(|_| self.context.drop_terms_from(before))
-    }
-
-    fn apply(&mut self, op: Op, operands: &[Term]) -> Result<Term, Error> {
-        self.context.terms.apply(op, operands, &mut Budget::unlimited()).map_err(|refusal| {
-            match refusal {
-                Refusal::TooLarge(text) => Error::TooLarge(text),
-                _ => unreachable!("formulas are linear and well sorted by construction"),
-            }
-        })
-    }
-
-    fn number_term(&mut self, number: &Rational) -> Term {
-        self.context
-            .terms
-            .number(number.clone(), if number.is_integer() { Type::Int } else { Type::Real })
-    }
-
-    fn expr_term(&mut self, expr: &Expr) -> Result<Term, Error> {
-        self.variables.validate(expr)?;
-        let mut summands = vec![self.number_term(expr.constant())];
-        for (var, factor) in expr.terms() {
-            let operands = [self.number_term(factor), self.vars[var.index()].1];
-            summands.push(self.apply(Op::Multiply, &operands)?);
-        }
-        self.apply(Op::Add, &summands)
-    }
-
-    fn formula_term(&mut self, formula: &Formula) -> Result<Term, Error> {
-        formula.fold(|node, operands| match node {
-            Node::Variable(key) => {
-                self.booleans.get(*key).map(|(_, term)| *term).ok_or(Error::ForeignVariable)
-            }
-            Node::Apply(op, _) => self.apply(*op, operands),
-            Node::Constraint(constraint) => {
-                let sides = [self.expr_term(constraint.expr())?, self.number_term(&Rational::ZERO)];
-                let op = match constraint.relation() {
-                    Relation::Eq => Op::Equal,
-                    Relation::Ne => Op::Distinct,
-                    order => Op::Compare(order),
-                };
-                self.apply(op, &sides)
-            }
-        })
-    }
-
-    fn check_terms(&mut self, handles: &[Handle], assumptions: &[Term]) -> FormulaOutcome {
+        handles: &[Handle],
+        assumptions: &[Term],
+    ) -> FormulaOutcome {
         let budget = &mut self.limits.start();
         if let Verdict::Unknown(stop) = self.context.check(assumptions, budget) {
             return Outcome::Unknown(stop);
@@ -256,7 +220,7 @@ impl FormulaSolver {
         let tracked = core.assertions.iter().map(|&position| self.active[position].0);
         let mut blamed: Vec<Handle> = untracked
             .chain(tracked)
-            .chain(core.assumptions.iter().map(|&it| handles[it]))
+            .chain(core.assumptions.iter().filter_map(|&it| handles.get(it).copied()))
             .collect();
         blamed.sort_unstable();
         blamed.dedup();

@@ -1,20 +1,19 @@
 //! Formulas as the caller builds them.
 
-use std::fmt;
-use std::ops::{BitAnd, BitOr, BitXor, Not};
-use std::sync::Arc;
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
 
-use hashbrown::HashMap;
-
+use super::Term;
+use super::node::{Kind, Node};
 use crate::certificate::{Interpolant, Part};
 use crate::linear::Constraint;
-use crate::stamp::Key;
 use crate::term::Op;
 
 /// A Boolean combination of constraints and Boolean variables.
 ///
 /// Write one with `&`, `|`, `^` and `!` on formulas and [`Constraint`]s. A clone is cheap and shares
-/// its parts, and sharing is never expanded. It may be nested to any depth.
+/// its parts, and sharing is never expanded. It may be nested to any depth. Two formulas are equal
+/// if they are built alike. It prints with the names of its Boolean variables, and through a solver's
+/// `show` with all names.
 ///
 /// A `bool` is no formula, so `x == y` in place of `x.eq(y)` is caught by the compiler:
 ///
@@ -23,27 +22,17 @@ use crate::term::Op;
 /// let (x, y) = (solver.int("x"), solver.int("y"));
 /// solver.assert(x == y);
 /// ```
-#[derive(Clone)]
-pub struct Formula(Arc<Node>);
-
-pub(super) enum Node {
-    Variable(Key),
-    Constraint(Constraint),
-    Apply(Op, Vec<Formula>),
-}
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Formula(pub(super) Node);
 
 impl Formula {
-    pub(super) fn new(node: Node) -> Formula {
-        Formula(Arc::new(node))
-    }
-
     fn apply(op: Op, operands: impl IntoIterator<Item = impl Into<Formula>>) -> Formula {
-        Formula::new(Node::Apply(op, operands.into_iter().map(Into::into).collect()))
+        Formula(Node::apply(op, operands.into_iter().map(|it| it.into().0)))
     }
 
     /// The formula that is always true, or always false.
     pub fn constant(truth: bool) -> Formula {
-        Formula::new(Node::Apply(if truth { Op::And } else { Op::Or }, Vec::new()))
+        Formula(Node::apply(if truth { Op::And } else { Op::Or }, []))
     }
 
     /// The conjunction; true if there are no operands.
@@ -65,55 +54,15 @@ impl Formula {
         Formula::apply(Op::Ite, [condition.into(), then.into(), otherwise.into()])
     }
 
-    /// Combines the results for the operands into one for each node, visiting shared nodes once.
-    pub(super) fn fold<T: Clone, E>(
-        &self,
-        mut combine: impl FnMut(&Node, &[T]) -> Result<T, E>,
-    ) -> Result<T, E> {
-        let mut done: HashMap<*const Node, T> = HashMap::new();
-        let mut pending = vec![(self, false)];
-        while let Some((formula, operands_done)) = pending.pop() {
-            let operands =
-                if let Node::Apply(_, operands) = &*formula.0 { &operands[..] } else { &[] };
-            if operands_done {
-                let results: Vec<T> =
-                    operands.iter().map(|it| done[&Arc::as_ptr(&it.0)].clone()).collect();
-                done.insert(Arc::as_ptr(&formula.0), combine(&formula.0, &results)?);
-            } else if !done.contains_key(&Arc::as_ptr(&formula.0)) {
-                pending.push((formula, true));
-                pending.extend(operands.iter().rev().map(|operand| (operand, false)));
-            }
-        }
-        Ok(done[&Arc::as_ptr(&self.0)].clone())
-    }
-}
-
-/// Takes the operands apart in a loop, where the default would recurse.
-impl Drop for Node {
-    fn drop(&mut self) {
-        let Node::Apply(_, operands) = self else { return };
-        while let Some(operand) = operands.pop() {
-            if let Some(Node::Apply(_, inner)) = &mut Arc::into_inner(operand.0) {
-                operands.append(inner);
-            }
-        }
-    }
-}
-
-/// Shows the outermost connective only.
-impl fmt::Debug for Formula {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.0 {
-            Node::Variable(key) => write!(f, "Formula(b{key:?})"),
-            Node::Constraint(constraint) => write!(f, "Formula({constraint})"),
-            Node::Apply(op, operands) => write!(f, "Formula({op:?} of {})", operands.len()),
-        }
+    /// No two of the terms are equal.
+    pub fn distinct(terms: impl IntoIterator<Item = impl Into<Term>>) -> Formula {
+        Formula(Node::apply(Op::Distinct, terms.into_iter().map(|it| it.into().0)))
     }
 }
 
 impl From<Constraint> for Formula {
     fn from(constraint: Constraint) -> Formula {
-        Formula::new(Node::Constraint(constraint))
+        Formula(Node::leaf(Kind::Constraint(constraint)))
     }
 }
 
@@ -150,8 +99,13 @@ impl From<&Formula> for Formula {
 }
 
 macro_rules! connective {
-    ($trait:ident, $method:ident, $op:ident) => {
+    ($trait:ident, $method:ident, $assign_trait:ident, $assign:ident, $op:ident) => {
         connective!($trait, $method, $op for Formula, &Formula, Constraint, &Constraint);
+        impl<T: Into<Formula>> $assign_trait<T> for Formula {
+            fn $assign(&mut self, other: T) {
+                *self = $trait::$method(&*self, other);
+            }
+        }
     };
     ($trait:ident, $method:ident, $op:ident for $($type:ty),*) => {$(
         impl<T: Into<Formula>> $trait<T> for $type {
@@ -162,9 +116,9 @@ macro_rules! connective {
         }
     )*};
 }
-connective!(BitAnd, bitand, And);
-connective!(BitOr, bitor, Or);
-connective!(BitXor, bitxor, Xor);
+connective!(BitAnd, bitand, BitAndAssign, bitand_assign, And);
+connective!(BitOr, bitor, BitOrAssign, bitor_assign, Or);
+connective!(BitXor, bitxor, BitXorAssign, bitxor_assign, Xor);
 
 macro_rules! conditionals {
     ($($type:ty),*) => {$(

@@ -14,7 +14,7 @@ pub use expr::Expr;
 pub use model::Model;
 pub(crate) use normal::{Form, Normal};
 pub use show::Show;
-pub(crate) use show::{Names, Shown};
+pub(crate) use show::{Names, Shown, Write};
 pub(crate) use sparse::Sparse;
 pub use var::Var;
 pub(crate) use var::{Sort, Variables};

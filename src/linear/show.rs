@@ -9,8 +9,11 @@ use crate::number::Rational;
 
 pub(crate) type Names = BTreeMap<Var, Arc<str>>;
 
-/// What a solver's `show` can print: a [`Var`], an [`Expr`] or a [`Constraint`].
+/// What a solver's `show` can print: a [`Var`], an [`Expr`], a [`Constraint`], a
+/// [`Formula`](crate::formula::Formula) or a [`Term`](crate::formula::Term).
 pub trait Show: sealed::Write {}
+
+pub(crate) use sealed::Write;
 
 mod sealed {
     use super::{Names, Var, fmt};

@@ -72,7 +72,7 @@ struct Extent {
 /// ```
 #[derive(Clone, Default)]
 pub struct Solver {
-    variables: Variables,
+    pub(crate) variables: Variables,
     /// The variables, oldest first.
     vars: Vec<Var>,
     declared: StampedStack<Declared>,
@@ -84,7 +84,7 @@ pub struct Solver {
     relaxation: Relaxation,
     schedule: Schedule,
     options: Options,
-    limits: Limits,
+    pub(crate) limits: Limits,
 }
 
 impl Solver {
@@ -167,7 +167,7 @@ impl Solver {
         Ok(())
     }
 
-    /// A variable, expression or constraint as text, with the variables' names.
+    /// A variable, expression, constraint, term or formula as text, with the variables' names.
     pub fn show(&self, item: &impl Show) -> String {
         self.variables.show(item)
     }
@@ -247,7 +247,7 @@ impl Solver {
         indices
     }
 
-    fn constraints_in_force(&self) -> impl Iterator<Item = (usize, &Constraint)> {
+    pub(crate) fn constraints_in_force(&self) -> impl Iterator<Item = (usize, &Constraint)> {
         self.in_force().into_iter().map(|index| (index, &self.declared[index].constraint))
     }
 }

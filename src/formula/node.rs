@@ -1,0 +1,123 @@
+//! What formulas and terms are made of. Nothing here recurses, or expands what is shared.
+
+use std::convert::Infallible;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::linear::{Constraint, Expr};
+use crate::stamp::Key;
+use crate::term::Op;
+
+#[derive(Clone)]
+pub(super) struct Node(Arc<Inner>);
+
+struct Inner {
+    kind: Kind,
+    operands: Vec<Node>,
+    /// Of the whole structure.
+    hash: u64,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    /// A Boolean variable, with its name.
+    Flag(Key, Arc<str>),
+    Constraint(Constraint),
+    Linear(Expr),
+    /// `Equal` is on formulas and `Compare` on terms. The second operand of `Multiply`, `Div` and
+    /// `Mod` is a number. Only `And`, `Or`, `Add` and `Distinct` take any number of operands.
+    Apply(Op),
+}
+
+impl Node {
+    pub fn new(kind: Kind, operands: Vec<Node>) -> Node {
+        let mut hasher = DefaultHasher::new();
+        (&kind, &operands).hash(&mut hasher);
+        Node(Arc::new(Inner { hash: hasher.finish(), kind, operands }))
+    }
+
+    pub fn leaf(kind: Kind) -> Node {
+        Node::new(kind, Vec::new())
+    }
+
+    pub fn apply(op: Op, operands: impl IntoIterator<Item = Node>) -> Node {
+        Node::new(Kind::Apply(op), operands.into_iter().collect())
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.0.kind
+    }
+
+    pub fn operands(&self) -> &[Node] {
+        &self.0.operands
+    }
+
+    /// Combines the results for the operands into one for each node, visiting shared nodes once.
+    pub fn try_fold<T: Clone, E>(
+        &self,
+        mut combine: impl FnMut(&Node, &[T]) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if self.operands().is_empty() {
+            return combine(self, &[]);
+        }
+        let mut done: HashMap<*const Inner, T> = HashMap::new();
+        let mut pending = vec![(self, false)];
+        while let Some((node, operands_done)) = pending.pop() {
+            if operands_done {
+                let results: Vec<T> =
+                    node.operands().iter().map(|it| done[&Arc::as_ptr(&it.0)].clone()).collect();
+                done.insert(Arc::as_ptr(&node.0), combine(node, &results)?);
+            } else if !done.contains_key(&Arc::as_ptr(&node.0)) {
+                pending.push((node, true));
+                pending.extend(node.operands().iter().rev().map(|operand| (operand, false)));
+            }
+        }
+        Ok(done[&Arc::as_ptr(&self.0)].clone())
+    }
+
+    pub fn fold<T: Clone>(&self, mut combine: impl FnMut(&Node, &[T]) -> T) -> T {
+        let Ok(result) =
+            self.try_fold(|node, operands| Ok::<T, Infallible>(combine(node, operands)));
+        result
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        let (mut pending, mut compared) = (Vec::new(), HashSet::new());
+        let mut next = Some((self, other));
+        while let Some((Node(a), Node(b))) = next {
+            if !Arc::ptr_eq(a, b) {
+                if a.hash != b.hash || a.kind != b.kind || a.operands.len() != b.operands.len() {
+                    return false;
+                }
+                if !a.operands.is_empty() && compared.insert((Arc::as_ptr(a), Arc::as_ptr(b))) {
+                    pending.extend(a.operands.iter().zip(&b.operands));
+                }
+            }
+            next = pending.pop();
+        }
+        true
+    }
+}
+
+impl Eq for Node {}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+/// Takes the operands apart in a loop, where the default would recurse.
+impl Drop for Inner {
+    fn drop(&mut self) {
+        while let Some(operand) = self.operands.pop() {
+            if let Some(inner) = &mut Arc::into_inner(operand.0) {
+                self.operands.append(&mut inner.operands);
+            }
+        }
+    }
+}

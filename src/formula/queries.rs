@@ -1,0 +1,174 @@
+//! Entailment, minimal cores, interpolants, projection and elimination.
+
+use std::collections::BTreeSet;
+
+use super::node::Kind;
+use super::{Formula, FormulaCore, FormulaEntailment, FormulaModel, FormulaSolver, Variable};
+use crate::budget::Budget;
+use crate::error::Error;
+use crate::query::{self, Projector};
+use crate::solver::{Handle, Outcome};
+use crate::tables::Memo;
+use crate::term::{Interpretation, Term};
+
+impl FormulaSolver {
+    /// Whether the formulas in force imply `goal`.
+    ///
+    /// ```
+    /// use farkas::formula::{FormulaEntailment, FormulaSolver};
+    ///
+    /// let mut solver = FormulaSolver::new();
+    /// let x = solver.int("x");
+    /// solver.assert(x.lt(-1) | x.gt(1))?;
+    /// assert!(matches!(solver.entails(x.ne(0))?, FormulaEntailment::Holds(_)));
+    /// assert!(matches!(solver.entails(x.gt(0))?, FormulaEntailment::Fails(model) if model[x] < 0));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn entails(&mut self, goal: impl Into<Formula>) -> Result<FormulaEntailment, Error> {
+        self.query(|solver, _| {
+            let negation = solver.import(&(!goal.into()).0)?;
+            solver.context.push();
+            let outcome = solver.check_terms(&[], &[negation]);
+            solver.context.pop();
+            match outcome {
+                Outcome::Sat(model) => Ok(FormulaEntailment::Fails(model)),
+                Outcome::Unsat(core) => Ok(FormulaEntailment::Holds(core)),
+                Outcome::Unknown(stop) => Err(stop.into()),
+            }
+        })
+    }
+
+    /// Shrinks contradictory formulas, usually those of a core, to a core from which none can be
+    /// dropped. Only these formulas count, in force or not.
+    pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<FormulaCore, Error> {
+        let handles = Vec::from_iter(BTreeSet::from_iter(handles.iter().copied()));
+        let claims = self.terms_of(&handles)?;
+        let core = query::minimal_core(&mut self.context.terms, &claims, &mut self.limits.start())?;
+        Ok(FormulaCore(core.ok_or(Error::Satisfiable)?.into_iter().map(|it| handles[it]).collect()))
+    }
+
+    /// Craig interpolants for groups of formulas that contradict each other: one for each cut
+    /// between neighbouring groups. Each has only variables that occur on both sides of its cut, and
+    /// follows from the previous one and the group before its cut; the last contradicts the last
+    /// group. Only these formulas count, in force or not.
+    ///
+    /// They always exist. Over the integers they may need remainders and quotients.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let [x, y, z] = ["x", "y", "z"].map(|name| solver.int(name));
+    /// let groups = [[solver.declare(x.eq(2 * y))?], [solver.declare(x.eq(2 * z + 1))?]];
+    /// let interpolants = solver.interpolants(&groups)?;
+    /// assert_eq!(solver.show(&interpolants[0]), "mod(x, 2) = 0");
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn interpolants(&mut self, groups: &[impl AsRef<[Handle]>]) -> Result<Vec<Formula>, Error> {
+        self.query(|solver, budget| {
+            let conjunction = |handles: &[Handle]| {
+                let members = solver.terms_of(handles)?;
+                Ok(solver.context.terms.all(members))
+            };
+            let groups: Vec<Term> =
+                groups.iter().map(AsRef::as_ref).map(conjunction).collect::<Result<_, Error>>()?;
+            let sequence = query::interpolants(&mut solver.context.terms, &groups, budget)?;
+            solver.export(&sequence, budget)
+        })
+    }
+
+    /// Model-based projection: literals without the `variables` that hold in `model`, and under which
+    /// those variables have values that satisfy `formula`. A formula has finitely many projections.
+    /// The model must satisfy it; the formulas in force play no part.
+    ///
+    /// Real, integer and Boolean variables can go and stay in any mixture. Where an integer goes, the
+    /// literals may have remainders and quotients, and if a real stays also floors.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let (x, next) = (solver.int("x"), solver.int("next"));
+    /// let step = (next.eq(x + 2) | next.eq(-x)) & next.gt(9) & x.ge(0);
+    /// solver.assert(&step)?;
+    /// let model = solver.check().model().unwrap();
+    /// assert_eq!(solver.project(&step, &[next.into()], &model)?, [x.ge(8).into()]);
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn project(
+        &mut self,
+        formula: impl Into<Formula>,
+        variables: &[Variable],
+        model: &FormulaModel,
+    ) -> Result<Vec<Formula>, Error> {
+        let doomed = self.constants_of(variables)?;
+        self.query(|solver, budget| {
+            let formula = solver.import(&formula.into().0)?;
+            let terms = &solver.context.terms;
+            let projector = Projector::new(terms, formula, |it| doomed.contains(&it), budget)?;
+            let mut values = Interpretation::default();
+            for &constant in projector.subterms.iter().filter(|&&it| terms.is_constant(it)) {
+                let value = model.value_of_variable(solver.variable_of(constant));
+                values.values.insert(constant, value.ok_or(Error::ForeignVariable)?);
+            }
+            if !values.evaluate(terms, &Memo::default(), formula, budget)?.is_true() {
+                return Err(Error::Unsupported("projection needs a model of the formula"));
+            }
+            let literals = projector.project(&mut solver.context.terms, &values, budget)?;
+            solver.export(&literals, budget)
+        })
+    }
+
+    /// A formula without the `variables` that holds exactly where they have values that satisfy
+    /// `formula`. The formulas in force play no part. It is a conjunction of disjunctions of
+    /// [projections](Self::project), from which no part can be dropped.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let [x, y, z] = ["x", "y", "z"].map(|name| solver.real(name));
+    /// let between = solver.eliminate(x.lt(y) & y.le(z) & x.lt(z + 1), &[y.into()])?;
+    /// assert_eq!(solver.show(&between), "x - z < 0");
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn eliminate(
+        &mut self,
+        formula: impl Into<Formula>,
+        variables: &[Variable],
+    ) -> Result<Formula, Error> {
+        let doomed = self.constants_of(variables)?;
+        self.query(|solver, budget| {
+            let formula = solver.import(&formula.into().0)?;
+            let result = query::eliminate(
+                &mut solver.context.terms,
+                formula,
+                |it| doomed.contains(&it),
+                budget,
+            )?;
+            Ok(solver.export(&[result], budget)?.remove(0))
+        })
+    }
+
+    /// Runs a query under the limits, and takes back the terms that it makes.
+    pub(super) fn query<T>(&mut self, query: impl FnOnce(&mut Self, &mut Budget) -> T) -> T {
+        let before = self.context.terms.len();
+        let result = query(self, &mut self.limits.start());
+        self.context.drop_terms_from(before);
+        result
+    }
+
+    fn constants_of(&self, variables: &[Variable]) -> Result<BTreeSet<Term>, Error> {
+        let constant = |variable: &Variable| {
+            let term = match variable {
+                Variable::Number(var) => {
+                    self.variables.owns(*var).then(|| self.vars[var.index()].1)
+                }
+                Variable::Boolean(flag) => match flag.0.kind() {
+                    Kind::Flag(key, _) => self.booleans.get(*key).map(|it| it.1),
+                    _ => return Err(NOT_FREE),
+                },
+            };
+            let term = term.ok_or(Error::ForeignVariable)?;
+            self.context.terms.is_constant(term).then_some(term).ok_or(NOT_FREE)
+        };
+        variables.iter().map(constant).collect()
+    }
+}
+
+const NOT_FREE: Error =
+    Error::Unsupported("only a variable from `real`, `int` or `boolean` can be eliminated");
