@@ -95,6 +95,11 @@ impl Declarations {
         self.logic.unwrap_or(Logic::Both)
     }
 
+    /// Without integer constants, an `Int` is made of numerals that a logic of reals takes for reals.
+    pub fn has_only_reals(&self) -> bool {
+        self.logic() == Logic::Reals && !self.has_integers
+    }
+
     /// The script's own symbol of this name, whether or not it may be used.
     pub fn own(&self, name: &[u8]) -> Option<&Option<Symbol>> {
         self.symbols.get(name)
@@ -114,10 +119,12 @@ impl Declarations {
         self.own(name).map(|symbol| symbol.as_ref().ok_or_else(foreign)).transpose()
     }
 
-    /// The symbols of one origin, oldest first.
+    /// The symbols of one origin that have no parameters, oldest first.
     pub fn symbols(&self, origin: Origin) -> impl Iterator<Item = (&[u8], Term)> {
         self.symbols.iter().filter_map(move |(name, symbol)| {
-            symbol.as_ref().filter(|it| it.origin == origin).map(|it| (&**name, it.term))
+            let symbol = symbol.as_ref()?;
+            (symbol.origin == origin && symbol.parameters.is_empty())
+                .then_some((&**name, symbol.term))
         })
     }
 

@@ -60,7 +60,7 @@ pub(super) fn has_assertion(command: &Command) -> bool {
     let is_assert = |token: &Token| command.cursor().text(*token) == b"assert";
     match command.name() {
         Some(b"assert" | b"define-fun-rec" | b"define-funs-rec") => true,
-        Some(name) if name.starts_with(b"get-") || name == b"eval" || name == b"echo" => false,
+        Some(_) if command.is_question() && !command.is_check() => false,
         // A misplaced parenthesis can hide an assertion in another command, or between two.
         Some(_) => command
             .tokens

@@ -8,9 +8,10 @@ use super::syntax::{Cursor, Fault, Kind, Token};
 use super::{OpenChannel, Runner, print};
 use crate::budget::Limits;
 
-/// How the names begin with which clients tune Z3. They do not change what an answer means.
-const TUNING: [&str; 8] =
-    [":smt.", ":sat.", ":nnf.", ":rewriter.", ":pp.", ":model.", ":auto_config", ":auto-config"];
+/// How the names begin with which clients tune Z3, OpenSMT and SMTInterpol. They do not change what an
+/// answer means.
+const TUNING: &str = ":smt. :sat. :nnf. :rewriter. :pp. :model. :auto_config :auto-config \
+    :interpolation- :interpolant-check-mode :certify-interpolants :simplify-interpolants";
 
 #[derive(Default)]
 pub(super) struct Options {
@@ -30,6 +31,7 @@ pub(super) struct Options {
     produce_models: bool,
     produce_assignments: bool,
     produce_unsat_assumptions: bool,
+    produce_interpolants: bool,
     incremental: bool,
     compliant: bool,
     verbosity: u64,
@@ -62,6 +64,7 @@ impl Options {
             b":produce-models" => &mut self.produce_models,
             b":produce-assignments" => &mut self.produce_assignments,
             b":produce-unsat-assumptions" => &mut self.produce_unsat_assumptions,
+            b":produce-interpolants" => &mut self.produce_interpolants,
             b":incremental" => &mut self.incremental,
             b":smtlib2_compliant" | b":smtlib2-compliant" => &mut self.compliant,
             _ => return None,
@@ -84,7 +87,12 @@ impl Options {
         let (mut argument, value) = (cursor.clone(), cursor.peek());
         cursor.skip_value();
         cursor.close()?;
-        let text = cursor.text(value);
+        let text: &[u8] = match (keyword, cursor.text(value)) {
+            // As OpenSMT has it.
+            (b":produce-interpolants", b"1") => b"true",
+            (b":produce-interpolants", b"0") => b"false",
+            (_, text) => text,
+        };
         if let Some(number) = self.number(keyword) {
             *number = argument.numeral()? as u64;
             return Ok(Reply::Success);
@@ -114,7 +122,7 @@ impl Options {
                 return self.redirect(value, text);
             }
             (b":produce-proofs", _) if text == b"false" => {}
-            _ if TUNING.iter().any(|prefix| keyword.starts_with(prefix.as_bytes())) => {}
+            _ if TUNING.split(' ').any(|prefix| keyword.starts_with(prefix.as_bytes())) => {}
             _ => return Reply::text("unsupported"),
         }
         Ok(Reply::Success)

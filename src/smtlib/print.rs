@@ -1,20 +1,23 @@
 //! Writing responses that any SMT-LIB reader can read back.
 
-use crate::term::{Type, Value};
+use crate::term::{Type, Value, number_text};
 
 /// The words that are not symbols unless quoted: reserved words, and commands without a hyphen.
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert echo exit pop push reset";
 /// How the names of the other commands begin.
 const COMMAND_PREFIXES: [&str; 6] = ["check-", "declare-", "define-", "get-", "reset-", "set-"];
 
+pub(super) fn is_reserved(name: &[u8]) -> bool {
+    RESERVED.split(' ').any(|word| word.as_bytes() == name)
+        || COMMAND_PREFIXES.iter().any(|it| name.starts_with(it.as_bytes()))
+}
+
 pub(super) fn symbol(name: &[u8]) -> Vec<u8> {
     let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(byte);
     // Readers take `-5` for a number.
     let starts_like_number =
         name.strip_prefix(b"-").unwrap_or(name).first().is_none_or(u8::is_ascii_digit);
-    let is_reserved = RESERVED.split(' ').any(|word| word.as_bytes() == name)
-        || COMMAND_PREFIXES.iter().any(|it| name.starts_with(it.as_bytes()));
-    if name.iter().all(is_plain) && !starts_like_number && !is_reserved {
+    if name.iter().all(is_plain) && !starts_like_number && !is_reserved(name) {
         name.into()
     } else {
         [b"|", name, b"|"].concat()
@@ -30,14 +33,15 @@ pub(super) fn list(items: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
 }
 
 pub(super) fn value(value: &Value, sort: Type) -> String {
-    let number = match value {
-        Value::Truth(truth) => return truth.to_string(),
-        Value::Number(number) => number,
-    };
-    let magnitude = match (sort, number.is_integer()) {
-        (Type::Int, _) => number.abs().to_string(),
-        (_, true) => format!("{}.0", number.abs()),
-        (_, false) => format!("(/ {}.0 {}.0)", number.numerator().abs(), number.denominator()),
-    };
-    if number.is_negative() { format!("(- {magnitude})") } else { magnitude }
+    match value {
+        Value::Truth(truth) => truth.to_string(),
+        Value::Number(number) => number_text(number, sort),
+    }
+}
+
+/// Names for shared terms, of which none `is_taken`.
+pub(super) fn new_names(is_taken: impl Fn(&[u8]) -> bool) -> impl FnMut() -> Vec<u8> {
+    let mut names =
+        (1u64..).map(|it| format!("t!{it}").into_bytes()).filter(move |it| !is_taken(it));
+    move || names.next().expect("only finitely many are taken")
 }

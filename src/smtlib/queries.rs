@@ -3,7 +3,6 @@
 use hashbrown::HashMap;
 
 use super::declarations::Origin;
-use super::logic::Logic;
 use super::print;
 use super::reply::Reply;
 use super::script::{Account, LastCheck, Script, require_distinct};
@@ -41,6 +40,8 @@ impl Script {
                 cursor.skip_rest();
                 return Reply::text(self.check(head, Vec::new())?);
             }
+            b"get-interpolants" => return Reply::text(self.interpolants(head, cursor)?),
+            b"get-qe" => return Reply::text(self.eliminate(head, cursor)?),
             b"eval" => return Reply::text(self.eval(head, cursor)?),
             b"get-value" => return Reply::text(self.values(head, cursor)?),
             b"get-info" | b"get-option" => {
@@ -131,10 +132,11 @@ impl Script {
         if let Value::Number(number) = &value {
             self.budget.spend(number.cost()).map_err(stopped)?;
         }
-        // Without integer constants, an `Int` is made of numerals that the logic takes for reals.
-        let has_only_reals =
-            self.declarations.logic() == Logic::Reals && !self.declarations.has_integers;
-        let sort = if has_only_reals { Type::Real } else { self.context.terms.sort(term) };
+        let sort = if self.declarations.has_only_reals() {
+            Type::Real
+        } else {
+            self.context.terms.sort(term)
+        };
         Ok(print::value(&value, sort).into())
     }
 

@@ -135,6 +135,13 @@ impl<'a> Command<'a> {
         (tokens.len() > self.tokens.len()).then_some(tokens)
     }
 
+    /// Whether the command only asks, and adds nothing.
+    pub fn is_question(&self) -> bool {
+        let is_query =
+            |name: &[u8]| name.starts_with(b"get-") || name == b"eval" || name == b"echo";
+        self.is_check() || self.name().is_some_and(is_query)
+    }
+
     pub fn is_check(&self) -> bool {
         self.name().is_some_and(|name| name.starts_with(b"check-sat"))
     }
