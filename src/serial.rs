@@ -156,8 +156,8 @@ impl ModelForm {
     fn of(model: &Model) -> ModelForm {
         ModelForm {
             version: Version,
-            values: model.values.clone(),
-            names: NamesForm::of(&model.names),
+            values: model.iter().map(|(var, value)| (var, value.clone())).collect(),
+            names: NamesForm::of(&model.names()),
         }
     }
 
@@ -166,7 +166,7 @@ impl ModelForm {
         if self.values.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             return Err("the model gives a variable twice");
         }
-        Ok(Model { values: self.values, names: self.names.read() })
+        Ok(Model::from_parts(self.values, self.names.read()))
     }
 }
 

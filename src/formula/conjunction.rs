@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Formula, FormulaModel, FormulaSolver, Substitution, Variable};
 use crate::error::Error;
-use crate::linear::{Model, Var};
+use crate::linear::{Model, Names, Var};
 use crate::solver::Solver;
 
 /// A solver's variables, and its constraints in force, in a [`FormulaSolver`].
@@ -50,8 +50,10 @@ impl Solver {
         let mut twin = Twin::of(self);
         let known =
             twin.copies.iter().filter_map(|(var, copy)| Some((*copy, model.value(*var)?.clone())));
-        let model =
-            FormulaModel { numbers: Model::from_values(known.collect()), booleans: Vec::new() };
+        let model = FormulaModel {
+            numbers: Model::from_parts(known.collect(), Names::new()),
+            booleans: Vec::new(),
+        };
         let (variables, back) = (twin.variables(variables)?, twin.way_back());
         let literals = twin.solver.project(Formula::all(&twin.constraints), &variables, &model)?;
         Ok(literals.iter().map(|it| it.substitute(&back)).collect())

@@ -108,7 +108,9 @@ impl FormulaSolver {
                 values.values.insert(constant, value.ok_or(Error::ForeignVariable)?);
             }
             if !values.evaluate(terms, &Memo::default(), formula, budget)?.is_true() {
-                return Err(Error::Unsupported("projection needs a model of the formula"));
+                return Err(Error::Unsupported(
+                    "projection needs a model that satisfies the formula",
+                ));
             }
             let literals = projector.project(&mut solver.context.terms, &values, budget)?;
             solver.export(&literals, budget)

@@ -268,9 +268,15 @@ impl Relaxation {
     /// The columns that constraints connect with a fractional variable or a violated disequality.
     /// The values of all others can stay whatever happens to these.
     pub fn unsolved_part(&mut self) -> ColumnSet {
-        let (mut part, mut excluding) = (ColumnSet::default(), ColumnSet::default());
+        let mut part = ColumnSet::default();
         self.fractional().iter().for_each(|&column| part.insert(column));
         self.violated_disequalities().for_each(|it| part.insert(it.column));
+        self.connected_to(part)
+    }
+
+    /// These columns, and all that a chain of constraints links them with.
+    pub fn connected_to(&self, mut part: ColumnSet) -> ColumnSet {
+        let mut excluding = ColumnSet::default();
         self.disequalities.iter().for_each(|it| excluding.insert(it.column));
         let mut visited = 0;
         while let Some(&column) = part.as_slice().get(visited) {
@@ -298,7 +304,23 @@ impl Relaxation {
     /// After a successful check: a δ at which the bounds hold, and no disequality fails that holds
     /// for an infinitesimal δ.
     pub fn concrete_delta(&self) -> Rational {
-        let mut delta = self.simplex.concrete_delta();
+        self.keeping_disequalities(self.simplex.concrete_delta())
+    }
+
+    /// The same for the constraints on some columns.
+    pub fn concrete_delta_within(&self, part: &ColumnSet) -> Rational {
+        let mut delta = Rational::ONE;
+        for (&column, side) in
+            part.as_slice().iter().flat_map(|it| Side::BOTH.map(|side| (it, side)))
+        {
+            if let Some(limit) = self.simplex.limit(column, side) {
+                (limit - &*self.simplex.value(column)).times(&side.sign()).shrink_delta(&mut delta);
+            }
+        }
+        self.keeping_disequalities(delta)
+    }
+
+    fn keeping_disequalities(&self, mut delta: Rational) -> Rational {
         for Disequality { column, value, .. } in &self.disequalities {
             (&*self.simplex.value(*column) - DeltaRational::from(value.clone()))
                 .keep_sign(&mut delta);

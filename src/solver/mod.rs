@@ -6,6 +6,7 @@ mod options;
 mod outcome;
 mod queries;
 mod ranking;
+mod recall;
 mod redundancy;
 mod tighten;
 
@@ -83,6 +84,7 @@ pub struct Solver {
     checkpoints: StampedStack<Extent>,
     relaxation: Relaxation,
     schedule: Schedule,
+    recalled: Option<recall::Recalled>,
     options: Options,
     pub(crate) limits: Limits,
 }
@@ -206,6 +208,7 @@ impl Solver {
             .pop_to(extent.declared)
             .for_each(|it| self.relaxation.release(it.placed.column));
         self.vars.drain(extent.vars..).rev().for_each(|var| self.variables.remove(var));
+        self.recalled.iter_mut().for_each(|it| it.vars = it.vars.min(extent.vars));
     }
 
     fn deactivate_from(&mut self, position: usize) {
@@ -214,6 +217,7 @@ impl Solver {
             self.applied.truncate(position);
         }
         self.active.truncate(position);
+        self.recalled.iter_mut().for_each(|it| it.active = it.active.min(position));
     }
 
     /// Runs a query, and takes back whatever it adds.

@@ -157,3 +157,25 @@ fn scopes_of_a_script_give_everything_back() {
     assert_eq!(output, "sat\n".repeat(SCOPES).as_bytes());
     assert!(scopes.0[SCOPES - 1] - scopes.0[2000] < 4096);
 }
+
+#[test]
+fn an_entailment_does_not_pay_for_unrelated_variables() {
+    let mut solver = Solver::new();
+    for _ in 0..20_000 {
+        let unrelated = solver.real("unrelated");
+        solver.assert(unrelated.gt(1)).unwrap();
+    }
+    let (x, y) = (solver.real("x"), solver.int("y"));
+    solver.assert(x.gt(y)).unwrap();
+    solver.entails(x.lt(0)).unwrap();
+    let before = ALLOCATED_BYTES.get();
+    for bound in 0..10 {
+        solver.assert(y.ge(bound)).unwrap();
+        let farkas::Entailment::Fails(model) = solver.entails(x.gt(bound + 1)).unwrap() else {
+            panic!()
+        };
+        assert!(model[x] > bound && model[x] <= bound + 1 && model.iter().count() == 20_002);
+    }
+    // One whole model takes more than this.
+    assert!(ALLOCATED_BYTES.get() - before < 20_000 * 40);
+}
