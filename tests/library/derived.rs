@@ -1,0 +1,223 @@
+//! Projections, eliminations and interpolants of formulas, against enumeration.
+
+use farkas::formula::{Formula, FormulaEntailment, FormulaSolver, Term, Variable, View};
+use farkas::smtlib::Runner;
+use farkas::{Error, Limits, Solver, Stop, Verdict};
+
+use crate::judge::Random;
+use crate::world::{Tabled, World};
+
+/// Whether the formula is true at a point that differs from this one only where it `goes`.
+fn exists(world: &World, truths: &[bool], at: usize, goes: [bool; 4]) -> bool {
+    let agrees = |point: &[i64; 4]| (0..4).all(|it| goes[it] || point[it] == world.points[at][it]);
+    world.points.iter().zip(truths).any(|(point, &truth)| truth && agrees(point))
+}
+
+fn chosen(world: &World, goes: [bool; 4]) -> Vec<Variable> {
+    (0..4).filter(|&it| goes[it]).map(|it| world.variables[it].clone()).collect()
+}
+
+#[test]
+fn projection_and_elimination_match_enumeration() {
+    let mut truths_seen = [0; 2];
+    for has_real in [false, true] {
+        let mut world = World::new(has_real);
+        let sample = world.sample(&mut Random::new(1), 60);
+        for seed in 0..120 {
+            let random = &mut Random::new(seed);
+            let (Tabled(claim, truths), goes) =
+                (world.claim(random, [true; 4], 2), [(); 4].map(|()| random.one_in(2)));
+            let (formula, doomed) = (claim & &world.walls, chosen(&world, goes));
+            let whole = world.solver.eliminate(&formula, &doomed).unwrap();
+            let inside = sample.iter().find(|(at, _)| truths[*at]).map(|it| &it.1);
+            let part = inside
+                .map(|model| Formula::all(world.solver.project(&formula, &doomed, model).unwrap()));
+            for result in part.iter().chain([&whole]) {
+                assert!(result.variables().iter().all(|it| !doomed.contains(it)), "seed {seed}");
+            }
+            assert!(
+                inside
+                    .zip(part.as_ref())
+                    .is_none_or(|(model, part)| model.truth(part) == Some(true))
+            );
+            for (at, model) in &sample {
+                let expected = exists(&world, &truths, *at, goes);
+                assert_eq!(model.truth(&formula), Some(truths[*at]), "seed {seed}");
+                assert_eq!(model.truth(&whole), Some(expected), "seed {seed}: {whole} at {model}");
+                assert!(
+                    expected || part.iter().all(|it| model.truth(it) == Some(false)),
+                    "seed {seed}"
+                );
+                truths_seen[usize::from(expected)] += 1;
+            }
+        }
+    }
+    assert!(truths_seen.iter().all(|&count| count > 2000), "{truths_seen:?}");
+}
+
+#[test]
+fn an_elimination_has_nothing_redundant() {
+    let mut solver = Solver::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| solver.real(name));
+    for constraint in [x.le(y), y.le(z), (x - 1).le(y), y.le(z + 2), y.le(5), x.le(9)] {
+        solver.assert(constraint).unwrap();
+    }
+    let result = solver.eliminate(&[y]).unwrap();
+    let View::All(parts) = result.view() else { panic!("{result}") };
+    let mut texts: Vec<String> = parts.iter().map(|it| solver.show(it)).collect();
+    texts.sort();
+    assert_eq!(texts, ["x - z <= 0", "x <= 5"]);
+    let model = solver.check().model().unwrap();
+    let literals = solver.project(&[y], &model).unwrap();
+    assert!(
+        literals.iter().all(|it| matches!(it.view(), View::Constraint(it) if model.satisfies(it)))
+    );
+}
+
+#[test]
+fn interpolants_meet_their_conditions_at_every_sampled_point() {
+    // The first group alone has `x`, and the last alone `z`.
+    let vocabularies =
+        [[true, true, false, false], [false, true, false, true], [false, true, true, true]];
+    let mut count = 0;
+    for has_real in [false, true] {
+        let mut world = World::new(has_real);
+        let sample = world.sample(&mut Random::new(2), 80);
+        for seed in 0..250 {
+            let random = &mut Random::new(seed);
+            let claims = vocabularies.map(|allowed| world.claim(random, allowed, 2));
+            let groups = claims.each_ref().map(|it| [world.solver.declare(&it.0).unwrap()]);
+            let sequence = match world.solver.interpolants(&groups) {
+                Err(Error::Satisfiable) => {
+                    let model =
+                        world.solver.check_assuming(&groups.concat()).unwrap().model().unwrap();
+                    assert!(claims.iter().all(|it| model.truth(&it.0) == Some(true)));
+                    continue;
+                }
+                other => other.unwrap(),
+            };
+            for (interpolant, shared) in
+                sequence.iter().zip([[false, true, false, false], vocabularies[1]])
+            {
+                assert!(
+                    interpolant.variables().iter().all(|it| chosen(&world, shared).contains(it))
+                );
+            }
+            for (at, model) in &sample {
+                let chain = [
+                    true,
+                    model.truth(&sequence[0]).unwrap(),
+                    model.truth(&sequence[1]).unwrap(),
+                    false,
+                ];
+                assert!(
+                    (0..3).all(|cut| !(chain[cut] && claims[cut].1[*at]) || chain[cut + 1]),
+                    "seed {seed}"
+                );
+            }
+            count += 1;
+        }
+    }
+    assert!(count > 100, "{count}");
+}
+
+#[test]
+fn entailments_and_minimal_cores_match_enumeration() {
+    let (mut world, mut cores) = (World::new(false), 0);
+    for seed in 0..150 {
+        let (random, start) = (&mut Random::new(seed), world.solver.checkpoint());
+        let claims = [(); 6].map(|()| world.claim(random, [true; 4], 1));
+        let handles =
+            claims.each_ref().map(|it| world.solver.declare(&it.0 & &world.walls).unwrap());
+        let have_model = |chosen: &[farkas::Handle]| {
+            let holds = |at, it: usize| !chosen.contains(&handles[it]) || claims[it].1[at];
+            (0..world.points.len()).any(|at| (0..6).all(|it| holds(at, it)))
+        };
+        match world.solver.minimal_core(&handles) {
+            Ok(core) => {
+                let core = core.handles();
+                assert!(!have_model(core), "seed {seed}");
+                assert!(
+                    (0..core.len()).all(|it| have_model(&[&core[..it], &core[it + 1..]].concat()))
+                );
+                cores += 1;
+            }
+            Err(error) => assert!(error == Error::Satisfiable && have_model(&handles)),
+        }
+        world.solver.activate(handles[0]).unwrap();
+        assert_eq!(world.solver.formula(handles[0]), Ok(&(&claims[0].0 & &world.walls)));
+        let follows = claims[0].1.iter().zip(&claims[1].1).all(|(given, goal)| !given || *goal);
+        match world.solver.entails(&claims[1].0).unwrap() {
+            FormulaEntailment::Holds(_) => assert!(follows, "seed {seed}"),
+            FormulaEntailment::Fails(model) => {
+                assert_eq!([0, 1].map(|it| model.truth(&claims[it].0)), [Some(true), Some(false)])
+            }
+        }
+        world.solver.backtrack(start).unwrap();
+    }
+    assert!(cores > 50, "{cores}");
+}
+
+#[test]
+fn each_query_obeys_the_limits_and_leaves_the_solver_as_it_was() {
+    let mut solver = FormulaSolver::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| solver.int(name));
+    let even = x.eq(2 * y) & Term::from(y).abs().le(50);
+    let groups = [[solver.assert(&even).unwrap()], [solver.declare(x.eq(2 * z + 1)).unwrap()]];
+    let (model, script) = (solver.check().model().unwrap(), solver.to_smtlib());
+    type Query<'a> = &'a dyn Fn(&mut FormulaSolver) -> Option<Error>;
+    let queries: [Query; 5] = [
+        &|it| it.entails(x.ne(7)).err(),
+        &|it| it.minimal_core(&groups.concat()).err(),
+        &|it| it.interpolants(&groups).err(),
+        &|it| it.project(&even, &[y.into()], &model).err(),
+        &|it| it.eliminate(&even, &[y.into()]).err(),
+    ];
+    for query in queries {
+        let mut stops = 0;
+        for steps in (0..).map(|it| it * it * 3) {
+            solver.set_limits(Limits::new().steps(steps));
+            let error = query(&mut solver);
+            solver.set_limits(Limits::new());
+            assert_eq!((solver.verdict(), solver.to_smtlib()), (Verdict::Sat, script.clone()));
+            let Some(error) = error else { break };
+            assert_eq!(error, Error::Stopped(Stop::Steps));
+            stops += 1;
+        }
+        assert!(stops > 0);
+    }
+    assert_eq!(
+        solver.eliminate(&even, &[FormulaSolver::new().int("").into()]),
+        Err(Error::ForeignVariable)
+    );
+    assert!(matches!(solver.project(!&even, &[y.into()], &model), Err(Error::Unsupported(_))));
+}
+
+fn run(script: &str) -> String {
+    let mut output = Vec::new();
+    Runner::new().audit(true).run(script.as_bytes(), &mut output).unwrap();
+    String::from_utf8(output).unwrap()
+}
+
+#[test]
+fn a_script_gets_interpolants_and_eliminations() {
+    let script = "(set-option :produce-interpolants true)(set-logic QF_LIA)
+        (declare-const x Int)(declare-const y Int)(declare-const z Int)(declare-const w Int)
+        (assert (! (= x (* 2 y)) :named A))(assert (! (= w (+ x 1)) :named B))
+        (assert (! (<= w (* 2 z)) :named C))(assert (! (>= w (* 2 z)) :named D))(check-sat)";
+    let reply = run(&format!("{script}(get-interpolants A B (and C D))"));
+    let (first, second) = reply.strip_prefix("unsat\n(").unwrap().split_once(") (<=").unwrap();
+    assert!(first.contains('x') && second.contains('w') && !reply.contains(['y', 'z']), "{reply}");
+    for wrong in ["A", "A x", "A (or B C)"] {
+        assert!(run(&format!("{script}(get-interpolants {wrong})")).contains("(error"));
+    }
+    let reals = "(set-logic LRA)(declare-const a Real)";
+    assert_eq!(
+        run(&format!("{reals}(get-qe (exists ((b Real)) (and (< a b) (<= b 2))))")),
+        "(< a 2.0)\n"
+    );
+    assert_eq!(
+        run(&format!("{reals}(get-qe (forall ((b Real)) (exists ((c Real)) (< b c a))))")),
+        "false\n"
+    );
+}
