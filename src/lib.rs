@@ -33,6 +33,8 @@ pub mod host;
 
 mod term;
 
+mod proof;
+
 mod preprocess;
 mod refutation;
 

@@ -10,18 +10,29 @@ use super::{Case, Certificate, Fact, Split, Step, small_model_bound};
 use crate::linear::{Constraint, Relation, Var};
 use crate::number::Rational;
 
-/// Why the checker rejects a certificate.
+/// Why the checker rejects a certificate or a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Flaw {
+    subject: &'static str,
     step: Option<usize>,
     complaint: &'static str,
+}
+
+impl Flaw {
+    fn new(step: Option<usize>, complaint: Complaint) -> Flaw {
+        Flaw { subject: "certificate", step, complaint }
+    }
+
+    pub(crate) fn in_proof(step: Option<usize>, complaint: Complaint) -> Flaw {
+        Flaw { subject: "proof", step, complaint }
+    }
 }
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.step {
-            Some(step) => write!(f, "invalid certificate: step {step}: {}", self.complaint),
-            None => write!(f, "invalid certificate: {}", self.complaint),
+            Some(step) => write!(f, "invalid {}: step {step}: {}", self.subject, self.complaint),
+            None => write!(f, "invalid {}: {}", self.subject, self.complaint),
         }
     }
 }
@@ -43,7 +54,7 @@ enum Task {
 impl Certificate {
     /// Verifies that the [`premises`](Self::premises) have no common solution.
     pub fn check(&self) -> Result<(), Flaw> {
-        let whole = |complaint| Flaw { step: None, complaint };
+        let whole = |complaint| Flaw::new(None, complaint);
         self.check_radius().map_err(whole)?;
         let root = self.steps.len().checked_sub(1).ok_or(whole("there are no steps"))?;
         let mut taken = vec![None; self.splits.len()];
@@ -54,7 +65,7 @@ impl Certificate {
                 Task::Take(split, case) => taken[split] = case,
                 Task::Refute(step) => self
                     .check_step(step, &taken, &mut visited, &mut tasks)
-                    .map_err(|complaint| Flaw { step: Some(step), complaint })?,
+                    .map_err(|complaint| Flaw::new(Some(step), complaint))?,
             }
         }
         Ok(())
@@ -68,7 +79,7 @@ impl Certificate {
     ) -> Result<(), Flaw> {
         let given: HashSet<&Constraint> = constraints.into_iter().collect();
         if !self.premises.iter().all(|premise| given.contains(&premise)) {
-            return Err(Flaw { step: None, complaint: "a premise is not among the constraints" });
+            return Err(Flaw::new(None, "a premise is not among the constraints"));
         }
         self.check()
     }

@@ -37,10 +37,10 @@ type Built = Result<Term, Refusal>;
 impl Terms {
     /// A term of a type that fits `sort`, as one of exactly that type.
     pub fn coerce(&mut self, term: Term, sort: Type) -> Term {
-        match self.as_number(term) {
+        match self.node(term) {
             _ if self.sort(term) == sort => term,
-            Some(number) => self.number(number.clone(), sort),
-            None => self.application(Op::ToReal, &[term], sort),
+            Node::Number(number, spelling) => self.spelled(number.clone(), sort, spelling.1),
+            _ => self.application(Op::ToReal, &[term], sort),
         }
     }
 
@@ -90,11 +90,11 @@ impl Terms {
         if sort != Type::Bool && arguments.iter().all(|&term| self.as_number(term).is_some()) {
             let values: SmallVec<[Value; 4]> = numbers().cloned().map(Value::Number).collect();
             if let Some(Value::Number(value)) = apply(op, &values, budget)? {
-                return if value.bits() > MOST_BITS {
-                    Err(TOO_LONG)
-                } else {
-                    Ok(self.number(value, sort))
-                };
+                if value.bits() > MOST_BITS {
+                    return Err(TOO_LONG);
+                }
+                let source = self.keeps_spelling.then(|| self.application(op, arguments, sort));
+                return Ok(self.spelled(value, sort, source));
             }
         }
         Ok(self.application(op, arguments, sort))
@@ -127,7 +127,7 @@ impl Terms {
         })
     }
 
-    fn result_type(&self, op: Op, arguments: &[Term]) -> Result<Type, Refusal> {
+    pub fn result_type(&self, op: Op, arguments: &[Term]) -> Result<Type, Refusal> {
         let (allowed, arity) = match op {
             Op::Not | Op::Abs | Op::ToReal | Op::ToInt | Op::IsInt => (1..=1, "one argument"),
             Op::Mod | Op::Rem | Op::Power => (2..=2, "two arguments"),

@@ -12,7 +12,7 @@ use crate::tables::Interner;
 pub(crate) struct Term(u32);
 
 impl Term {
-    pub(super) fn at(index: usize) -> Term {
+    pub fn at(index: usize) -> Term {
         Term(index as u32)
     }
 
@@ -25,7 +25,7 @@ impl Term {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Truth(bool),
-    Number(Rational, Type),
+    Number(Rational, Spelling),
     /// A declared constant; the number only tells it from others.
     Constant(u32, Type),
     /// The parameter of a definition, by position.
@@ -33,6 +33,10 @@ pub(crate) enum Node {
     /// `Divide`, `Div` and `Mod` have exactly two arguments here.
     Apply(Op, SmallVec<[Term; 4]>),
 }
+
+/// How a number was written: its type, and if that is kept the arithmetic that it is the result of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Spelling(Type, pub Option<Term>);
 
 #[derive(Clone, Copy)]
 struct Facts {
@@ -50,11 +54,18 @@ impl Facts {
 #[derive(Clone, Default)]
 pub(crate) struct Terms {
     nodes: Interner<Node, Facts>,
+    /// An outside checker must find the assertions in a proof to the letter.
+    pub keeps_spelling: bool,
 }
 
 impl Terms {
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Oldest first.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter().map(|(node, _)| node)
     }
 
     pub fn truncate(&mut self, len: usize) {
@@ -122,7 +133,19 @@ impl Terms {
     }
 
     pub fn number(&mut self, value: Rational, sort: Type) -> Term {
-        self.add(Node::Number(value, sort), Facts { is_tabular: true, ..Facts::plain(sort) })
+        self.spelled(value, sort, None)
+    }
+
+    pub(super) fn spelled(&mut self, value: Rational, sort: Type, source: Option<Term>) -> Term {
+        self.add(
+            Node::Number(value, Spelling(sort, source)),
+            Facts { is_tabular: true, ..Facts::plain(sort) },
+        )
+    }
+
+    /// The application, if it has been built.
+    pub fn find(&self, op: Op, arguments: &[Term]) -> Option<Term> {
+        self.nodes.find(&Node::Apply(op, arguments.into())).map(Term::at)
     }
 
     pub fn constant(&mut self, sort: Type) -> Term {

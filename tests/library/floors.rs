@@ -12,6 +12,7 @@ const FLOORS: &[&[&str]] = &[
     &["solver", "serial"],
     &["host"],
     &["term"],
+    &["proof"],
     &["preprocess", "refutation"],
     &["engine"],
     &["query"],
