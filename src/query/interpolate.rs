@@ -25,7 +25,7 @@ pub(crate) fn interpolants(
     groups: &[Term],
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
-    let refutation = Refutation::new(terms, groups, budget)?;
+    let refutation = Refutation::new(terms, &Vec::from_iter(groups.chunks(1)), budget)?;
     let cuts = 1..groups.len();
     let mut partial: Vec<Vec<Term>> = Vec::new();
     for Inference { rule, clause, earlier } in &refutation.inferences {

@@ -20,57 +20,57 @@ pub(super) fn of_formula(
         Node::Apply(op, arguments) => (*op, arguments.to_vec()),
         _ => return Ok(Vec::new()),
     };
-    let each = arguments.iter().map(|&argument| (argument, sign));
-    Ok(match (op, &arguments[..]) {
-        (Op::And | Op::Or, _) if sign == (op == Op::And) => each.map(|it| vec![it]).collect(),
-        (Op::And | Op::Or, _) => vec![each.collect()],
-        (Op::Implies, &[a, b]) if sign => vec![vec![(a, false), (b, true)]],
-        (Op::Implies, &[a, b]) => vec![vec![(a, true)], vec![(b, false)]],
-        (Op::Ite, &[c, a, b]) => vec![vec![(c, false), (a, sign)], vec![(c, true), (b, sign)]],
-        (Op::Equal | Op::Xor, &[a, b]) if terms.sort(a) == Type::Bool => {
-            let agree = sign == (op == Op::Equal);
-            vec![vec![(a, false), (b, agree)], vec![(a, true), (b, !agree)]]
+    let is_boolean = arguments.first().is_some_and(|&it| terms.sort(it) == Type::Bool);
+    let mut binary = |op, a, b| terms.application(op, &[a, b], Type::Bool);
+    let parity =
+        |a, b, agree: bool| vec![vec![(a, false), (b, agree)], vec![(a, true), (b, !agree)]];
+    // The others are conjunctions, or the negations of such.
+    let conjuncts: Clause = match (op, &arguments[..]) {
+        (Op::Ite, &[c, a, b]) => {
+            return Ok(vec![vec![(c, false), (a, sign)], vec![(c, true), (b, sign)]]);
+        }
+        (Op::Xor, &[first, ref middle @ .., last]) => {
+            return Ok(parity(
+                middle.iter().fold(first, |sum, &it| binary(op, sum, it)),
+                last,
+                !sign,
+            ));
+        }
+        (Op::Equal, &[a, b]) if is_boolean => return Ok(parity(a, b, sign)),
+        (Op::Distinct, [_, _, _, ..]) if is_boolean => {
+            return Ok(Vec::from_iter(sign.then(Vec::new)));
+        }
+        (Op::And | Op::Or, _) => arguments.iter().map(|&it| (it, op == Op::And)).collect(),
+        (Op::Implies, &[first, ref middle @ .., last]) => {
+            vec![
+                (first, true),
+                (middle.iter().rfold(last, |rest, &it| binary(op, it, rest)), false),
+            ]
         }
         (Op::Equal, &[a, b]) => {
-            let sides = [(a, b), (b, a)].map(|(a, b)| (terms.relate(a, Relation::Le, b), sign));
-            if sign { sides.map(|it| vec![it]).into() } else { vec![sides.into()] }
+            [(a, b), (b, a)].map(|(a, b)| (binary(Op::Compare(Relation::Le), a, b), true)).into()
         }
-        _ => vec![vec![(unfold(terms, op, &arguments, budget)?, sign)]],
-    })
-}
-
-/// An application as one of operators that are binary or simpler.
-fn unfold(
-    terms: &mut Terms,
-    op: Op,
-    arguments: &[Term],
-    budget: &mut Budget,
-) -> Result<Term, Stop> {
-    let mut binary = |op, a, b| terms.application(op, &[a, b], Type::Bool);
-    let (&first, rest) = arguments.split_first().expect("there is an argument");
-    let links: Vec<Term> = match op {
-        Op::Xor => return Ok(rest.iter().fold(first, |sum, &it| binary(op, sum, it))),
-        Op::Implies => {
-            let nested = arguments.iter().copied().rev().reduce(|tail, it| binary(op, it, tail));
-            return Ok(nested.expect("there is an argument"));
+        (Op::IsInt, &[operand]) => {
+            let floor = terms.application(Op::ToInt, &[operand], Type::Int);
+            vec![(terms.relate(operand, Relation::Eq, floor), true)]
         }
-        Op::IsInt => {
-            let floor = terms.application(Op::ToInt, arguments, Type::Int);
-            return Ok(terms.relate(first, Relation::Eq, floor));
-        }
-        Op::Distinct => {
-            let mut links = Vec::new();
+        (Op::Distinct, _) => {
+            let mut pairs = Vec::new();
             for (position, &a) in arguments.iter().enumerate() {
                 budget.spend(16 * arguments.len())?;
-                for &b in &arguments[position + 1..] {
-                    links.push(terms.relate(a, Relation::Ne, b));
-                }
+                pairs.extend(
+                    arguments[position + 1..].iter().map(|&b| (binary(Op::Equal, a, b), false)),
+                );
             }
-            links
+            pairs
         }
-        _ => arguments.windows(2).map(|pair| binary(op, pair[0], pair[1])).collect(),
+        _ => arguments.windows(2).map(|pair| (binary(op, pair[0], pair[1]), true)).collect(),
     };
-    Ok(if let [only] = links[..] { only } else { terms.application(Op::And, &links, Type::Bool) })
+    Ok(if sign != matches!(op, Op::Or | Op::Implies) {
+        conjuncts.into_iter().map(|it| vec![it]).collect()
+    } else {
+        vec![conjuncts.into_iter().map(|(term, truth)| (term, !truth)).collect()]
+    })
 }
 
 /// The clauses that define a number that is no linear combination of its arguments. A declared

@@ -8,6 +8,7 @@ use super::grouped::{Grouped, Number};
 use crate::budget::{Budget, Stop};
 use crate::host::Cdcl;
 use crate::linear::{Constraint, Expr, Var};
+use crate::proof::Rule;
 use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
 
@@ -18,8 +19,11 @@ pub(super) struct Encoder<'a> {
     pub meanings: Vec<Term>,
     /// By clause.
     pub groups: Vec<usize>,
+    pub rules: Vec<Rule>,
     /// Whether two groups divide by zero.
     pub has_loose_divisions: bool,
+    /// If not, a choice among whole numerals need not count as an integer either.
+    has_integers: bool,
     formulas: HashMap<Term, BoolVar>,
     numbers: HashMap<Term, Var>,
     group: usize,
@@ -31,13 +35,15 @@ pub(super) struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(terms: &'a mut Terms, host: Cdcl) -> Encoder<'a> {
+    pub fn new(terms: &'a mut Terms, host: Cdcl, has_integers: bool) -> Encoder<'a> {
         Encoder {
             terms,
             host,
             theory: Grouped::default(),
             meanings: Vec::new(),
             groups: Vec::new(),
+            rules: Vec::new(),
+            has_integers,
             has_loose_divisions: false,
             formulas: HashMap::new(),
             numbers: HashMap::new(),
@@ -48,8 +54,10 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    pub fn add_group(&mut self, assertion: Term, budget: &mut Budget) -> Result<(), Stop> {
-        self.add(None, vec![(assertion, true)], budget)?;
+    pub fn add_group(&mut self, assertions: &[Term], budget: &mut Budget) -> Result<(), Stop> {
+        for &assertion in assertions {
+            self.add(None, vec![(assertion, true)], Rule::Assume(assertion), budget)?;
+        }
         while let Some((term, sign)) = self.pending.pop() {
             match self.terms.node(term) {
                 _ if self.terms.sort(term) != Type::Bool => self.define_number(term, budget)?,
@@ -59,7 +67,7 @@ impl<'a> Encoder<'a> {
                 _ => {
                     let trigger = self.formulas[&term].lit(sign);
                     for clause in definitions::of_formula(self.terms, term, sign, budget)? {
-                        self.add(Some(trigger), clause, budget)?;
+                        self.add(Some(trigger), clause, Rule::Definition(term), budget)?;
                     }
                 }
             }
@@ -74,12 +82,14 @@ impl<'a> Encoder<'a> {
         &mut self,
         trigger: Option<Lit>,
         clause: Clause,
+        rule: Rule,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let own = clause.into_iter().map(|(term, sign)| self.literal(term, sign));
         let lits: Vec<Lit> = trigger.map(|it| !it).into_iter().chain(own).collect();
         self.host.add_duty(trigger, &lits);
         self.groups.push(self.group);
+        self.rules.push(rule);
         budget.spend(16 + 16 * lits.len())
     }
 
@@ -121,7 +131,7 @@ impl<'a> Encoder<'a> {
         let Grouped { arithmetic, numbers, .. } = &mut self.theory;
         let var = *self.numbers.entry(term).or_insert_with(|| {
             numbers.push(Number { term, span: self.group..=self.group });
-            if self.terms.sort(term) == Type::Int {
+            if self.has_integers && self.terms.sort(term) == Type::Int {
                 arithmetic.int("")
             } else {
                 arithmetic.real("")
@@ -141,12 +151,14 @@ impl<'a> Encoder<'a> {
                 self.has_loose_divisions |= group != self.group;
                 if (its_op, group) == (op, self.group) {
                     let clause = definitions::congruence(self.terms, other, term);
-                    self.add(None, clause, budget)?;
+                    self.add(None, clause, Rule::Congruence(other, term), budget)?;
                 }
             }
             self.divisions.push((term, op, self.group));
             budget.spend(self.divisions.len())?;
         }
-        clauses.into_iter().try_for_each(|clause| self.add(None, clause, budget))
+        clauses
+            .into_iter()
+            .try_for_each(|clause| self.add(None, clause, Rule::Definition(term), budget))
     }
 }

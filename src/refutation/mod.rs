@@ -8,6 +8,7 @@
 mod definitions;
 mod encode;
 mod grouped;
+mod prove;
 
 use crate::budget::{Budget, Stop};
 use crate::certificate::Certificate;
@@ -15,16 +16,20 @@ use crate::error::Error;
 use crate::host::{Cdcl, Inference};
 use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Var};
-use crate::term::{Term, Terms};
+use crate::proof::Rule;
+use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
 use encode::Encoder;
 use grouped::Grouped;
+pub(crate) use prove::prove;
 
 pub(crate) struct Refutation {
     /// The last one derives the empty clause.
     pub inferences: Vec<Inference>,
     /// By given clause.
     pub groups: Vec<usize>,
+    rules: Vec<Rule>,
+    has_integers: bool,
     /// By Boolean variable; those of the theory's splits come after these.
     meanings: Vec<Term>,
     theory: Grouped,
@@ -34,15 +39,28 @@ impl Refutation {
     /// Fails if the groups have a common model.
     pub fn new(
         terms: &mut Terms,
-        groups: &[Term],
+        groups: &[&[Term]],
         budget: &mut Budget,
     ) -> Result<Refutation, Error> {
-        let mut encoder = Encoder::new(terms, Cdcl::recording());
-        groups.iter().try_for_each(|&group| encoder.add_group(group, budget))?;
-        let Encoder { mut host, mut theory, meanings, groups, has_loose_divisions, .. } = encoder;
+        let is_integer = |term| match terms.node(term) {
+            Node::Apply(op, _) => matches!(op, Op::Div | Op::Mod | Op::ToInt | Op::IsInt),
+            node => matches!(node, Node::Constant(_, Type::Int)),
+        };
+        let has_integers = terms.reachable(&groups.concat(), budget)?.into_iter().any(is_integer);
+        let mut encoder = Encoder::new(terms, Cdcl::recording(), has_integers);
+        groups.iter().try_for_each(|group| encoder.add_group(group, budget))?;
+        let Encoder { mut host, mut theory, meanings, groups, rules, has_loose_divisions, .. } =
+            encoder;
         host.begin(&[]);
         match host.search(&mut theory, budget)? {
-            false => Ok(Refutation { inferences: host.derivation(), groups, meanings, theory }),
+            false => Ok(Refutation {
+                inferences: host.derivation(),
+                groups,
+                rules,
+                has_integers,
+                meanings,
+                theory,
+            }),
             true if has_loose_divisions => Err(Error::Unsupported(
                 "the groups have a model, unless their divisions by zero must agree, which interpolation does not cover",
             )),
