@@ -172,20 +172,58 @@ impl ModelForm {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum SplitForm {
+pub(crate) enum SplitForm {
     Integer(ExprForm),
     Real(ExprForm),
     Disequality(usize),
 }
 
+impl SplitForm {
+    pub fn of(split: &Split) -> SplitForm {
+        match split {
+            Split::Integer(expr) => SplitForm::Integer(ExprForm::of(expr)),
+            Split::Real(expr) => SplitForm::Real(ExprForm::of(expr)),
+            Split::Disequality(premise) => SplitForm::Disequality(*premise),
+        }
+    }
+
+    pub fn read(self) -> Split {
+        match self {
+            SplitForm::Integer(expr) => Split::Integer(expr.read()),
+            SplitForm::Real(expr) => Split::Real(expr.read()),
+            SplitForm::Disequality(premise) => Split::Disequality(premise),
+        }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
-struct SummandForm(#[serde(with = "FactForm")] Fact, Rational);
+pub(crate) struct SummandForm(#[serde(with = "FactForm")] Fact, Rational);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum StepForm {
+pub(crate) enum StepForm {
     Sum(Vec<SummandForm>),
     Branch { split: usize, below: usize, above: usize },
+}
+
+impl StepForm {
+    pub fn of(step: &Step) -> StepForm {
+        match *step {
+            Step::Sum(ref terms) => StepForm::Sum(
+                terms.iter().map(|(fact, factor)| SummandForm(*fact, factor.clone())).collect(),
+            ),
+            Step::Branch { split, below, above } => StepForm::Branch { split, below, above },
+        }
+    }
+
+    pub fn read(self) -> Step {
+        match self {
+            StepForm::Sum(terms) => Step::Sum(
+                terms.into_iter().map(|SummandForm(fact, factor)| (fact, factor)).collect(),
+            ),
+            StepForm::Branch { split, below, above } => Step::Branch { split, below, above },
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -200,43 +238,21 @@ struct CertificateForm {
 
 impl CertificateForm {
     fn of(certificate: &Certificate) -> CertificateForm {
-        let split = |split: &Split| match split {
-            Split::Integer(expr) => SplitForm::Integer(ExprForm::of(expr)),
-            Split::Real(expr) => SplitForm::Real(ExprForm::of(expr)),
-            Split::Disequality(premise) => SplitForm::Disequality(*premise),
-        };
-        let step = |step: &Step| match *step {
-            Step::Sum(ref terms) => StepForm::Sum(
-                terms.iter().map(|(fact, factor)| SummandForm(*fact, factor.clone())).collect(),
-            ),
-            Step::Branch { split, below, above } => StepForm::Branch { split, below, above },
-        };
         CertificateForm {
             version: Version,
             premises: certificate.premises.clone(),
-            splits: certificate.splits.iter().map(split).collect(),
-            steps: certificate.steps.iter().map(step).collect(),
+            splits: certificate.splits.iter().map(SplitForm::of).collect(),
+            steps: certificate.steps.iter().map(StepForm::of).collect(),
             radius: certificate.radius.clone(),
             names: NamesForm::of(&certificate.names),
         }
     }
 
     fn read(self) -> Result<Certificate, &'static str> {
-        let split = |split| match split {
-            SplitForm::Integer(expr) => Split::Integer(expr.read()),
-            SplitForm::Real(expr) => Split::Real(expr.read()),
-            SplitForm::Disequality(premise) => Split::Disequality(premise),
-        };
-        let step = |step| match step {
-            StepForm::Sum(terms) => Step::Sum(
-                terms.into_iter().map(|SummandForm(fact, factor)| (fact, factor)).collect(),
-            ),
-            StepForm::Branch { split, below, above } => Step::Branch { split, below, above },
-        };
         Ok(Certificate {
             premises: self.premises,
-            splits: self.splits.into_iter().map(split).collect(),
-            steps: self.steps.into_iter().map(step).collect(),
+            splits: self.splits.into_iter().map(SplitForm::read).collect(),
+            steps: self.steps.into_iter().map(StepForm::read).collect(),
             radius: self.radius,
             names: self.names.read(),
         })

@@ -26,11 +26,14 @@
 mod conjunction;
 mod node;
 mod outcome;
+mod proof;
 mod queries;
 #[cfg(feature = "serde")]
 mod serial;
 mod show;
 mod solver;
+#[cfg(feature = "serde")]
+mod stored_proof;
 mod substitution;
 mod syntax;
 mod term;
@@ -39,6 +42,7 @@ mod view;
 
 pub(crate) use conjunction::Twin;
 pub use outcome::{FormulaCore, FormulaEntailment, FormulaModel, FormulaOutcome};
+pub use proof::Proof;
 pub use solver::FormulaSolver;
 pub use substitution::Substitution;
 pub use syntax::Formula;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::node::{Kind, Node};
-use super::{Formula, Term, Variable};
+use super::{Formula, Proof, Term, Variable};
 use crate::budget::Budget;
 use crate::linear::Model;
 use crate::number::Rational;
@@ -26,12 +26,22 @@ pub enum FormulaEntailment {
 
 /// Some of the caller's formulas that contradict each other.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct FormulaCore(pub(super) Vec<Handle>);
+pub struct FormulaCore {
+    pub(super) handles: Vec<Handle>,
+    pub(super) proof: Option<Arc<Proof>>,
+}
 
 impl FormulaCore {
     /// The formulas, oldest first.
     pub fn handles(&self) -> &[Handle] {
-        &self.0
+        &self.handles
+    }
+
+    /// If the solver [produces proofs](super::FormulaSolver::produce_proofs): the refutation of these
+    /// formulas, with the solver's [`definitions`](super::FormulaSolver::definitions). Where the core
+    /// proves that something follows, the negation of that is one more premise.
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proof.as_deref()
     }
 }
 

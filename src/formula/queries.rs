@@ -26,9 +26,10 @@ impl FormulaSolver {
     /// ```
     pub fn entails(&mut self, goal: impl Into<Formula>) -> Result<FormulaEntailment, Error> {
         self.query(|solver, _| {
-            let negation = solver.import(&(!goal.into()).0)?;
+            let negation = !goal.into();
+            let term = solver.import(&negation.0)?;
             solver.context.push();
-            let outcome = solver.check_terms(&[], &[negation]);
+            let outcome = solver.check_terms(&[], &[term], Some(&negation));
             solver.context.pop();
             match outcome {
                 Outcome::Sat(model) => Ok(FormulaEntailment::Fails(model)),
@@ -43,8 +44,10 @@ impl FormulaSolver {
     pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<FormulaCore, Error> {
         let handles = Vec::from_iter(BTreeSet::from_iter(handles.iter().copied()));
         let claims = self.terms_of(&handles)?;
-        let core = query::minimal_core(&mut self.context.terms, &claims, &mut self.limits.start())?;
-        Ok(FormulaCore(core.ok_or(Error::Satisfiable)?.into_iter().map(|it| handles[it]).collect()))
+        let budget = &mut self.limits.start();
+        let core = query::minimal_core(&mut self.context.terms, &claims, budget)?
+            .ok_or(Error::Satisfiable)?;
+        Ok(self.core(core.into_iter().map(|it| handles[it]).collect(), None, budget)?)
     }
 
     /// Craig interpolants for groups of formulas that contradict each other: one for each cut

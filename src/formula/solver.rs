@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::node::{Kind, Node};
-use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Variable};
+use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Proof, Variable};
 use crate::budget::{Budget, Limits, Stop};
 use crate::engine::Context;
 use crate::error::Error;
@@ -40,7 +40,10 @@ pub struct FormulaSolver {
     active: Vec<(Handle, bool)>,
     /// Each is also an open scope of the context.
     checkpoints: StampedStack<Extent>,
+    /// The variables made by `ite`, each with the equation that defines it.
+    definitions: Vec<(Var, Formula)>,
     skips_cores: bool,
+    produces_proofs: bool,
     pub(crate) limits: Limits,
 }
 
@@ -65,6 +68,16 @@ impl FormulaSolver {
     /// core, but the solver can simplify with it, and it costs nothing at each check.
     pub fn track_assertions(&mut self, track: bool) {
         self.skips_cores = !track;
+    }
+
+    /// Whether each later core comes with a [`Proof`]. At first none does, and nothing is paid for it.
+    pub fn produce_proofs(&mut self, produce: bool) {
+        self.produces_proofs = produce;
+    }
+
+    /// The equations that define the variables made by [`ite`](Self::ite). A proof may assume them.
+    pub fn definitions(&self) -> impl Iterator<Item = &Formula> {
+        self.definitions.iter().map(|(_, equation)| equation)
     }
 
     /// A new real variable. The name is only for printing, and may be empty.
@@ -94,8 +107,11 @@ impl FormulaSolver {
         then: impl Into<Expr>,
         otherwise: impl Into<Expr>,
     ) -> Result<Var, Error> {
-        let term = self.import(&super::Term::ite(condition, then.into(), otherwise.into()).0)?;
-        Ok(self.new_var(term, &format!("ite#{}", self.vars.len())))
+        let choice = super::Term::ite(condition, then.into(), otherwise.into());
+        let term = self.import(&choice.0)?;
+        let var = self.new_var(term, &format!("ite#{}", self.vars.len()));
+        self.definitions.push((var, choice.eq(var)));
+        Ok(var)
     }
 
     /// Adds a formula: [`declare`](Self::declare) and [`activate`](Self::activate) in one.
@@ -126,13 +142,13 @@ impl FormulaSolver {
 
     /// Decides the formulas in force.
     pub fn check(&mut self) -> FormulaOutcome {
-        self.check_terms(&[], &[])
+        self.check_terms(&[], &[], None)
     }
 
     /// Decides the formulas in force together with some declared ones, for this check only.
     pub fn check_assuming(&mut self, assumptions: &[Handle]) -> Result<FormulaOutcome, Error> {
         let terms = self.terms_of(assumptions)?;
-        Ok(self.check_terms(assumptions, &terms))
+        Ok(self.check_terms(assumptions, &terms, None))
     }
 
     /// Like [`check`](Self::check), but builds no model and no core.
@@ -163,6 +179,8 @@ impl FormulaSolver {
         self.context.push();
         self.checkpoints.truncate(checkpoint.0.index() + 1);
         self.vars.drain(extent.vars..).rev().for_each(|(var, _)| self.variables.remove(var));
+        self.definitions
+            .truncate(self.definitions.partition_point(|it| it.0.index() < extent.vars));
         self.booleans.truncate(extent.booleans);
         self.constants.truncate(self.constants.partition_point(|it| it.0.index() < extent.terms));
         self.declared.truncate(extent.declared);
@@ -202,11 +220,12 @@ impl FormulaSolver {
         handles.iter().map(|&handle| self.term_of(handle)).collect()
     }
 
-    /// Checks under `assumptions`, of which the first have `handles`.
+    /// Checks under `assumptions`, which are those with `handles` and then the `supposed` formula.
     pub(super) fn check_terms(
         &mut self,
         handles: &[Handle],
         assumptions: &[Term],
+        supposed: Option<&Formula>,
     ) -> FormulaOutcome {
         let budget = &mut self.limits.start();
         if let Verdict::Unknown(stop) = self.context.check(assumptions, budget) {
@@ -224,7 +243,23 @@ impl FormulaSolver {
             .collect();
         blamed.sort_unstable();
         blamed.dedup();
-        Outcome::Unsat(FormulaCore(blamed))
+        self.core(blamed, supposed, budget).map_or_else(Outcome::Unknown, Outcome::Unsat)
+    }
+
+    /// The core of formulas that contradict each other, or the `supposed` one.
+    pub(super) fn core(
+        &self,
+        handles: Vec<Handle>,
+        supposed: Option<&Formula>,
+        budget: &mut Budget,
+    ) -> Result<FormulaCore, Stop> {
+        let formulas = handles.iter().map(|it| &self.declared[it.0.index()].0);
+        let premises = formulas.chain(supposed).chain(self.definitions());
+        let proof = match self.produces_proofs.then(|| Proof::new(premises, budget)) {
+            Some(Err(Error::Stopped(stop))) => return Err(stop),
+            proof => proof.map(|it| Arc::new(it.expect("the formulas have been refuted"))),
+        };
+        Ok(FormulaCore { handles, proof })
     }
 
     fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {

@@ -14,24 +14,14 @@ impl FormulaSolver {
     /// Builds the term for a node, or leaves no trace.
     pub(super) fn import(&mut self, root: &Node) -> Result<term::Term, Error> {
         let before = self.context.terms.len();
-        let term = root.try_fold(|node, operands| match node.kind() {
-            Kind::Flag(key, _) => {
-                self.booleans.get(*key).map(|it| it.1).ok_or(Error::ForeignVariable)
-            }
-            Kind::Linear(expr) => self.import_expr(expr),
-            Kind::Constraint(it) => {
-                let sides =
-                    [self.import_expr(it.expr())?, self.context.terms.numeral(Rational::ZERO)];
-                apply(&mut self.context.terms, Op::Compare(it.relation()), &sides)
-            }
-            Kind::Apply(op) => apply(&mut self.context.terms, *op, operands),
+        let term = import(&mut self.context.terms, root, |_, variable| match variable {
+            Variable::Number(var) => self.variables.owns(var).then(|| self.vars[var.index()].1),
+            Variable::Boolean(flag) => match flag.0.kind() {
+                Kind::Flag(key, _) => self.booleans.get(*key).map(|it| it.1),
+                _ => None,
+            },
         });
         term.inspect_err(|_| self.context.drop_terms_from(before))
-    }
-
-    fn import_expr(&mut self, expr: &Expr) -> Result<term::Term, Error> {
-        self.variables.validate(expr)?;
-        Ok(self.context.terms.of_expr(expr, |var| self.vars[var.index()].1))
     }
 
     /// The formulas for Boolean terms of this solver.
@@ -56,6 +46,33 @@ impl FormulaSolver {
             Variable::Boolean(flag) => (*term, self.show(flag)),
         })
     }
+}
+
+/// Builds the term for a node, from the `meaning` of each variable that has one.
+pub(super) fn import(
+    terms: &mut Terms,
+    root: &Node,
+    mut meaning: impl FnMut(&mut Terms, Variable) -> Option<term::Term>,
+) -> Result<term::Term, Error> {
+    root.try_fold(|node, operands| {
+        let mut meaning =
+            |terms: &mut Terms, variable| meaning(terms, variable).ok_or(Error::ForeignVariable);
+        let mut sum = |terms: &mut Terms, expr: &Expr| {
+            let summands =
+                expr.iter().map(|(var, factor)| Ok((meaning(terms, var.into())?, factor.clone())));
+            let summands: Vec<_> = summands.collect::<Result<_, Error>>()?;
+            Ok(terms.sum(&summands, expr.constant()))
+        };
+        match node.kind() {
+            Kind::Flag(..) => meaning(terms, Formula(node.clone()).into()),
+            Kind::Linear(expr) => sum(terms, expr),
+            Kind::Constraint(it) => {
+                let sides = [sum(terms, it.expr())?, terms.numeral(Rational::ZERO)];
+                apply(terms, Op::Compare(it.relation()), &sides)
+            }
+            Kind::Apply(op) => apply(terms, *op, operands),
+        }
+    })
 }
 
 /// The application that an operator of a [`Node`] stands for.
