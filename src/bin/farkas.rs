@@ -22,6 +22,8 @@ Options:
       --check            Evaluate each model on the assertions as written, and put each
                          conflict, explanation and lemma of the theory through the
                          certificate checker; a failure is an error
+      --check-proofs     Prove each `unsat` from the assertions as written, and put the
+                         proof through the proof checker; a failure is an error
       --timeout SECONDS  Answer `unknown` when a check takes longer
       --host NAME        The SAT solver: builtin (default), batsat or cadical
       --engine NAME      simplex (default), or propagation for conjunctions over the reals
@@ -61,6 +63,7 @@ fn parse_arguments() -> Result<Request, lexopt::Error> {
         let Some(argument) = parser.next()? else { break };
         match argument {
             Long("check") => runner = runner.audit(true),
+            Long("check-proofs") => runner = runner.check_proofs(true),
             Long("timeout") => limits = limits.timeout(parser.value()?.parse_with(parse_timeout)?),
             Long("host") => runner = runner.host(parser.value()?.parse_with(parse_host)?),
             Long("engine") => runner = runner.engine(parser.value()?.parse_with(parse_engine)?),

@@ -12,6 +12,7 @@
 //!
 #![doc = include_str!("../../docs/smtlib.md")]
 
+mod alethe;
 mod commands;
 mod declarations;
 mod decode;
@@ -24,6 +25,7 @@ mod logic;
 mod options;
 mod print;
 mod problem;
+mod proofs;
 mod queries;
 mod reader;
 mod reply;
@@ -48,6 +50,7 @@ pub struct Runner {
     host: HostKind,
     engine: Engine,
     audit: bool,
+    checks_proofs: bool,
     limits: Limits,
     seed: u64,
     print_success: bool,
@@ -89,6 +92,13 @@ impl Runner {
     #[must_use]
     pub fn audit(self, audit: bool) -> Runner {
         Runner { audit, ..self }
+    }
+
+    /// Whether to prove each `unsat` from the assertions as written, and to put the proof through
+    /// the checker. A failure is an error.
+    #[must_use]
+    pub fn check_proofs(self, checks_proofs: bool) -> Runner {
+        Runner { checks_proofs, ..self }
     }
 
     /// The limits on each check, and on the work between two checks that is out of proportion to the

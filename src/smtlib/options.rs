@@ -19,6 +19,7 @@ pub(super) struct Options {
     pub global_declarations: bool,
     pub produce_assertions: bool,
     pub produce_unsat_cores: bool,
+    pub produce_proofs: bool,
     pub seed: u64,
     /// In milliseconds; 0 for none.
     timeout: u64,
@@ -61,6 +62,7 @@ impl Options {
             b":global-declarations" | b":global-decls" => &mut self.global_declarations,
             b":produce-assertions" | b":interactive-mode" => &mut self.produce_assertions,
             b":produce-unsat-cores" => &mut self.produce_unsat_cores,
+            b":produce-proofs" => &mut self.produce_proofs,
             b":produce-models" => &mut self.produce_models,
             b":produce-assignments" => &mut self.produce_assignments,
             b":produce-unsat-assumptions" => &mut self.produce_unsat_assumptions,
@@ -98,6 +100,10 @@ impl Options {
             return Ok(Reply::Success);
         }
         match (keyword, self.flag(keyword)) {
+            // Terms that have been read have lost their spelling.
+            (b":produce-proofs", Some(false)) if text == b"true" && !is_blank => {
+                return Reply::text("unsupported");
+            }
             (_, Some(flag)) => {
                 if text != b"true" && text != b"false" {
                     return Err(cursor.unexpected(value, "`true` or `false`"));
@@ -121,7 +127,6 @@ impl Options {
             (b":regular-output-channel", _) if value.kind == Kind::String => {
                 return self.redirect(value, text);
             }
-            (b":produce-proofs", _) if text == b"false" => {}
             _ if TUNING.split(' ').any(|prefix| keyword.starts_with(prefix.as_bytes())) => {}
             _ => return Reply::text("unsupported"),
         }
@@ -155,7 +160,6 @@ impl Options {
             (b":regular-output-channel", _) => {
                 print::string(self.channel.as_ref().map_or("stdout", |(name, _)| name)).into()
             }
-            (b":produce-proofs", _) => b"false".into(),
             _ => b"unsupported".into(),
         }
     }

@@ -26,7 +26,7 @@ impl Script {
             b"get-assertions" => Script::assertions,
             b"get-unsat-core" => Script::unsat_core,
             b"get-unsat-assumptions" => Script::unsat_assumptions,
-            b"get-proof" => |_, _| Ok(b"unsupported".into()),
+            b"get-proof" => Script::proof,
             b"check-sat-assuming" => {
                 let before = self.context.terms.len();
                 let (assumptions, named) = self
@@ -94,7 +94,11 @@ impl Script {
                 .check_by_propagation(&terms, budget)
                 .map_err(|error| Fault::at(head, error.to_string()))?,
         };
-        let failure = self.context.audit(&terms, budget).unwrap_or_else(|stop| {
+        let mut failure = self.context.audit(&terms, budget);
+        if self.runner.checks_proofs && failure == Ok(None) {
+            failure = self.disprove(&terms, budget);
+        }
+        let failure = failure.unwrap_or_else(|stop| {
             verdict = Verdict::Unknown(stop);
             None
         });
@@ -108,7 +112,7 @@ impl Script {
             Verdict::Unknown(Stop::Steps) => Some("resourceout"),
             Verdict::Unknown(Stop::Interrupted) => Some("interrupted"),
         };
-        self.last_check = LastCheck { assumptions, reason_unknown };
+        self.last_check = LastCheck { assumed: terms, assumptions, reason_unknown };
         if let Some(failure) = failure {
             return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
         }

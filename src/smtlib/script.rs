@@ -37,7 +37,8 @@ pub(super) struct Remark {
 
 #[derive(Default)]
 pub(super) struct LastCheck {
-    /// The text of its assumptions.
+    /// Its assumptions, and their text.
+    pub assumed: Vec<Term>,
     pub assumptions: Vec<Vec<u8>>,
     /// If it answered `unknown`: why.
     pub reason_unknown: Option<&'static str>,

@@ -273,6 +273,16 @@ impl Context {
         if let Evidence::Core(core) = &self.evidence { Some(core) } else { None }
     }
 
+    /// If the last check, under these `assumptions`, has a core: all that it takes to be contradictory.
+    pub fn blamed(&self, assumptions: &[Term]) -> Option<Vec<Term>> {
+        let core = self.core()?;
+        let counts = |(position, it): &(usize, &Assertion)| {
+            !it.is_tracked || core.assertions.binary_search(position).is_ok()
+        };
+        let assertions = self.assertions.iter().enumerate().filter(counts).map(|(_, it)| it.term);
+        Some(assertions.chain(core.assumptions.iter().map(|&it| assumptions[it])).collect())
+    }
+
     fn interpretation(&self) -> Interpretation {
         let value = self.encoder.valuation();
         let mut model = self.lowering.interpret(|input| self.encoder.truth(input), &value);

@@ -1,0 +1,98 @@
+//! Alethe commands as text: a `define-fun` for each shared term, the assumptions, and the steps.
+
+use super::{Argument, Command};
+use crate::budget::{Budget, Stop};
+use crate::number::Rational;
+use crate::term::{Layout, Node, Piece, Term, Terms, Type};
+
+fn literal(number: &Rational, sort: Type) -> String {
+    if sort == Type::Real && number.is_integer() {
+        format!("{number}.0")
+    } else {
+        number.to_string()
+    }
+}
+
+/// `(head part…)`
+fn application(head: &str, parts: impl Iterator<Item = usize>) -> Vec<Piece> {
+    let operands = parts.flat_map(|it| [Piece::text(" "), Piece::Part(it)]);
+    [Piece::text(format!("({head}"))]
+        .into_iter()
+        .chain(operands)
+        .chain([Piece::text(")")])
+        .collect()
+}
+
+pub(super) fn write(
+    terms: &Terms,
+    commands: &[Command],
+    symbol: impl Fn(Term) -> Vec<u8>,
+    new_name: impl FnMut() -> Vec<u8>,
+    budget: &mut Budget,
+) -> Result<Vec<u8>, Stop> {
+    let used = terms
+        .reachable(&Vec::from_iter(commands.iter().flat_map(|it| &it.clause).copied()), budget)?;
+    let (mut layout, mut parts) = (Layout::default(), vec![0; terms.len()]);
+    for &term in &used {
+        parts[term.index()] = layout.add(match terms.node(term) {
+            Node::Truth(truth) => vec![Piece::text(truth.to_string())],
+            Node::Number(number, _) => vec![Piece::text(literal(number, terms.sort(term)))],
+            Node::Constant(..) | Node::Parameter(..) => vec![Piece::Text(symbol(term))],
+            Node::Apply(op, operands) => {
+                application(op.symbol(), operands.iter().map(|it| parts[it.index()]))
+            }
+        });
+    }
+    let conclusion = |command: &Command| {
+        let members = command.clause.iter().map(|it| parts[it.index()]);
+        layout.add(if command.rule == "assume" {
+            members.map(Piece::Part).collect()
+        } else {
+            application("cl", members)
+        })
+    };
+    let conclusions: Vec<usize> = commands.iter().map(conclusion).collect();
+
+    let mut text = b"(\n".to_vec();
+    for part in layout.name_shared(new_name) {
+        text.extend(
+            [
+                b"(define-fun ",
+                layout.name(part),
+                format!(" () {} ", terms.sort(used[part])).as_bytes(),
+            ]
+            .concat(),
+        );
+        layout.write(part, &mut text);
+        text.extend(b")\n");
+    }
+    let (assumptions, steps): (Vec<usize>, _) =
+        (0..commands.len()).partition(|&it| commands[it].rule == "assume");
+    for id in assumptions.into_iter().chain(steps) {
+        let (Command { rule, premises, arguments, .. }, start) = (&commands[id], text.len());
+        text.extend(
+            format!("({} t{id} ", if *rule == "assume" { "assume" } else { "step" }).bytes(),
+        );
+        layout.write(conclusions[id], &mut text);
+        if *rule != "assume" {
+            text.extend(format!(" :rule {rule}").bytes());
+        }
+        let argument = |argument: &Argument| match argument {
+            Argument::Position(position) => position.to_string(),
+            Argument::Factor(factor) => literal(factor, Type::Real),
+            Argument::Defined(op) => format!("\"definition of {}\"", op.symbol()),
+        };
+        let premises: Vec<String> = premises.iter().map(|it| format!("t{it}")).collect();
+        for (keyword, items) in
+            [("premises", premises), ("args", arguments.iter().map(argument).collect())]
+        {
+            if !items.is_empty() {
+                text.extend(format!(" :{keyword} ({})", items.join(" ")).bytes());
+            }
+        }
+        text.extend(b")\n");
+        budget.spend((text.len() - start) / 8)?;
+    }
+    text.push(b')');
+    Ok(text)
+}
