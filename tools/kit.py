@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Has Z3 judge the formulas that farkas derives. Needs `pip install z3-solver`.
+"""Has Z3 judge the formulas and optima that farkas derives. Needs `pip install z3-solver`.
 
     tools/kit.py interpolants FARKAS FOLDER...   each `get-interpolants` in these scripts
     tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
+    tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
     tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
 """
 
@@ -40,8 +41,8 @@ def verdict(*claims: Any) -> str:
     return str(solver.check())
 
 
-def symbols(formula: Any) -> set[str]:
-    found, seen, pending = set(), set(), [formula]
+def symbols(root: Any) -> set[str]:
+    found, seen, pending = set(), set(), [root]
     while pending:
         term = pending.pop()
         if term.get_id() not in seen:
@@ -103,45 +104,101 @@ def judge_interpolants(farkas: str, folders: list[str], tally: Counter[str]) -> 
         tally["judged"] += 1
 
 
-def random_question(rng: random.Random) -> tuple[str, str, str]:
-    """Declarations, bound variables and a body: five variables and seven atoms."""
-    sort = rng.choice(["Int", "Real"])
-    names, count = [f"x{i}" for i in range(5)], rng.randint(1, 3)
+def number(rng: random.Random, reach: int) -> str:
+    value = rng.choice([-1, 1]) * rng.randint(1, reach)
+    return str(value) if value > 0 else f"(- {-value})"
 
-    def number(reach: int) -> str:
-        value = rng.choice([-1, 1]) * rng.randint(1, reach)
-        return str(value) if value > 0 else f"(- {-value})"
 
-    def formula(atoms: int) -> str:
-        if atoms == 1:
-            terms = " ".join(f"(* {number(4)} {name})" for name in rng.sample(names, rng.randint(1, 3)))
-            return f"({rng.choice(['<', '<=', '<=', '>=', '>', '=', 'distinct'])} (+ 0 {terms}) {number(9)})"
-        left = rng.randint(1, atoms - 1)
-        return f"({rng.choice(['and', 'and', 'and', 'or', '=>'])} {formula(left)} {formula(atoms - left)})"
+def linear(rng: random.Random, names: list[str]) -> str:
+    summands = " ".join(f"(* {number(rng, 4)} {name})" for name in rng.sample(names, rng.randint(1, 3)))
+    return f"(+ 0 {summands})"
 
-    header = "".join(f"(declare-const {name} {sort})" for name in names[count:])
-    return header, " ".join(f"({name} {sort})" for name in names[:count]), formula(7)
+
+def formula(rng: random.Random, names: list[str], atoms: int) -> str:
+    if atoms == 1:
+        relation = rng.choice(["<", "<=", "<=", ">=", ">", "=", "distinct"])
+        return f"({relation} {linear(rng, names)} {number(rng, 9)})"
+    left, connective = rng.randint(1, atoms - 1), rng.choice(["and", "and", "and", "or", "=>"])
+    return f"({connective} {formula(rng, names, left)} {formula(rng, names, atoms - left)})"
 
 
 def judge_eliminations(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+    """Each formula has five variables and seven atoms."""
     for seed in range(int(arguments[0])):
-        header, bound, body = random_question(random.Random(seed))
-        script = f"{header}(get-qe (exists ({bound}) {body}))"
-        reply = run(farkas, script, tally)
+        rng, names = random.Random(seed), [f"x{i}" for i in range(5)]
+        sort, count = rng.choice(["Int", "Real"]), rng.randint(1, 3)
+        header = "".join(f"(declare-const {name} {sort})" for name in names[count:])
+        bound = " ".join(f"({name} {sort})" for name in names[:count])
+        question = f"(exists ({bound}) {formula(rng, names, 7)})"
+        reply = run(farkas, f"{header}(get-qe {question})", tally)
         if reply.startswith("(error") or not reply:
-            yield f"{script}: {reply}"
+            yield f"{header}{question}: {reply}"
             continue
-        original, result = parse(header, [f"(exists ({bound}) {body})", reply])
-        verdicts = [verdict(original, z3.Not(result))]
-        for tactic in ["qsat", "qe", "smt"]:
-            solver = z3.TryFor(z3.Then("simplify", tactic, "smt"), 1000).solver()
-            solver.add(result, z3.Not(original))
-            if (answer := str(solver.check())) != "unknown":
-                break
-        verdicts.append(answer)
+        original, result = parse(header, [question, reply])
+        verdicts = [verdict(original, z3.Not(result)), judge_witnesses(result, original)]
         tally["Z3 gave up" if "unknown" in verdicts else "judged"] += 1
         if "sat" in verdicts:
-            yield f"{script}: Z3 refutes {reply}"
+            yield f"{header}{question}: Z3 refutes {reply}"
+
+
+def judge_witnesses(result: Any, original: Any) -> str:
+    """Whether the result holds anywhere that the quantified formula does not."""
+    for tactic in ["qsat", "qe", "smt"]:
+        solver = z3.TryFor(z3.Then("simplify", tactic, "smt"), 300).solver()
+        solver.add(result, z3.Not(original))
+        if (answer := str(solver.check())) != "unknown":
+            break
+    return answer
+
+
+def random_optimisation(rng: random.Random) -> tuple[str, list[str], list[tuple[str, str, int]]]:
+    """Declarations, assertions, and for each objective its commands, its term and 1 or -1."""
+    names, sorts = ["x0", "x1", "x2", "x3"], rng.choice([["Int"], ["Real"], ["Int", "Real"]])
+    header = "".join(f"(declare-const {name} {rng.choice(sorts)})" for name in names)
+    assertions = [formula(rng, names, rng.randint(1, 4)) for _ in range(rng.randint(1, 3))]
+    assertions += [f"(<= (- 9) {name} 9)" for name in names if rng.random() < 0.85]
+    objectives = []
+    for index in range(rng.randint(1, 3)):
+        term, sign = linear(rng, names), rng.choice([1, -1])
+        if rng.random() < 0.2:
+            term = f"(ite {formula(rng, names, 1)} {term} (abs {linear(rng, names)}))"
+        if rng.random() < 0.25:
+            wishes = [(formula(rng, names, 2), rng.randint(1, 5)) for _ in range(4)]
+            commands = "".join(f"(assert-soft {wish} :weight {weight} :id g{index})" for wish, weight in wishes)
+            objectives.append((commands, f"(+ {' '.join(f'(ite {wish} 0 {weight})' for wish, weight in wishes)})", -1))
+        else:
+            objectives.append((f"({'maximize' if sign > 0 else 'minimize'} {term})", term, sign))
+    return header, assertions, objectives
+
+
+def claims_of_optimum(term: str, sign: int, optimum: str) -> tuple[str, str]:
+    """A formula that has a solution, and one that has none, if this is the optimum."""
+    if optimum in ("oo", "(* (- 1) oo)"):
+        return f"(> (* {sign} {term}) 1000000)", "false"
+    gain = f"(* {sign} (- {term} (let ((epsilon 0.0)) {optimum})))"
+    return (f"(> {gain} (- 0.000001))", f"(>= {gain} 0)") if "epsilon" in optimum else (f"(= {gain} 0)", f"(> {gain} 0)")
+
+
+def judge_optima(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+    """Z3 is asked only for satisfiability, which it decides more reliably than optima."""
+    for seed in range(int(arguments[0])):
+        rng = random.Random(seed)
+        (header, facts, objectives), priority = random_optimisation(rng), rng.choice(["lex", "box"])
+        commands = "".join(f"(assert {fact})" for fact in facts) + "".join(it[0] for it in objectives)
+        script = f"(set-option :opt.priority {priority}){header}{commands}(check-sat)(get-objectives)"
+        answer, *replies = items(run(farkas, script, tally))
+        tally[answer] += 1
+        expected = [(verdict(*parse(header, facts)), answer)]
+        for (_, term, sign), pair in zip(objectives, items(replies[0][1:-1])[1:], strict=True) if answer == "sat" else []:
+            optimum = items(pair[1:-1])[-1]
+            reached, beyond = claims_of_optimum(term, sign, optimum)
+            expected += [(verdict(*parse(header, [*facts, claim])), right) for claim, right in [(reached, "sat"), (beyond, "unsat")]]
+            kind = "approached" if "epsilon" in optimum else "unbounded" if "oo" in optimum else "attained"
+            facts += [reached] if priority == "lex" and kind == "attained" else []
+            tally[kind] += 1
+        tally["Z3 gave up"] += any(found == "unknown" for found, _ in expected)
+        if any(found not in (right, "unknown") for found, right in expected):
+            yield f"{script}: Z3 refutes {answer} {replies}"
 
 
 def judge_systems(checker: str, folders: list[str], tally: Counter[str]) -> Iterator[str]:
@@ -157,6 +214,7 @@ def main() -> int | str | None:
     judges: dict[str, Callable[[str, list[str], Counter[str]], Iterator[str]]] = {
         "interpolants": judge_interpolants,
         "eliminate": judge_eliminations,
+        "optima": judge_optima,
         "systems": judge_systems,
     }
     if len(sys.argv) < 4 or sys.argv[1] not in judges:
