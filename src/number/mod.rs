@@ -3,6 +3,7 @@
 //! Every value has one representation: it is word-sized whenever it fits, so equality and hashing
 //! are structural. `i64::MIN` counts as big, which makes negation total on words.
 
+mod convert;
 mod delta;
 mod int;
 mod parse;
