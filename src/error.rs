@@ -18,7 +18,7 @@ pub enum Error {
     AlreadyAnAtom,
     /// The host's Boolean variable stands for no atom.
     NotAnAtom,
-    /// The variable still occurs in an atom or a shared term.
+    /// The variable still occurs in an atom, a shared term or a tracked form.
     VariableInUse,
     /// The text is not a number, or the float is not finite.
     InvalidNumber(String),
@@ -34,6 +34,8 @@ pub enum Error {
     TooLarge(&'static str),
     /// A limit ended the call before it had an answer.
     Stopped(Stop),
+    /// The literal is the reason of a bound that is still in force.
+    ReasonInUse,
 }
 
 impl fmt::Display for Error {
@@ -44,7 +46,8 @@ impl fmt::Display for Error {
             Error::StaleCheckpoint => "the checkpoint is another solver's, or was backtracked past",
             Error::AlreadyAnAtom => "the Boolean variable already stands for an atom",
             Error::NotAnAtom => "the Boolean variable stands for no atom",
-            Error::VariableInUse => "the variable still occurs in an atom or a shared term",
+            Error::VariableInUse => "the variable still occurs in an atom, shared term or form",
+            Error::ReasonInUse => "the literal is the reason of a bound that is still in force",
             Error::InvalidNumber(text) => return write!(f, "`{text}` is not a rational number"),
             Error::DivisionByZero => "the denominator is zero",
             Error::Satisfiable => "the constraints are satisfiable",

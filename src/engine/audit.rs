@@ -1,6 +1,8 @@
 //! Putting every claim of the theory through the certificate checker.
 
 use crate::budget::{Budget, Stop};
+use crate::certificate::Certificate;
+use crate::error::Error;
 use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
@@ -27,47 +29,62 @@ impl Audit {
         let finding = theory.check(effort, &mut recorder, budget);
         for lemma in recorder.lemmas {
             let negation: Vec<Lit> = lemma.iter().map(|&lit| !lit).collect();
-            self.verify("negated lemma", &meanings(theory, &negation), budget)?;
+            self.certify("negated lemma", theory, &negation, budget)?;
             recorder.host.lemma(&lemma);
         }
         if let Some(conflict) = recorder.conflict {
-            self.verify("conflict", &meanings(theory, &conflict), budget)?;
+            self.certify("conflict", theory, &conflict, budget)?;
             recorder.host.conflict(&conflict);
         }
         finding
     }
 
     pub fn note_explanation(&mut self, theory: &Arithmetic, lit: Lit, antecedents: &[Lit]) {
-        self.explanations.push(meanings(theory, &[antecedents, &[!lit]].concat()));
+        let lits = [antecedents, &[!lit]].concat();
+        // A plain sum is certified without search, so it needs no budget.
+        let is_settled = theory.explanation_multipliers(lit).is_some()
+            && self.certify("explanation", theory, &lits, &mut Budget::unlimited()).is_ok();
+        if !is_settled {
+            self.explanations.push(meanings(theory, &lits));
+        }
     }
 
     /// Verifies the explanations noted so far. After a stop, the rest still wait.
     pub fn verify_explanations(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(explanation) = self.explanations.pop() {
-            self.verify("explanation", &explanation, budget)
+            let decision = decide(&explanation, true, SearchOrder::DepthFirst, budget)
                 .inspect_err(|_| self.explanations.push(explanation.clone()))?;
+            let proof = if let Decision::Unsat(_, proof) = decision { proof } else { None };
+            self.judge("explanation", &explanation, proof);
+        }
+        Ok(())
+    }
+
+    /// Has the theory prove that the `lits` cannot all be true.
+    fn certify(
+        &mut self,
+        claim: &str,
+        theory: &Arithmetic,
+        lits: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        match theory.certify(lits, budget) {
+            Err(Error::Stopped(stop)) => return Err(stop),
+            proof => self.judge(claim, &meanings(theory, lits), proof.ok()),
         }
         Ok(())
     }
 
     /// Has the checker confirm that the `constraints` cannot all hold.
-    fn verify(
-        &mut self,
-        claim: &str,
-        constraints: &[Constraint],
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
-        let complaint = match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
-            Decision::Unsat(_, Some(proof)) => {
-                proof.refutes(constraints).err().map(|it| it.to_string())
-            }
-            _ => Some("the constraints are satisfiable".into()),
+    fn judge(&mut self, claim: &str, constraints: &[Constraint], proof: Option<Certificate>) {
+        let complaint = match proof {
+            Some(proof) => proof.refutes(constraints).err().map(|it| it.to_string()),
+            None => Some("the constraints are satisfiable".into()),
         };
         if let Some(complaint) = complaint {
             self.failure
                 .get_or_insert(format!("the {claim} {constraints:?} has no proof: {complaint}"));
         }
-        Ok(())
     }
 }
 

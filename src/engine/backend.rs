@@ -4,7 +4,8 @@
 use super::plugin::Plugin;
 use super::replay::{Replay, Solve};
 use crate::budget::Budget;
-use crate::host::{Cdcl, local_search};
+use crate::host::Cdcl;
+use crate::host::local_search::{Builtin, take_turns};
 use crate::statistics::Statistics;
 use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
@@ -94,10 +95,10 @@ impl Backend {
     /// Has the theory forget what only a foreign solver's last check knew of.
     pub fn end_check(&mut self, plugin: &mut Plugin) {
         if let Backend::Foreign(replay) = self
-            && replay.answer.take().is_some()
+            && let Some(answer) = replay.answer.take()
         {
             plugin.backtrack(0);
-            plugin.release_atoms(replay.vars..plugin.arithmetic.end_of_atoms());
+            plugin.release_atoms(replay.vars..answer.vars);
         }
     }
 
@@ -131,7 +132,12 @@ impl Backend {
     ) -> Verdict {
         match self {
             Backend::Builtin(host) => {
-                Verdict::of(local_search::solve(host, plugin, assumptions, budget))
+                let seed = host.seed();
+                Verdict::of(take_turns(
+                    &mut Builtin { host, theory: plugin, assumptions },
+                    seed,
+                    budget,
+                ))
             }
             Backend::Foreign(replay) => {
                 let assumptions = &[&replay.premises, assumptions].concat();

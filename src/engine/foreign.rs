@@ -28,7 +28,8 @@ pub(super) fn solve_with_batsat(
     *plugin = guest.leave();
     let failed = |lit: &Lit| solver.unsat_core_contains_lit(to_batsat(!*lit));
     let values = solver.get_model().iter().map(|&value| value == lbool::TRUE).collect();
-    Answer { verdict, values, core: assumptions.iter().copied().filter(failed).collect() }
+    let core = assumptions.iter().copied().filter(failed).collect();
+    Answer { verdict, values, core, vars: solver.num_vars() as usize }
 }
 
 #[cfg(feature = "cadical")]
@@ -56,8 +57,9 @@ pub(super) fn solve_with_cadical(
         .copied()
         .filter(|lit| verdict == Verdict::Unsat && solver.failed(literal(lit)))
         .collect();
+    let vars = host.vars();
     *plugin = host.into_parts().1.leave();
-    Answer { verdict, values, core }
+    Answer { verdict, values, core, vars }
 }
 
 /// The theory as the guest of a solver that will be thrown away: the solver's level 0 is the

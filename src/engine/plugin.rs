@@ -1,11 +1,11 @@
 //! [`Arithmetic`] as the formula layer plugs it into a host: with what the formula knows about its
 //! atoms, and on request under audit.
 
+use std::borrow::{Borrow, BorrowMut};
 use std::ops::Range;
 
 use super::audit::Audit;
 use crate::budget::{Budget, Stop};
-use crate::host::local_search::Steerable;
 use crate::linear::Constraint;
 use crate::tables::Memo;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
@@ -13,14 +13,11 @@ use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 #[derive(Clone, Default)]
 pub(super) struct Plugin {
     pub arithmetic: Arithmetic,
-    /// By literal: whether it is a side of an atom that the formula never requires.
-    is_optional: Vec<bool>,
     /// By variable: an atom that is equivalent to it, and so knows which value would cost least.
     pub proxies: Memo<Lit>,
-    /// How many levels are open, how many of those are scopes, and whether the last one is empty.
+    /// How many levels are open, and how many of those are scopes.
     levels: usize,
     pub scopes: usize,
-    awaits_decision: bool,
     pub audit: Option<Audit>,
 }
 
@@ -34,13 +31,14 @@ impl Plugin {
         self.arithmetic
             .register(var, constraint)
             .expect("the variables are the theory's, and the atom is new");
-        self.is_optional.resize(self.is_optional.len().max(2 * var.index() + 2), false);
-        self.is_optional[2 * var.index()..][..2].fill(true);
+        for lit in [var.lit(true), var.lit(false)] {
+            self.arithmetic.set_muted(lit, true).expect("it is an atom");
+        }
     }
 
     /// Notes that the formula may depend on this side of an atom; returns whether that is new.
     pub fn require(&mut self, lit: Lit) -> bool {
-        std::mem::take(&mut self.is_optional[lit.index()])
+        self.arithmetic.set_muted(lit, false) == Ok(true)
     }
 
     /// Notes that `lit` is true exactly when the literal of an `atom` is.
@@ -50,7 +48,6 @@ impl Plugin {
 
     /// Releases the atoms among these variables of the host.
     pub fn release_atoms(&mut self, vars: Range<usize>) {
-        self.is_optional.truncate(2 * vars.start);
         for index in vars.rev() {
             // The variable of a gate is no atom, which is fine.
             let _ = self.arithmetic.release_atom(BoolVar::new(index));
@@ -58,8 +55,14 @@ impl Plugin {
     }
 }
 
-impl Steerable for Plugin {
-    fn arithmetic(&mut self) -> &mut Arithmetic {
+impl Borrow<Arithmetic> for Plugin {
+    fn borrow(&self) -> &Arithmetic {
+        &self.arithmetic
+    }
+}
+
+impl BorrowMut<Arithmetic> for Plugin {
+    fn borrow_mut(&mut self) -> &mut Arithmetic {
         &mut self.arithmetic
     }
 }
@@ -67,21 +70,26 @@ impl Steerable for Plugin {
 impl Theory for Plugin {
     #[inline]
     fn assert(&mut self, lit: Lit) {
-        // The formula is as true with the other side, so a mere guess need not constrain anything.
-        let is_decision = std::mem::take(&mut self.awaits_decision);
-        if !(is_decision && self.is_optional.get(lit.index()) == Some(&true)) {
+        self.arithmetic.assert(lit);
+    }
+
+    /// The level of a scope begins with a fact, which must be heard even if it is required only later.
+    #[inline]
+    fn assert_decision(&mut self, lit: Lit) {
+        if self.levels > self.scopes {
+            self.arithmetic.assert_decision(lit);
+        } else {
             self.arithmetic.assert(lit);
         }
     }
 
     fn push(&mut self) {
         self.levels += 1;
-        self.awaits_decision = self.levels > self.scopes;
         self.arithmetic.push();
     }
 
     fn backtrack(&mut self, level: usize) {
-        (self.levels, self.awaits_decision) = (level, false);
+        self.levels = level;
         self.arithmetic.backtrack(level);
     }
 

@@ -13,6 +13,8 @@ pub(super) struct Answer {
     pub verdict: Verdict,
     pub values: Vec<bool>,
     pub core: Vec<Lit>,
+    /// How many variables there were in the end, with those of the theory's splits.
+    pub vars: usize,
 }
 
 #[derive(Clone)]

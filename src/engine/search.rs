@@ -3,7 +3,8 @@
 use super::backend::{Backend, HostKind};
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
-use crate::host::local_search;
+use crate::error::Error;
+use crate::host::local_search::{Builtin, head_start};
 use crate::linear::{Constraint, Expr, Sort, Var};
 use crate::number::Rational;
 use crate::preprocess::Target;
@@ -39,7 +40,8 @@ impl Search {
         budget: &mut Budget,
     ) -> Result<Option<bool>, Stop> {
         let Backend::Builtin(host) = &mut self.backend else { return Ok(None) };
-        local_search::head_start(host, &mut self.plugin, assumptions, budget)
+        host.begin(assumptions);
+        head_start(&mut Builtin { host, theory: &mut self.plugin, assumptions }, budget)
     }
 
     /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
@@ -122,10 +124,14 @@ impl Target for Search {
     }
 
     fn valuation(&self) -> impl Fn(Var) -> Rational {
-        self.plugin.arithmetic.valuation().expect("the theory has accepted")
+        let value = self.plugin.arithmetic.valuation().expect("the theory has accepted");
+        move |var| value(var).expect("the variable is the theory's")
     }
 
     fn separate(&mut self, terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop> {
-        self.plugin.arithmetic.separate(terms, budget)
+        self.plugin.arithmetic.separate(terms, budget).map_err(|error| match error {
+            Error::Stopped(stop) => stop,
+            error => unreachable!("the variables are the theory's: {error}"),
+        })
     }
 }

@@ -92,6 +92,11 @@ impl<T: Theory + 'static> Cadical<T> {
         }
     }
 
+    /// How many variables the theory has been given.
+    pub(crate) fn vars(&self) -> usize {
+        self.bridge.borrow().state.splitter.vars()
+    }
+
     /// Separates the solver and the theory again.
     pub fn into_parts(mut self) -> (CaDiCal, T) {
         self.solver.disconnect_external_propagator();

@@ -45,7 +45,13 @@ impl Feed {
         }
         loop {
             let end = starts.get(self.levels).copied();
-            (self.lits..end.unwrap_or(length)).for_each(|index| theory.assert(lit(index)));
+            let mut news = self.lits..end.unwrap_or(length);
+            if starts[..self.levels].last() == Some(&self.lits)
+                && let Some(first) = news.next()
+            {
+                theory.assert_decision(lit(first));
+            }
+            news.for_each(|index| theory.assert(lit(index)));
             self.lits = end.unwrap_or(length);
             if end.is_none() {
                 return;

@@ -1,5 +1,6 @@
 //! SAT solvers that drive any [`Theory`](crate::theory::Theory): the built-in [`Cdcl`], and
-//! adapters for batsat and CaDiCaL behind the cargo features `batsat` and `cadical`.
+//! adapters for batsat and CaDiCaL behind the cargo features `batsat` and `cadical`. Any host can
+//! take turns with a [`LocalSearch`].
 
 #[cfg(feature = "batsat")]
 pub mod batsat;
@@ -15,3 +16,4 @@ mod splitter;
 
 pub use cdcl::Cdcl;
 pub(crate) use cdcl::{Inference, Rule};
+pub use local_search::LocalSearch;

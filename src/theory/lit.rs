@@ -32,6 +32,12 @@ impl BoolVar {
 pub struct Lit(u32);
 
 impl Lit {
+    /// The literal with this [`index`](Self::index). Indices from 2³¹ on are reserved.
+    #[inline]
+    pub fn from_index(index: usize) -> Lit {
+        BoolVar::new(index / 2).lit(index.is_multiple_of(2))
+    }
+
     /// The variable.
     #[inline]
     pub fn var(self) -> BoolVar {

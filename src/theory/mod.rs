@@ -6,7 +6,7 @@ mod arithmetic;
 mod contract;
 mod lit;
 
-pub use arithmetic::{Arithmetic, Shared};
+pub use arithmetic::{Arithmetic, Form, ImpliedBound, Shared};
 pub use contract::{Contract, Rule};
 pub use lit::{BoolVar, Lit};
 
@@ -41,6 +41,12 @@ pub enum Finding {
 pub trait Theory {
     /// The literal is true. Literals that mean nothing to the theory, and repeats, are ignored.
     fn assert(&mut self, lit: Lit);
+
+    /// Like [`assert`](Self::assert), for a literal that the host has only guessed. A theory may
+    /// ignore it if the host has said that no clause needs it, as with [`Arithmetic::set_muted`].
+    fn assert_decision(&mut self, lit: Lit) {
+        self.assert(lit);
+    }
 
     /// Opens a level.
     fn push(&mut self);

@@ -1,5 +1,6 @@
 use super::*;
 use crate::budget::Limits;
+use crate::host::Cdcl;
 use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
 use crate::random::Random;
@@ -22,8 +23,12 @@ impl Problem {
         self.host.add_clause(&clause);
     }
 
-    fn walk(&self) -> Option<Walk> {
-        set_up(&self.host, &self.theory, &[], &mut Budget::unlimited()).unwrap()
+    fn partner(&mut self) -> impl Partner {
+        Builtin { host: &mut self.host, theory: &mut self.theory, assumptions: &[] }
+    }
+
+    fn walk(&mut self) -> Option<LocalSearch> {
+        turns::set_up(&self.partner(), 0, &mut Budget::unlimited()).unwrap()
     }
 }
 
@@ -56,10 +61,10 @@ fn the_host_follows_a_finished_walk_without_a_conflict_or_a_pivot() {
     for seed in 0..200 {
         let mut problem = planted(&mut Random::new(seed));
         let mut walk = problem.walk().unwrap();
-        if walk.run(&mut Limits::new().steps(100_000).start()).is_ok() {
+        if walk.run(100_000, &mut Budget::unlimited()).unwrap() {
             finished += 1;
+            problem.partner().steer(&walk);
             let Problem { host, theory } = &mut problem;
-            steer(host, theory, &walk);
             assert_eq!(host.search(theory, &mut Budget::unlimited()), Ok(true));
             let work = (host.statistics().conflicts, theory.statistics().pivots);
             assert_eq!(work, (0, 0), "seed {seed}");
@@ -93,18 +98,20 @@ fn schedule(jobs: usize, machines: i64, deadline: i64) -> Problem {
 
 #[test]
 fn a_schedule_without_slack_is_found_within_few_steps() {
-    let Problem { host, theory } = &mut schedule(16, 8, 8);
+    let mut problem = schedule(16, 8, 8);
+    let Problem { host, theory } = &problem;
     let limits = Limits::new().steps(2_000_000);
     assert_eq!(host.clone().search(&mut theory.clone(), &mut limits.start()), Err(Stop::Steps));
     let budget = &mut limits.start();
-    assert_eq!(head_start(host, theory, &[], budget), Ok(None));
-    assert_eq!(solve(host, theory, &[], budget), Ok(true));
+    assert_eq!(head_start(&mut problem.partner(), budget), Ok(None));
+    assert_eq!(take_turns(&mut problem.partner(), 0, budget), Ok(true));
 }
 
 #[test]
 fn a_walk_does_not_end_on_a_problem_without_a_solution() {
     let mut walk = schedule(4, 2, 7).walk().unwrap();
-    assert_eq!(walk.run(&mut Limits::new().steps(200_000).start()), Err(Stop::Steps));
+    assert_eq!(walk.run(200_000, &mut Budget::unlimited()), Ok(false));
+    assert_eq!(walk.run(u64::MAX, &mut Limits::new().steps(1000).start()), Err(Stop::Steps));
 }
 
 #[test]
@@ -131,7 +138,7 @@ fn a_walk_to_the_edge_of_the_grid_does_not_overflow() {
     problem.require_any([(x * factor + y).le(-far), (x - y * factor).le(-far)]);
     problem.require_any([(x * factor - y).le(-far), (x + y * factor).le(-far)]);
     let mut walk = problem.walk().unwrap();
-    let _ = walk.run(&mut Limits::new().steps(100_000).start());
-    assert!(walk.point().all(|(_, value)| value.abs() <= 1 << 30));
-    assert!(walk.point().any(|(_, value)| value.abs() > 1 << 29));
+    walk.run(100_000, &mut Budget::unlimited()).unwrap();
+    assert!(walk.0.point().all(|(_, value)| value.abs() <= 1 << 30));
+    assert!(walk.0.point().any(|(_, value)| value.abs() > 1 << 29));
 }

@@ -71,6 +71,7 @@ pub(super) struct Atoms {
     places: Vec<Option<(u32, Column)>>,
     /// By literal.
     causes: Vec<Cause>,
+    is_muted: Vec<bool>,
     ladders: PerColumn<Ladder>,
     /// How many of a column's atoms are neither asserted nor implied.
     open: PerColumn<u32>,
@@ -85,10 +86,6 @@ impl Atoms {
     #[inline]
     pub fn contains(&self, var: BoolVar) -> bool {
         self.places.get(var.index()).is_some_and(Option::is_some)
-    }
-
-    pub fn end(&self) -> usize {
-        self.places.len()
     }
 
     pub fn insert(
@@ -115,6 +112,7 @@ impl Atoms {
             self.marks.resize(var.index() + 1, 0);
             self.places.resize(var.index() + 1, None);
             self.causes.resize(2 * var.index() + 2, Cause::None);
+            self.is_muted.resize(2 * var.index() + 2, false);
         }
         self.places[var.index()] = Some((self.atoms.len() as u32, column));
         self.atoms.push((var, atom));
@@ -123,6 +121,7 @@ impl Atoms {
     /// Removes an atom that is open.
     pub fn remove(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
         let Some((position, _)) = self.places[var.index()].take() else { return };
+        self.is_muted[2 * var.index()..][..2].fill(false);
         let (_, atom) = self.atoms.swap_remove(position as usize);
         if let Some((moved, Atom { column, .. })) = self.atoms.get(position as usize) {
             self.places[moved.index()] = Some((position, *column));
@@ -188,6 +187,16 @@ impl Atoms {
         self.marks[lit.var().index()] & (1 << u8::from(lit.value())) != 0
     }
 
+    #[inline]
+    pub fn is_muted(&self, lit: Lit) -> bool {
+        self.is_muted.get(lit.index()) == Some(&true)
+    }
+
+    /// Returns whether it was muted before.
+    pub fn set_muted(&mut self, lit: Lit, is_muted: bool) -> bool {
+        std::mem::replace(&mut self.is_muted[lit.index()], is_muted)
+    }
+
     pub fn is_implied(&self, var: BoolVar) -> bool {
         self.marks[var.index()] & IMPLIED != 0
     }
@@ -204,6 +213,7 @@ impl Atoms {
 
     /// Makes the atoms of a column stand for themselves again, when one of its bounds goes.
     pub fn clear_subsumed(&mut self, column: Column) {
+        self.ladders.cover(column);
         self.ladders[column]
             .rungs
             .iter()

@@ -1,12 +1,21 @@
 //! Certificates for conflicts, explanations and lemmas, built when they are asked for.
 
+use hashbrown::HashMap;
+
 use super::Arithmetic;
+use super::multipliers::Meaning;
 use crate::budget::Budget;
-use crate::certificate::Certificate;
+use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step};
 use crate::error::Error;
 use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::Constraint;
+use crate::number::Rational;
+use crate::relaxation::Condition;
+use crate::simplex::Side;
 use crate::theory::Lit;
+
+/// Multipliers by position in a list of literals.
+type Sum = Vec<(usize, Rational)>;
 
 impl Arithmetic {
     /// The certificate that `lits` cannot all be true. Its premises are among their
@@ -19,12 +28,133 @@ impl Arithmetic {
     /// Fails with [`Error::NotAnAtom`] on a literal that is none of an atom, and with
     /// [`Error::Satisfiable`] if the literals can all be true.
     pub fn refute(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
-        let constraints: Option<Vec<Constraint>> =
-            lits.iter().map(|&lit| self.constraint(lit)).collect();
-        match decide(&constraints.ok_or(Error::NotAnAtom)?, true, SearchOrder::DepthFirst, budget)?
-        {
-            Decision::Unsat(_, Some(certificate)) => Ok(certificate.named(&self.variables)),
-            _ => Err(Error::Satisfiable),
+        Ok(search(&self.constraints(lits)?, budget)?.1.named(&self.variables))
+    }
+
+    /// Like [`refute`](Self::refute), but indexed by literal: premise `i` is the constraint of
+    /// `lits[i]`, whether the proof uses it or not.
+    ///
+    /// Where the literals have [multipliers](Self::conflict_multipliers), as the last conflict or as
+    /// an explanation with the negated literal first or last, nothing is solved again: the
+    /// certificate is their sum, under one split for each constraint that was rounded.
+    pub fn certify(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
+        let premises = self.constraints(lits)?;
+        budget.spend(lits.len())?;
+        let certificate = match self.known_sum(lits) {
+            Some(sum) => self.justify_rounding(lits, premises, sum),
+            None => search_by_position(premises, budget)?,
+        };
+        Ok(certificate.named(&self.variables))
+    }
+
+    /// The partial interpolant of a conflict, explanation or lemma, whose literals are passed as to
+    /// [`certify`](Self::certify) but in two parts. It follows from the literals `a`, contradicts
+    /// the literals `b`, and has only variables that occur in both. For a plain sum it is one
+    /// constraint.
+    ///
+    /// Fails as [`refute`](Self::refute) does, and with [`Error::MixedSplit`] if the proof over the
+    /// integers splits on a term with variables of `a` alone and of `b` alone.
+    pub fn interpolate(
+        &self,
+        a: &[Lit],
+        b: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<Interpolant, Error> {
+        let lits = [a, b].concat();
+        let premises: Option<Vec<_>> = lits.iter().map(|&lit| self.tightened(lit)).collect();
+        let premises = premises.ok_or(Error::NotAnAtom)?;
+        budget.spend(lits.len())?;
+        let certificate = match self.known_sum(&lits) {
+            Some(sum) => {
+                let terms = sum.into_iter().map(|(index, it)| (Fact::Premise(index), it));
+                Certificate::new(premises, Vec::new(), vec![Step::Sum(terms.collect())])
+            }
+            None => search_by_position(premises, budget)?,
+        };
+        let parts: Vec<usize> = (0..lits.len()).map(|it| usize::from(it >= a.len())).collect();
+        Ok(certificate.named(&self.variables).interpolants(&parts, 2)?.remove(0))
+    }
+
+    fn constraints(&self, lits: &[Lit]) -> Result<Vec<Constraint>, Error> {
+        lits.iter().map(|&lit| self.constraint(lit).ok_or(Error::NotAnAtom)).collect()
+    }
+
+    /// A false sum of some of the `lits` that the search has already found.
+    fn known_sum(&self, lits: &[Lit]) -> Option<Sum> {
+        let positions: HashMap<Lit, usize> = lits.iter().copied().zip(0..).collect();
+        let place = |sum: Vec<(Lit, Rational)>| {
+            sum.into_iter().map(|(lit, it)| Some((*positions.get(&lit)?, it))).collect()
+        };
+        let is_conflict = self.conflict.lits.iter().all(|lit| positions.contains_key(lit));
+        is_conflict.then(|| place(self.conflict_multipliers()?)).flatten().or_else(|| {
+            let mut ends = lits.first().into_iter().chain(lits.last());
+            ends.find_map(|&lit| place(self.explanation_multipliers(!lit)?))
+        })
+    }
+
+    /// Turns a sum of tightened constraints into a proof about the `premises` as they were written.
+    /// A rounded bound is one case of a split, and its premise refutes the other.
+    fn justify_rounding(&self, lits: &[Lit], premises: Vec<Constraint>, sum: Sum) -> Certificate {
+        let (mut splits, mut steps, mut terms, mut kept) = (vec![], vec![], vec![], vec![]);
+        for (index, multiplier) in sum {
+            let is_rounded = self.tightened(lits[index]).as_ref() != Some(&premises[index]);
+            let Some(Meaning { column, condition: Condition::Bound(side, limit), scale }) =
+                self.meaning(lits[index]).filter(|_| is_rounded)
+            else {
+                terms.push((Fact::Premise(index), multiplier));
+                continue;
+            };
+            let (excess, split) = (self.relaxation.form(column) - &limit.real, splits.len());
+            let (expr, case, other) = match side {
+                Side::Upper => (excess, Case::Below, Case::Above),
+                Side::Lower => (excess + 1, Case::Above, Case::Below),
+            };
+            splits.push(Split::Integer(expr));
+            kept.push(case);
+            let refuted = (Fact::Case(split, other), scale.abs());
+            steps.push(Step::Sum(vec![(Fact::Premise(index), Rational::ONE), refuted]));
+            terms.push((Fact::Case(split, case), multiplier * scale.abs()));
+        }
+        steps.push(Step::Sum(terms));
+        // The step that refutes the other case of a split has the split's index.
+        for (split, case) in kept.into_iter().enumerate() {
+            let rest = steps.len() - 1;
+            let (below, above) = if case == Case::Below { (rest, split) } else { (split, rest) };
+            steps.push(Step::Branch { split, below, above });
+        }
+        Certificate::new(premises, splits, steps)
+    }
+}
+
+/// The positions of some of the `constraints`, and the certificate with those as its premises.
+fn search(
+    constraints: &[Constraint],
+    budget: &mut Budget,
+) -> Result<(Vec<usize>, Certificate), Error> {
+    match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
+        Decision::Unsat(core, Some(certificate)) => Ok((core, certificate)),
+        _ => Err(Error::Satisfiable),
+    }
+}
+
+/// A certificate with exactly these `premises`.
+fn search_by_position(
+    premises: Vec<Constraint>,
+    budget: &mut Budget,
+) -> Result<Certificate, Error> {
+    let (core, mut certificate) = search(&premises, budget)?;
+    for split in &mut certificate.splits {
+        if let Split::Disequality(index) = split {
+            *index = core[*index];
         }
     }
+    for step in &mut certificate.steps {
+        let Step::Sum(terms) = step else { continue };
+        for (fact, _) in terms {
+            if let Fact::Premise(index) = fact {
+                *index = core[*index];
+            }
+        }
+    }
+    Ok(Certificate { premises, ..certificate })
 }

@@ -2,6 +2,9 @@
 
 mod atoms;
 mod certify;
+mod forms;
+mod implied;
+mod multipliers;
 mod propagate;
 mod separate;
 mod shared;
@@ -10,6 +13,8 @@ mod split;
 use std::collections::BTreeMap;
 use std::fmt;
 
+pub use forms::Form;
+pub use implied::ImpliedBound;
 pub use shared::Shared;
 
 use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
@@ -22,6 +27,8 @@ use crate::relaxation::{Mark, Relaxation};
 use crate::simplex::{Column, Reason};
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
+use forms::Forms;
+use multipliers::Conflict;
 use propagate::Propagation;
 use shared::SharedTerms;
 use split::Patience;
@@ -58,7 +65,8 @@ pub struct Arithmetic {
     variables: Variables,
     relaxation: Relaxation,
     atoms: Atoms,
-    /// The literals of atoms, in the order in which the host asserted them.
+    forms: Forms,
+    /// The literals of atoms and the reasons of bounds by value, in the order in which the host asserted them.
     asserted: Vec<Lit>,
     /// For each of them that has become a bound, the mark before it.
     applied: Vec<Mark>,
@@ -76,17 +84,18 @@ pub struct Arithmetic {
     /// Since the last change: whether a final check has accepted, and the values that it chose in
     /// place of the simplex's.
     solution: Option<BTreeMap<Var, Rational>>,
-    /// The literals of the last conflict.
-    conflict: Vec<Lit>,
+    conflict: Conflict,
     splits: u64,
 }
 
-/// How many literals were asserted and implied, and how many bounds propagated, when a level opened.
+/// How many literals were asserted and implied, and how many bounds propagated and reported, when a
+/// level opened.
 #[derive(Clone, Copy)]
 struct Level {
     asserted: usize,
     implied: usize,
     propagated: usize,
+    reported: usize,
 }
 
 fn reason_of(lit: Lit) -> Reason {
@@ -132,31 +141,53 @@ impl Arithmetic {
         self.variables.validate(constraint.expr())?;
         if self.atoms.contains(var) {
             return Err(Error::AlreadyAnAtom);
+        } else if !self.forms.vacate(var) {
+            return Err(Error::ReasonInUse);
         }
         self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
         self.patience.renew();
         Ok(())
     }
 
-    /// The constraint that a literal stands for, be it of a registered atom or of a split.
+    /// The constraint that a literal stands for, be it of a registered atom or of a split, or the
+    /// reason of a [bound by value](Self::assert_bound).
     pub fn constraint(&self, lit: Lit) -> Option<Constraint> {
-        let constraint = Constraint::clone(&self.atoms.get(lit.var())?.constraint);
+        let Some(atom) = self.atoms.get(lit.var()) else { return self.forms.constraint(lit) };
+        let constraint = Constraint::clone(&atom.constraint);
         Some(if lit.value() { constraint } else { !constraint })
     }
 
-    /// An index above those of all atoms.
-    pub(crate) fn end_of_atoms(&self) -> usize {
-        self.atoms.end()
-    }
-
-    pub(crate) fn is_atom(&self, var: BoolVar) -> bool {
+    /// Whether the variable is an atom, registered or from a split.
+    pub fn is_atom(&self, var: BoolVar) -> bool {
         self.atoms.contains(var)
     }
 
-    /// Moves the simplex to `point` if the bounds allow, so that [`phase`](Theory::phase) leads there.
-    pub(crate) fn prefer(&mut self, point: &BTreeMap<Var, Rational>) {
+    /// Mutes one side of an atom, or lets it be heard again; returns whether it was muted before.
+    ///
+    /// Mute a literal that is in none of the host's own clauses and assumptions, as when an atom
+    /// occurs in one polarity only. The clauses are then as true with the other side, so a mere
+    /// [decision](Theory::assert_decision) for it is ignored, and the model may violate it. A change
+    /// does not reach decisions that are already made: backtrack past them.
+    pub fn set_muted(&mut self, lit: Lit, is_muted: bool) -> Result<bool, Error> {
+        if !self.atoms.contains(lit.var()) {
+            return Err(Error::NotAnAtom);
+        }
+        Ok(self.atoms.set_muted(lit, is_muted))
+    }
+
+    /// Moves the simplex to `point` if the bounds of the last check allow it, so that
+    /// [`phase`](Theory::phase) leads there, and returns whether they did. Variables that it leaves
+    /// out keep their values. This changes the work and the model, never a verdict.
+    pub fn prefer(
+        &mut self,
+        point: impl IntoIterator<Item = (Var, Rational)>,
+    ) -> Result<bool, Error> {
+        let point: BTreeMap<Var, Rational> = point.into_iter().collect();
+        if !point.keys().all(|&var| self.variables.owns(var)) {
+            return Err(Error::ForeignVariable);
+        }
         self.solution = None;
-        self.relaxation.try_point(point);
+        Ok(self.relaxation.try_point(&point))
     }
 
     /// Forgets an atom, registered or from a split, and frees what only it used. If it is asserted,
@@ -164,18 +195,11 @@ impl Arithmetic {
     pub fn release_atom(&mut self, var: BoolVar) -> Result<(), Error> {
         let column = self.atoms.get(var).ok_or(Error::NotAnAtom)?.column;
         self.solution = None;
+        self.conflict.forget_sum();
         for lit in [var.lit(true), var.lit(false)] {
             if self.atoms.is_asserted(lit) {
-                let position =
-                    self.asserted.iter().rposition(|&it| it == lit).expect("it is asserted");
-                self.unapply_from(position);
-                self.asserted.remove(position);
-                self.atoms.clear_subsumed(column);
-                self.atoms.set_asserted(lit, false);
-                self.levels
-                    .iter_mut()
-                    .filter(|level| level.asserted > position)
-                    .for_each(|level| level.asserted -= 1);
+                let position = self.asserted.iter().rposition(|&it| it == lit);
+                self.retract(position.expect("it is asserted"), column);
             }
         }
         if self.atoms.is_implied(var) {
@@ -191,8 +215,8 @@ impl Arithmetic {
         Ok(())
     }
 
-    /// Forgets a variable that occurs in no registered atom and no shared term. The splits on it go
-    /// with it; their Boolean variables are returned, and mean nothing any more.
+    /// Forgets a variable that occurs in no registered atom, shared term or form. The splits on it
+    /// go with it; their Boolean variables are returned, and mean nothing any more.
     pub fn release_var(&mut self, var: Var) -> Result<Vec<BoolVar>, Error> {
         self.variables.validate(&var.into())?;
         let own = self.relaxation.column_of(var);
@@ -201,7 +225,8 @@ impl Arithmetic {
         let splits: Vec<BoolVar> = columns.flat_map(|&column| self.atoms.on(column)).collect();
         let is_registered =
             |atom: &BoolVar| self.atoms.get(*atom).is_some_and(|it| it.origin == Origin::Host);
-        if splits.iter().any(is_registered) || (own.is_some() && self.shared.mention(var)) {
+        let is_kept = own.is_some() && (self.shared.mention(var) || self.forms.mention(var));
+        if is_kept || splits.iter().any(is_registered) {
             return Err(Error::VariableInUse);
         }
         for &split in &splits {
@@ -214,14 +239,20 @@ impl Arithmetic {
         Ok(splits)
     }
 
-    /// A model of the asserted literals of all registered atoms, from a final check that found them
-    /// [`Consistent`](Finding::Consistent) until a literal is asserted or taken back.
+    /// A model of the asserted bounds and literals of registered atoms, from a final check that found
+    /// them [`Consistent`](Finding::Consistent) until one is asserted or taken back.
     pub fn model(&self) -> Option<Model> {
-        Some(Model::new(&self.variables, self.valuation()?))
+        Some(Model::new(&self.variables, self.values()?))
     }
 
-    /// The values of [`model`](Self::model), for those who need few of them.
-    pub(crate) fn valuation(&self) -> Option<impl Fn(Var) -> Rational> {
+    /// The values of [`model`](Self::model), for a host that needs few of them. The function
+    /// gives `None` for a variable that is not the theory's.
+    pub fn valuation(&self) -> Option<impl Fn(Var) -> Option<Rational>> {
+        let value = self.values()?;
+        Some(move |var| self.variables.owns(var).then(|| value(var)))
+    }
+
+    fn values(&self) -> Option<impl Fn(Var) -> Rational> {
         self.solution.as_ref()?;
         let mut delta = self.relaxation.concrete_delta();
         self.keep_shared_terms_apart(&mut delta);
@@ -254,11 +285,15 @@ impl Arithmetic {
     fn apply(&mut self) -> bool {
         while let Some(&lit) = self.asserted.get(self.applied.len()) {
             let mark = self.relaxation.mark();
-            if !self.atoms.is_subsumed(lit)
-                && let Some(atom) = self.atoms.get(lit.var())
-                && !self.relaxation.assert(atom.column, atom.condition(lit.value()), reason_of(lit))
+            let news = match self.atoms.get(lit.var()) {
+                Some(_) if self.atoms.is_subsumed(lit) => None,
+                Some(atom) => Some((atom.column, atom.condition(lit.value()))),
+                None => self.forms.in_force(lit).map(|bound| (bound.column, &bound.condition)),
+            };
+            if let Some((column, condition)) = news
+                && !self.relaxation.assert(column, condition, reason_of(lit))
             {
-                self.note_conflict();
+                self.conflict.blame_bounds(&self.relaxation.simplex);
                 self.relaxation.backtrack(mark);
                 return false;
             }
@@ -289,21 +324,34 @@ impl Arithmetic {
         if let Some(&mark) = self.applied.get(position) {
             self.relaxation.backtrack(mark);
             self.applied.truncate(position);
-            self.propagation.forget_bounds_from(self.relaxation.simplex.trail().len());
+            let length = self.relaxation.simplex.trail().len();
+            self.propagation.forget_bounds_from(length);
+            self.forms.reported = self.forms.reported.min(length);
         }
     }
 
-    fn note_conflict(&mut self) {
-        let simplex = &self.relaxation.simplex;
-        self.conflict.clear();
-        self.conflict
-            .extend(simplex.conflict().iter().map(|(id, _)| lit_of(simplex.bound(*id).reason)));
-        // Both bounds of an equation have the same literal.
-        self.conflict.dedup();
+    /// Notes that a literal or bound is no longer asserted.
+    #[inline]
+    fn withdraw(&mut self, lit: Lit) {
+        if self.atoms.contains(lit.var()) {
+            self.atoms.set_asserted(lit, false);
+        } else {
+            self.forms.take_back(lit);
+        }
+    }
+
+    /// Takes a literal or bound on `column` out of any level.
+    fn retract(&mut self, position: usize, column: Column) {
+        self.unapply_from(position);
+        let lit = self.asserted.remove(position);
+        self.withdraw(lit);
+        self.atoms.clear_subsumed(column);
+        let later = self.levels.iter_mut().filter(|level| level.asserted > position);
+        later.for_each(|level| level.asserted -= 1);
     }
 
     fn report_conflict(&self, host: &mut dyn Host) -> Finding {
-        host.conflict(&self.conflict);
+        host.conflict(&self.conflict.lits);
         Finding::Conflict
     }
 }
@@ -318,13 +366,24 @@ impl Theory for Arithmetic {
         }
     }
 
+    #[inline]
+    fn assert_decision(&mut self, lit: Lit) {
+        if !self.atoms.is_muted(lit) {
+            self.assert(lit);
+        }
+    }
+
     fn push(&mut self) {
         let (asserted, implied) = (self.asserted.len(), self.implied.len());
-        self.levels.push(Level { asserted, implied, propagated: self.propagation.propagated });
+        let (propagated, reported) = (self.propagation.propagated, self.forms.reported);
+        self.levels.push(Level { asserted, implied, propagated, reported });
     }
 
     fn backtrack(&mut self, level: usize) {
-        let Some(&Level { asserted, implied, propagated }) = self.levels.get(level) else { return };
+        let Some(&Level { asserted, implied, propagated, reported }) = self.levels.get(level)
+        else {
+            return;
+        };
         self.levels.truncate(level);
         if asserted < self.asserted.len() {
             self.solution = None;
@@ -332,7 +391,12 @@ impl Theory for Arithmetic {
         self.unapply_from(asserted);
         // Bounds that were propagated late lose what they implied, and imply it again.
         self.propagation.propagated = self.propagation.propagated.min(propagated);
-        self.asserted.drain(asserted..).for_each(|lit| self.atoms.set_asserted(lit, false));
+        self.forms.reported = self.forms.reported.min(reported);
+        while self.asserted.len() > asserted
+            && let Some(lit) = self.asserted.pop()
+        {
+            self.withdraw(lit);
+        }
         self.implied.drain(implied..).for_each(|var| self.atoms.clear_implied(var));
     }
 
@@ -342,6 +406,7 @@ impl Theory for Arithmetic {
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
+        self.conflict.forget_sum();
         budget.spend(1 + self.asserted.len() - self.applied.len())?;
         if !self.apply() {
             return Ok(self.report_conflict(host));
@@ -351,7 +416,7 @@ impl Theory for Arithmetic {
             return Ok(Finding::Consistent);
         }
         if !self.may_be_feasible(effort, budget)? {
-            self.note_conflict();
+            self.conflict.blame_bounds(&self.relaxation.simplex);
             return Ok(self.report_conflict(host));
         }
         match effort {

@@ -11,7 +11,7 @@ use crate::theory::{Host, Lit};
 
 /// The longest definition that is propagated through: each visit costs its length, and each
 /// explanation is as long.
-const LONGEST_ROW: usize = 400;
+pub(super) const LONGEST_ROW: usize = 400;
 
 /// Why a literal was implied. It names literals only, so it outlives any backtracking.
 #[derive(Clone, Default)]

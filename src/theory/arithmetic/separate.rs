@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Arithmetic;
 use crate::budget::{Budget, Stop};
+use crate::error::Error;
 use crate::linear::{Expr, Normal, Relation, Var};
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::Side;
@@ -39,12 +40,19 @@ impl Taken {
 
 impl Arithmetic {
     /// After a final check that accepted: moves the model so that the `terms` differ where there is
-    /// room. A stop leaves a model.
-    pub(crate) fn separate(
+    /// room, which spares a host the splits of a wide `distinct`. Whether they do differ, only the
+    /// model tells. A stop leaves a model.
+    pub fn separate(
         &mut self,
-        mut terms: Vec<Expr>,
+        terms: impl IntoIterator<Item = Expr>,
         budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Error> {
+        let terms: Vec<Expr> = terms.into_iter().collect();
+        terms.iter().try_for_each(|expr| self.variables.validate(expr))?;
+        Ok(self.spread(terms, budget)?)
+    }
+
+    pub(super) fn spread(&mut self, mut terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop> {
         // Values that stand in for the simplex's cannot be moved through its tableau.
         if terms.len() < 2 || self.solution.as_ref().is_none_or(|chosen| !chosen.is_empty()) {
             return Ok(());

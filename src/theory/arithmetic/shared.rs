@@ -70,7 +70,7 @@ impl Arithmetic {
         if self.solution.is_none() {
             return Ok(None);
         }
-        self.separate(self.shared.terms.values().map(|(expr, _)| expr.clone()).collect(), budget)?;
+        self.spread(self.shared.terms.values().map(|(expr, _)| expr.clone()).collect(), budget)?;
         let mut firsts = BTreeMap::new();
         let pair = |(&term, (expr, _)): (&Shared, &(Expr, Column))| {
             (*firsts.entry(self.evaluate(expr)).or_insert(term), term)

@@ -110,7 +110,7 @@ impl Arithmetic {
             [Relation::Lt, Relation::Gt].map(|it| self.split_literal(column, it, &value, host));
         let clause = [below, above, !lit_of(reason)];
         if clause.iter().all(|&lit| self.atoms.is_asserted(!lit)) {
-            self.conflict = clause.map(|lit| !lit).to_vec();
+            self.conflict.blame(clause.map(|lit| !lit));
             return Ok(self.report_conflict(host));
         }
         Ok(self.split(&clause, host, budget))
@@ -141,26 +141,26 @@ impl Arithmetic {
             return if is_upper { known } else { !known };
         }
         let var = host.new_var();
-        assert!(self.atoms.get(var).is_none(), "the host gave out {var:?}, which is an atom");
+        let is_free = !self.atoms.contains(var) && self.forms.vacate(var);
+        assert!(is_free, "the host gave out {var:?}, which is an atom or a reason");
         let constraint = Constraint::new(self.relaxation.form(column), relation, threshold);
         self.atoms.insert(var, !constraint, Origin::Split, &mut self.relaxation);
         var.lit(false)
     }
 
-    /// Decides the registered literals around the unsolved variables, ignoring the splits.
+    /// Decides the host's literals and bounds around the unsolved variables, ignoring the splits.
     fn settle(&mut self, host: &mut dyn Host, budget: &mut Budget) -> Result<Finding, Stop> {
         let part = self.relaxation.unsolved_part();
-        let matters = |lit: &Lit| {
-            self.atoms
-                .get(lit.var())
-                .is_some_and(|it| it.origin == Origin::Host && part.contains(it.column))
+        let matters = |lit: &Lit| match self.atoms.get(lit.var()) {
+            Some(atom) => atom.origin == Origin::Host && part.contains(atom.column),
+            None => self.forms.in_force(*lit).is_some_and(|it| part.contains(it.column)),
         };
         let lits: Vec<Lit> = self.asserted.iter().copied().filter(matters).collect();
         let constraints: Vec<Constraint> =
             lits.iter().filter_map(|&lit| self.constraint(lit)).collect();
         match decide(&constraints, false, SearchOrder::DepthFirst, budget)? {
             Decision::Unsat(core, _) => {
-                self.conflict = core.into_iter().map(|index| lits[index]).collect();
+                self.conflict.blame(core.into_iter().map(|index| lits[index]));
                 Ok(self.report_conflict(host))
             }
             Decision::Sat(point) => {

@@ -1,0 +1,198 @@
+//! The Farkas coefficients of conflicts and explanations, by literal.
+//!
+//! The simplex weighs *bounds*, read as `x − u ≤ 0` and `l − x ≤ 0`. A literal's constraint is a
+//! multiple of its bound, so its multiplier is the weight over that scale. Nothing is computed until
+//! a host asks: the simplex keeps the weights of its last conflict anyway, and those of an
+//! explanation are the coefficients of a definition.
+
+use super::propagate::Cause;
+use super::{Arithmetic, lit_of};
+use crate::linear::{Constraint, Expr, Relation};
+use crate::number::{DeltaRational, Rational};
+use crate::relaxation::Condition;
+use crate::simplex::{Column, Side, Simplex};
+use crate::theory::Lit;
+
+/// The last conflict.
+#[derive(Clone, Default)]
+pub(super) struct Conflict {
+    pub lits: Vec<Lit>,
+    /// While the simplex holds the weights of these literals: the side of each one's bound, which
+    /// for an equation nothing else tells after a backtrack. Otherwise empty.
+    sides: Vec<Side>,
+}
+
+impl Conflict {
+    pub fn blame_bounds(&mut self, simplex: &Simplex) {
+        self.blame([]);
+        for bound in simplex.conflict().iter().map(|(id, _)| simplex.bound(*id)) {
+            self.lits.push(lit_of(bound.reason));
+            self.sides.push(bound.side);
+        }
+        // Both bounds of an equation have the same literal.
+        self.lits.dedup();
+    }
+
+    /// A conflict that is not known to be a sum.
+    pub fn blame(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        self.lits.clear();
+        self.lits.extend(lits);
+        self.forget_sum();
+    }
+
+    #[inline]
+    pub fn forget_sum(&mut self) {
+        self.sides.clear();
+    }
+}
+
+/// What a literal says about a column. Its expression is `scale` times the column, plus a constant.
+pub(super) struct Meaning<'a> {
+    pub column: Column,
+    pub condition: &'a Condition,
+    pub scale: Rational,
+}
+
+impl Meaning<'_> {
+    /// The limit that it puts on this side of its column.
+    fn limit(&self, side: Side) -> Option<DeltaRational> {
+        match self.condition {
+            Condition::Bound(own, limit) => (*own == side).then(|| limit.clone()),
+            Condition::Equal(value) => Some(value.clone().into()),
+            Condition::Different(_) => None,
+        }
+    }
+
+    /// The multiplier that gives its bound on `side` this `weight`.
+    pub fn multiplier(&self, side: Side, weight: &Rational) -> Rational {
+        match self.condition {
+            Condition::Equal(_) => weight * side.sign() / &self.scale,
+            _ => weight / self.scale.abs(),
+        }
+    }
+}
+
+/// Weighted bounds whose columns cancel.
+#[derive(Default)]
+struct Sum {
+    multipliers: Vec<(Lit, Rational)>,
+    /// What is left of them, which they claim to be at least zero.
+    room: DeltaRational,
+}
+
+impl Sum {
+    fn add(&mut self, lit: Lit, meaning: &Meaning, side: Side, weight: Rational) -> Option<()> {
+        self.multipliers.push((lit, meaning.multiplier(side, &weight)));
+        let signed = if side == Side::Upper { weight } else { -weight };
+        self.room.add_product(&meaning.limit(side)?, &signed);
+        Some(())
+    }
+
+    fn if_false(self) -> Option<Vec<(Lit, Rational)>> {
+        (self.room < DeltaRational::ZERO).then_some(self.multipliers)
+    }
+}
+
+impl Arithmetic {
+    /// If the last check reported a conflict that is a plain sum: its literals in the same order,
+    /// each with its Farkas coefficient. It takes time in proportion to their number.
+    ///
+    /// Turn each literal's [`tightened`](Self::tightened) constraint to read `e ≤ 0`, `e < 0` or
+    /// `e = 0`, and multiply it; only an equation's multiplier may be negative. Then the variables
+    /// cancel, and the sum is false: a [`Step::Sum`](crate::certificate::Step::Sum).
+    ///
+    /// Ask before the next check, [`assert_bound`](Self::assert_bound) or release; backtracking does
+    /// no harm. `None` otherwise, and for a conflict that needs a case split, for which there is
+    /// [`certify`](Self::certify).
+    pub fn conflict_multipliers(&self) -> Option<Vec<(Lit, Rational)>> {
+        let Conflict { lits, sides } = &self.conflict;
+        if lits.len() != sides.len() {
+            return None;
+        }
+        let mut sum = Sum { multipliers: Vec::with_capacity(lits.len()), ..Sum::default() };
+        let weights = self.relaxation.simplex.conflict();
+        for ((&lit, &side), (_, weight)) in lits.iter().zip(sides).zip(weights) {
+            sum.add(lit, &self.meaning(lit)?, side, Rational::from_int(weight))?;
+        }
+        sum.if_false()
+    }
+
+    /// The [multipliers](Self::conflict_multipliers) with which `!lit` and the literals that
+    /// [`explain`](crate::theory::Theory::explain) gives for `lit` add up to something false. They
+    /// can be had as long as those literals keep their meaning. `None` if the theory never implied
+    /// `lit`, or if the explanation is no plain sum.
+    pub fn explanation_multipliers(&self, lit: Lit) -> Option<Vec<(Lit, Rational)>> {
+        let terms = self.terms_of_explanation(lit)?;
+        // A cause does not say at which end its terms were summed, but only one end is false.
+        Side::BOTH.into_iter().find_map(|end| {
+            let mut sum = Sum::default();
+            for (lit, column, factor) in &terms {
+                let meaning = self.meaning(*lit).filter(|it| it.column == *column)?;
+                sum.add(*lit, &meaning, end.flipped_if(factor.is_negative()), factor.abs())?;
+            }
+            sum.if_false()
+        })
+    }
+
+    /// Columns with factors that cancel, each with the literal that bounds it in an explanation.
+    fn terms_of_explanation(&self, lit: Lit) -> Option<Vec<(Lit, Column, Rational)>> {
+        let own = self.atoms.get(lit.var())?.column;
+        match self.atoms.cause(lit)? {
+            Cause::None => None,
+            Cause::Bound(bound) => {
+                Some(vec![(!lit, own, Rational::ONE), (*bound, own, Rational::MINUS_ONE)])
+            }
+            Cause::Row(supports, position) => {
+                let position = *position as usize;
+                let lit_at = |index| if index == position { Some(!lit) } else { supports[index] };
+                let slack = self.meaning(lit_at(0)?)?.column;
+                let identity = self.relaxation.simplex.supports(slack, Side::Upper);
+                if self.relaxation.simplex.definition(slack).len() + 1 != supports.len() {
+                    return None;
+                }
+                let mut terms = identity
+                    .enumerate()
+                    .map(|(index, (column, _, factor))| {
+                        Some((lit_at(index)?, column, factor.clone()))
+                    })
+                    .collect::<Option<Vec<_>>>()?;
+                terms[..=position].rotate_right(1);
+                Some(terms)
+            }
+        }
+    }
+
+    /// The [`constraint`](Self::constraint) of a literal as the theory uses it. An inequality on
+    /// integer variables alone keeps its coefficients, but loses its strictness and has its constant
+    /// rounded: `2x < 7` is `2x ≤ 6`. Any other constraint stays as it is.
+    pub fn tightened(&self, lit: Lit) -> Option<Constraint> {
+        let Meaning { column, condition, scale } = self.meaning(lit)?;
+        match condition {
+            Condition::Bound(side, limit) if self.relaxation.is_integer(column) => {
+                let is_upper = side.flipped_if(scale.is_negative()) == Side::Upper;
+                let relation = if is_upper { Relation::Le } else { Relation::Ge };
+                let excess = self.relaxation.form(column) - &limit.real;
+                Some(Constraint::new(excess * scale, relation, 0))
+            }
+            _ => self.constraint(lit),
+        }
+    }
+
+    pub(super) fn meaning(&self, lit: Lit) -> Option<Meaning<'_>> {
+        let Some(atom) = self.atoms.get(lit.var()) else {
+            let (bound, form) = self.forms.bound(lit)?;
+            let scale = form.scale.clone();
+            return Some(Meaning { column: bound.column, condition: &bound.condition, scale });
+        };
+        let scale = self.scale_of(atom.constraint.expr(), atom.column);
+        Some(Meaning { column: atom.column, condition: atom.condition(lit.value()), scale })
+    }
+
+    fn scale_of(&self, expr: &Expr, column: Column) -> Rational {
+        match (expr.terms().first(), self.relaxation.simplex.definition(column).first()) {
+            (Some((_, written)), Some((_, normal))) => written / normal,
+            (Some((_, written)), None) => written.clone(),
+            (None, _) => Rational::ONE,
+        }
+    }
+}
