@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod contract;
+mod forward;
 mod lit;
 
 pub use arithmetic::{Arithmetic, Form, ImpliedBound, Shared};

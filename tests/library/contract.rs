@@ -1,7 +1,7 @@
 //! `Contract` names each rule when it is broken.
 
-use farkas::theory::{BoolVar, Contract, Effort, Finding, Host, Lit, Rule, Theory};
-use farkas::{Budget, Stop};
+use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Host, Lit, Rule, Theory};
+use farkas::{Budget, Relation, Stop};
 
 use crate::theory::Notes;
 
@@ -76,6 +76,38 @@ fn the_rules_for_theories() {
     theory.theory_mut().0 = |_| Finding::Consistent;
     theory.check(Effort::Final, &mut Notes::default(), &mut Budget::unlimited()).unwrap();
     assert_eq!(theory.verify(), Err(Rule::StandByConflicts));
+}
+
+#[test]
+fn the_calls_outside_the_trait_are_watched_too() {
+    let mut arithmetic = Arithmetic::new();
+    let x = arithmetic.real("x");
+    let [form, _] = [1, 2].map(|factor| arithmetic.track(factor * x).unwrap());
+    let fresh = || Contract::new(arithmetic.clone());
+
+    let mut theory = fresh();
+    assert_eq!(theory.explanation_multipliers(lit(0)), None);
+    assert_eq!(theory.verify(), Err(Rule::ExplainOnlyImplied(lit(0))));
+
+    let mut theory = fresh();
+    theory.assert_decision(lit(0));
+    theory.assert_decision(!lit(0));
+    assert_eq!(theory.verify(), Err(Rule::OneSignAtATime(!lit(0))));
+
+    // A bound that went past the wrapper is one that the theory has made up.
+    let (mut theory, budget) = (fresh(), &mut Budget::unlimited());
+    theory.theory_mut().assert_bound(form, Relation::Le, 1, lit(0)).unwrap();
+    theory.check(Effort::Partial, &mut Notes::default(), budget).unwrap();
+    assert_eq!(theory.implied_bounds(budget).unwrap().len(), 1);
+    assert_eq!(theory.verify(), Err(Rule::ExplainByEarlier(lit(0))));
+
+    // So is a conflict.
+    let mut theory = fresh();
+    theory.assert_bound(form, Relation::Le, 1, lit(0)).unwrap();
+    theory.assert_bound(form, Relation::Gt, 1, lit(1)).unwrap();
+    theory.theory_mut().check(Effort::Partial, &mut Notes::default(), budget).unwrap();
+    assert!(theory.conflict_multipliers().is_some());
+    assert_eq!(theory.verify(), Err(Rule::FalseSum));
 }
 
 #[test]

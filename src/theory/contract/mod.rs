@@ -1,5 +1,7 @@
 //! A run-time check of the contract between a host and a theory.
 
+mod arithmetic;
+
 use std::fmt;
 
 use hashbrown::{HashMap, HashSet};
@@ -27,6 +29,8 @@ pub enum Rule {
     StandByConflicts,
     /// The theory returned a finding that does not match what it told the host.
     TruthfulFinding(Finding),
+    /// The theory gave multipliers for other literals than it had blamed, or whose sum is not false.
+    FalseSum,
 }
 
 impl fmt::Display for Rule {
@@ -51,6 +55,7 @@ impl fmt::Display for Rule {
             Rule::ExplainByEarlier(lit) => {
                 write!(f, "the theory explained with {lit:?}, which was not asserted at the time")
             }
+            Rule::FalseSum => f.write_str("the theory gave multipliers that prove nothing"),
             Rule::TruthfulFinding(finding) => {
                 write!(f, "the theory returned {finding:?}, which is not what it told the host")
             }
@@ -90,6 +95,8 @@ struct Ledger {
     /// Variables given out since the host last backtracked, after which it may recycle them.
     given: HashSet<BoolVar>,
     conflict: Option<Vec<Lit>>,
+    /// The last conflict, even if the host has left it.
+    blamed: Vec<Lit>,
     broken: Option<Rule>,
 }
 
@@ -98,6 +105,18 @@ impl Ledger {
         if !condition {
             self.broken.get_or_insert(rule);
         }
+    }
+
+    fn record(&mut self, lit: Lit) {
+        if self.asserted.insert(lit) {
+            self.history.push((lit, self.top));
+            self.top = Some(self.history.len() - 1);
+        }
+    }
+
+    fn assert(&mut self, lit: Lit) {
+        self.require(!self.asserted.contains(&!lit), Rule::OneSignAtATime(lit));
+        self.record(lit);
     }
 
     fn trail(&self, top: Option<usize>) -> impl Iterator<Item = Lit> {
@@ -138,13 +157,13 @@ impl<T> Contract<T> {
 
 impl<T: Theory> Theory for Contract<T> {
     fn assert(&mut self, lit: Lit) {
-        let ledger = &mut self.ledger;
-        ledger.require(!ledger.asserted.contains(&!lit), Rule::OneSignAtATime(lit));
-        if ledger.asserted.insert(lit) {
-            ledger.history.push((lit, ledger.top));
-            ledger.top = Some(ledger.history.len() - 1);
-        }
+        self.ledger.assert(lit);
         self.theory.assert(lit);
+    }
+
+    fn assert_decision(&mut self, lit: Lit) {
+        self.ledger.assert(lit);
+        self.theory.assert_decision(lit);
     }
 
     fn push(&mut self) {
@@ -221,6 +240,7 @@ impl Host for Witness<'_> {
             self.ledger.require(self.ledger.asserted.contains(lit), Rule::ConflictOfAsserted(*lit));
         }
         self.ledger.conflict = Some(lits.to_vec());
+        lits.clone_into(&mut self.ledger.blamed);
         self.told = Finding::Conflict;
         self.host.conflict(lits);
     }
