@@ -68,6 +68,76 @@ fn cycle(bencher: Bencher, untouched: usize) {
     });
 }
 
+/// The conflict of `x₀ ≥ 0`, each next one at least 1 more, and the last too small, on a tableau that
+/// is already pivoted; and each way to ask for its proof.
+mod conflict_of_990 {
+    use farkas::Budget;
+    use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
+
+    use super::*;
+
+    const LENGTH: usize = 990;
+
+    struct Blamed(Vec<Lit>);
+
+    impl Host for Blamed {
+        fn new_var(&mut self) -> BoolVar {
+            unreachable!("the reals need no split")
+        }
+        fn conflict(&mut self, lits: &[Lit]) {
+            lits.clone_into(&mut self.0);
+        }
+        fn imply(&mut self, _: Lit) {}
+        fn lemma(&mut self, _: &[Lit]) {}
+    }
+
+    fn find(theory: &mut Arithmetic) -> Vec<Lit> {
+        theory.backtrack(0);
+        theory.push();
+        (0..LENGTH).for_each(|index| theory.assert(BoolVar::new(index).lit(true)));
+        let mut host = Blamed(Vec::new());
+        let finding = theory.check(Effort::Final, &mut host, &mut Budget::unlimited());
+        assert_eq!((finding, host.0.len()), (Ok(Finding::Conflict), LENGTH));
+        host.0
+    }
+
+    fn chain() -> (Arithmetic, Vec<Lit>) {
+        let mut theory = Arithmetic::new();
+        let vars: Vec<Var> = (1..LENGTH).map(|_| theory.real("")).collect();
+        let links = vars.windows(2).map(|pair| pair[1].ge(pair[0] + 1));
+        let ends = [vars[0].ge(0), vars[LENGTH - 2].le(LENGTH - 3)];
+        for (index, constraint) in links.chain(ends).enumerate() {
+            theory.register(BoolVar::new(index), constraint).unwrap();
+        }
+        let conflict = find(&mut theory);
+        (theory, conflict)
+    }
+
+    #[divan::bench]
+    fn finding(bencher: Bencher) {
+        let (mut theory, _) = chain();
+        bencher.bench_local(|| find(&mut theory));
+    }
+
+    #[divan::bench]
+    fn multipliers(bencher: Bencher) {
+        let (theory, _) = chain();
+        bencher.bench_local(|| theory.conflict_multipliers().unwrap());
+    }
+
+    #[divan::bench]
+    fn certify(bencher: Bencher) {
+        let (theory, conflict) = chain();
+        bencher.bench_local(|| theory.certify(&conflict, &mut Budget::unlimited()).unwrap());
+    }
+
+    #[divan::bench(sample_count = 5)]
+    fn refute(bencher: Bencher) {
+        let (theory, conflict) = chain();
+        bencher.bench_local(|| theory.refute(&conflict, &mut Budget::unlimited()).unwrap());
+    }
+}
+
 mod engines {
     use super::*;
 

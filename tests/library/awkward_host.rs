@@ -1,7 +1,10 @@
 //! A host that takes every liberty the contract allows.
 
-use farkas::Budget;
-use farkas::theory::{Arithmetic, Contract, Effort, Finding, Lit, Theory};
+use std::collections::BTreeMap;
+
+use farkas::certificate::{Certificate, Fact, Part, Step};
+use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Form, Lit, Theory};
+use farkas::{Budget, Constraint, Error, Expr, Rational, Relation, Var};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -16,6 +19,21 @@ struct Awkward {
     unexplained: Vec<Lit>,
     delayed: Vec<Vec<Lit>>,
     drops_lemmas: bool,
+    vars: Vec<Var>,
+    /// The literals that are no atoms, but stand for bounds by value.
+    bounds: BTreeMap<Lit, (Form, Relation, Rational)>,
+    forms: BTreeMap<Form, Expr>,
+    seen: Seen,
+}
+
+/// How often each kind of evidence was put to the test.
+#[derive(Debug, Default)]
+struct Seen {
+    conflict_sums: usize,
+    explanation_sums: usize,
+    searched_proofs: usize,
+    interpolants: usize,
+    implied_bounds: usize,
 }
 
 impl Awkward {
@@ -23,12 +41,23 @@ impl Awkward {
         self.levels.iter().flatten().any(|&it| it == lit)
     }
 
+    fn tell(&mut self, lit: Lit) {
+        match self.bounds.get(&lit) {
+            Some((form, relation, value)) => {
+                let result = self.theory.assert_bound(*form, *relation, value, lit);
+                assert!(matches!(result, Ok(()) | Err(Error::ReasonInUse)));
+            }
+            None if self.random.one_in(2) => self.theory.assert_decision(lit),
+            None => self.theory.assert(lit),
+        }
+    }
+
     fn assert(&mut self, lit: Lit) {
-        self.theory.assert(lit);
+        self.tell(lit);
         self.levels.last_mut().unwrap().push(lit);
         if self.random.one_in(3) {
             let again = self.random.pick(&self.levels.concat());
-            self.theory.assert(again);
+            self.tell(again);
         }
     }
 
@@ -41,20 +70,22 @@ impl Awkward {
         for index in lower + 1..=level {
             self.theory.push();
             self.levels[index].reverse();
-            self.levels[index].iter().for_each(|&lit| self.theory.assert(lit));
+            self.levels[index].clone().into_iter().for_each(|lit| self.tell(lit));
         }
     }
 
     fn check(&mut self, effort: Effort) -> Finding {
         let finding = self.theory.check(effort, &mut self.notes, &mut Budget::unlimited()).unwrap();
         if let Some(conflict) = self.notes.conflict.take() {
-            assert_certified(self.theory.theory(), &conflict);
+            let is_sum = self.theory.conflict_multipliers().is_some();
+            self.seen.conflict_sums += usize::from(is_sum);
+            self.examine(&conflict, is_sum);
+        }
+        if self.random.one_in(2) {
+            self.examine_implied_bounds();
         }
         for lemma in std::mem::take(&mut self.notes.lemmas) {
-            assert_certified(
-                self.theory.theory(),
-                &lemma.iter().map(|&lit| !lit).collect::<Vec<_>>(),
-            );
+            self.examine(&lemma.iter().map(|&lit| !lit).collect::<Vec<_>>(), false);
             if !self.drops_lemmas && !self.random.one_in(4) {
                 self.delayed.push(lemma);
             }
@@ -73,14 +104,106 @@ impl Awkward {
             for lit in std::mem::take(&mut self.unexplained) {
                 let mut lits = vec![!lit];
                 self.theory.explain(lit, &mut lits);
-                assert_certified(self.theory.theory(), &lits);
+                let is_sum = self.theory.explanation_multipliers(lit).is_some();
+                self.seen.explanation_sums += usize::from(is_sum);
+                self.examine(&lits, is_sum);
             }
         }
         finding
     }
 
+    fn meanings(&self, lits: &[Lit]) -> Vec<Constraint> {
+        lits.iter().map(|&lit| self.theory.theory().constraint(lit).unwrap()).collect()
+    }
+
+    /// Asks for every kind of proof that the `lits` cannot all hold.
+    fn examine(&mut self, lits: &[Lit], is_sum: bool) {
+        let (a, b) = lits.split_at(self.random.below(lits.len() + 1));
+        let (theory, budget) = (self.theory.theory(), &mut Budget::unlimited());
+        assert_certified(theory, lits);
+        let certificate = theory.certify(lits, budget).unwrap();
+        assert_eq!((certificate.premises(), certificate.check()), (&*self.meanings(lits), Ok(())));
+        assert!(!is_sum || budget.spent() == lits.len() as u64, "a sum was solved again");
+        self.seen.searched_proofs += usize::from(!is_sum);
+
+        let interpolant = match theory.interpolate(a, b, budget) {
+            Err(Error::MixedSplit) if !is_sum => return,
+            result => result.unwrap(),
+        };
+        let (a, b) = (self.meanings(a), self.meanings(b));
+        for part in interpolant.parts() {
+            let Part::Constraint(constraint) = part else { continue };
+            for (var, _) in constraint.expr().iter() {
+                let knows = |it: &Constraint| !it.expr().coefficient(var).is_zero();
+                assert!(a.iter().any(knows) && b.iter().any(knows));
+            }
+        }
+        match interpolant.as_constraint() {
+            Some(middle) => {
+                self.assert_contradictory([a, vec![!middle]].concat());
+                self.assert_contradictory([b, vec![middle.clone()]].concat());
+                self.seen.interpolants += 1;
+            }
+            None => assert!(!is_sum),
+        }
+    }
+
+    /// Has a copy of the theory prove it, on variables beyond the host's, and the checker agree.
+    fn assert_contradictory(&self, constraints: Vec<Constraint>) {
+        let mut theory = self.theory.theory().clone();
+        let atom = |(index, constraint)| {
+            theory.register(BoolVar::new(index), constraint).unwrap();
+            BoolVar::new(index).lit(true)
+        };
+        let lits: Vec<Lit> = (self.notes.vars..).zip(constraints).map(atom).collect();
+        assert_certified(&theory, &lits);
+    }
+
+    fn examine_implied_bounds(&mut self) {
+        for bound in self.theory.implied_bounds(&mut Budget::unlimited()).unwrap() {
+            let claim =
+                Constraint::new(&self.forms[&bound.form()], bound.relation(), bound.value());
+            let (lits, multipliers): (Vec<Lit>, Vec<Rational>) = bound.reasons().unzip();
+            // The theory rounds the negation of the claim as it does any atom.
+            let (mut theory, denial) =
+                (self.theory.theory().clone(), BoolVar::new(self.notes.vars));
+            theory.register(denial, !claim).unwrap();
+            let premises = lits.into_iter().chain([denial.lit(true)]);
+            let premises = premises.map(|lit| theory.tightened(lit).unwrap()).collect();
+            let terms =
+                (0..).map(Fact::Premise).zip(multipliers.into_iter().chain([Rational::ONE]));
+            Certificate::new(premises, vec![], vec![Step::Sum(terms.collect())]).check().unwrap();
+            self.seen.implied_bounds += 1;
+        }
+    }
+
+    /// Releases some atoms, to assert their literals as bounds on scaled and shifted forms instead.
+    fn go_by_value(&mut self, cnf: &Cnf) {
+        for (index, atom) in cnf.atoms.iter().enumerate() {
+            if matches!(atom.relation, Relation::Eq | Relation::Ne) || self.random.one_in(3) {
+                continue;
+            }
+            let scale = Rational::new(self.random.pick(&[1, 2, 3]), self.random.pick(&[1, 2]));
+            let (scale, shift) = (scale.unwrap(), self.random.within(2));
+            let expr = (atom.expr(&self.vars) + shift) * &scale;
+            let theory = self.theory.theory_mut();
+            theory.release_atom(BoolVar::new(index)).unwrap();
+            let form = theory.track(&expr).unwrap();
+            self.forms.insert(form, expr);
+            for value in [true, false] {
+                let limit = Rational::from(atom.constant + shift) * &scale;
+                let bound = (form, atom.with_value(value).relation, limit);
+                self.bounds.insert(BoolVar::new(index).lit(value), bound);
+            }
+        }
+    }
+
     /// Makes one literal of each clause true, and leaves all other atoms unassigned.
     fn search(&mut self, clauses: &mut Vec<Vec<Lit>>) -> bool {
+        if self.random.one_in(4) {
+            let point = self.vars.iter().map(|&var| (var, self.random.within(3).into()));
+            self.theory.theory_mut().prefer(point).unwrap();
+        }
         if self.random.one_in(2) && self.check(Effort::Partial) == Finding::Conflict {
             return false;
         }
@@ -115,8 +238,8 @@ impl Awkward {
 
 #[test]
 fn an_awkward_but_lawful_host_matches_brute_force() {
-    let mut answers = [0; 2];
-    for seed in 0..500 {
+    let (mut answers, mut seen) = ([0; 2], Seen::default());
+    for seed in 0..900 {
         let mut random = Random::new(seed);
         let cnf = Cnf::random(&mut random);
         let (theory, vars) = cnf.theory();
@@ -128,14 +251,30 @@ fn an_awkward_but_lawful_host_matches_brute_force() {
             unexplained: Vec::new(),
             delayed: Vec::new(),
             drops_lemmas: seed % 4 == 0,
+            vars: vars.clone(),
+            bounds: BTreeMap::new(),
+            forms: BTreeMap::new(),
+            seen,
         };
+        if seed % 3 == 0 {
+            host.go_by_value(&cnf);
+        }
         let is_sat = host.search(&mut cnf.lits());
         assert_eq!(is_sat, cnf.satisfiable(), "seed {seed}");
         if is_sat {
-            cnf.assert_model(&host.theory.theory().model().unwrap(), &vars);
+            let theory = host.theory.theory_mut();
+            theory.separate(vars.iter().map(Expr::from), &mut Budget::unlimited()).unwrap();
+            let (model, value) = (theory.model().unwrap(), theory.valuation().unwrap());
+            cnf.assert_model(&model, &vars);
+            assert!(vars.iter().all(|&var| value(var).as_ref() == model.value(var)));
         }
         assert_eq!(host.theory.verify(), Ok(()), "seed {seed}");
         answers[usize::from(is_sat)] += 1;
+        seen = host.seen;
     }
+    let Seen { conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds } =
+        seen;
+    let counts = [conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds];
+    assert!(counts.iter().all(|&count| count > 100), "{seen:?}");
     assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
 }
