@@ -23,11 +23,11 @@ mod integer;
 
 mod projection;
 
-pub mod theory;
-
 #[cfg(feature = "serde")]
 mod serial;
 mod solver;
+
+pub mod theory;
 
 pub mod host;
 

@@ -14,16 +14,16 @@ use crate::simplex::Side;
 
 /// The extreme value of an expression under the constraints in force.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Optimum {
+pub enum Optimum<M = Model, C = Core> {
     /// A solution has this value, and none a better one.
     #[non_exhaustive]
     Attained {
         /// The optimum.
         value: Rational,
         /// A solution with that value.
-        model: Model,
+        model: M,
         /// The refutation of a better value.
-        core: Core,
+        core: C,
     },
     /// Solutions come arbitrarily close to this value, but none reaches it.
     #[non_exhaustive]
@@ -31,13 +31,23 @@ pub enum Optimum {
         /// The supremum or infimum.
         value: Rational,
         /// The refutation of this value and better ones.
-        core: Core,
+        core: C,
     },
     /// There are solutions better than any number.
     #[non_exhaustive]
     Unbounded {},
     /// There is no solution.
-    Unsat(Core),
+    Unsat(C),
+}
+
+impl<M, C> Optimum<M, C> {
+    /// The minimum of an expression, from the maximum of its negation.
+    pub(crate) fn negated(mut self) -> Optimum<M, C> {
+        if let Optimum::Attained { value, .. } | Optimum::Approached { value, .. } = &mut self {
+            *value = -&*value;
+        }
+        self
+    }
 }
 
 impl Solver {
@@ -63,14 +73,14 @@ impl Solver {
 
     /// The least value of `objective`, over reals, integers or both.
     pub fn minimize(&mut self, objective: impl Into<Expr>) -> Result<Optimum, Error> {
-        let mut optimum = self.maximize(-objective.into())?;
-        if let Optimum::Attained { value, .. } | Optimum::Approached { value, .. } = &mut optimum {
-            *value = -&*value;
-        }
-        Ok(optimum)
+        Ok(self.maximize(-objective.into())?.negated())
     }
 
-    fn supremum(&mut self, objective: &Expr, budget: &mut Budget) -> Result<Optimum, Stop> {
+    pub(crate) fn supremum(
+        &mut self,
+        objective: &Expr,
+        budget: &mut Budget,
+    ) -> Result<Optimum, Stop> {
         if let Some(refuted) = self.solve(true, budget)? {
             return Ok(Optimum::Unsat(self.core(refuted)));
         }

@@ -23,4 +23,5 @@ mod smtlib;
 mod solver;
 mod structure;
 mod theory;
+mod theory_optima;
 mod world;

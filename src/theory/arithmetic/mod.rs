@@ -5,6 +5,7 @@ mod certify;
 mod forms;
 mod implied;
 mod multipliers;
+mod optimize;
 mod propagate;
 mod separate;
 mod shared;
@@ -257,6 +258,15 @@ impl Arithmetic {
         let mut delta = self.relaxation.concrete_delta();
         self.keep_shared_terms_apart(&mut delta);
         Some(move |var| self.value(var).at(&delta))
+    }
+
+    /// Makes a solution of the host's literals the model, and moves the simplex there unless a split
+    /// forbids it. The variables that it leaves out keep their values.
+    fn adopt(&mut self, mut point: BTreeMap<Var, Rational>) {
+        if self.relaxation.try_point(&point) {
+            point.clear();
+        }
+        self.solution = Some(point);
     }
 
     fn value(&self, var: Var) -> DeltaRational {

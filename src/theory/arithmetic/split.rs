@@ -169,10 +169,7 @@ impl Arithmetic {
                 let mut chosen: BTreeMap<_, _> =
                     vars.map(|var| (var, self.relaxation.value_of(var).floor())).collect();
                 chosen.extend(point);
-                if self.relaxation.try_point(&chosen) {
-                    chosen.clear();
-                }
-                self.solution = Some(chosen);
+                self.adopt(chosen);
                 Ok(Finding::Consistent)
             }
         }
