@@ -3,14 +3,26 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::Source;
+use super::choices::{Choices, Question};
 use super::definitions::{self, Clause};
 use super::grouped::{Grouped, Number};
+use super::offsets::Offsets;
 use crate::budget::{Budget, Stop};
 use crate::host::Cdcl;
 use crate::linear::{Constraint, Expr, Var};
-use crate::proof::Rule;
 use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
+
+/// A term that is to be defined.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Meeting {
+    term: Term,
+    /// For a formula: the truth from which the definition starts.
+    sign: bool,
+    /// Whether it is part of the definition of a number, which the theory must hear of.
+    is_for_theory: bool,
+}
 
 pub(super) struct Encoder<'a> {
     terms: &'a mut Terms,
@@ -19,7 +31,9 @@ pub(super) struct Encoder<'a> {
     pub meanings: Vec<Term>,
     /// By clause.
     pub groups: Vec<usize>,
-    pub rules: Vec<Rule>,
+    pub sources: Vec<Source>,
+    choices: &'a Choices,
+    offsets: &'a Offsets,
     /// Whether two groups divide by zero.
     pub has_loose_divisions: bool,
     /// If not, a choice among whole numerals need not count as an integer either.
@@ -27,22 +41,30 @@ pub(super) struct Encoder<'a> {
     formulas: HashMap<Term, BoolVar>,
     numbers: HashMap<Term, Var>,
     group: usize,
-    /// In the present group: the terms met with each sign, and those yet to be defined.
-    met: HashSet<(Term, bool)>,
-    pending: Vec<(Term, bool)>,
+    /// In the present group: the terms met, and those yet to be defined.
+    met: HashSet<Meeting>,
+    pending: Vec<Meeting>,
     /// The divisions by zero, each with its operator and group.
     divisions: Vec<(Term, Op, usize)>,
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(terms: &'a mut Terms, host: Cdcl, has_integers: bool) -> Encoder<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        host: Cdcl,
+        choices: &'a Choices,
+        offsets: &'a Offsets,
+        has_integers: bool,
+    ) -> Encoder<'a> {
         Encoder {
             terms,
             host,
             theory: Grouped::default(),
             meanings: Vec::new(),
             groups: Vec::new(),
-            rules: Vec::new(),
+            sources: Vec::new(),
+            choices,
+            offsets,
             has_integers,
             has_loose_divisions: false,
             formulas: HashMap::new(),
@@ -56,9 +78,15 @@ impl<'a> Encoder<'a> {
 
     pub fn add_group(&mut self, assertions: &[Term], budget: &mut Budget) -> Result<(), Stop> {
         for &assertion in assertions {
-            self.add(None, vec![(assertion, true)], Rule::Assume(assertion), budget)?;
+            self.add(None, vec![(assertion, true)], Source::Assertion(assertion), budget)?;
         }
-        while let Some((term, sign)) = self.pending.pop() {
+        while let Some(Meeting { term, sign, is_for_theory }) = self.pending.pop() {
+            if let Some(question) =
+                self.choices.question(self.terms, term).filter(|_| !is_for_theory)
+            {
+                self.lift(term, question, sign, budget)?;
+                continue;
+            }
             match self.terms.node(term) {
                 _ if self.terms.sort(term) != Type::Bool => self.define_number(term, budget)?,
                 Node::Apply(Op::Compare(_), sides) if sides.len() == 2 => {
@@ -67,7 +95,13 @@ impl<'a> Encoder<'a> {
                 _ => {
                     let trigger = self.formulas[&term].lit(sign);
                     for clause in definitions::of_formula(self.terms, term, sign, budget)? {
-                        self.add(Some(trigger), clause, Rule::Definition(term), budget)?;
+                        self.add_for(
+                            Some(trigger),
+                            clause,
+                            Source::Definition(term),
+                            |_| is_for_theory,
+                            budget,
+                        )?;
                     }
                 }
             }
@@ -82,18 +116,31 @@ impl<'a> Encoder<'a> {
         &mut self,
         trigger: Option<Lit>,
         clause: Clause,
-        rule: Rule,
+        source: Source,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let own = clause.into_iter().map(|(term, sign)| self.literal(term, sign));
+        self.add_for(trigger, clause, source, |_| false, budget)
+    }
+
+    fn add_for(
+        &mut self,
+        trigger: Option<Lit>,
+        clause: Clause,
+        source: Source,
+        is_for_theory: impl Fn(Term) -> bool,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let own = clause.into_iter().map(|(term, sign)| {
+            self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) })
+        });
         let lits: Vec<Lit> = trigger.map(|it| !it).into_iter().chain(own).collect();
         self.host.add_duty(trigger, &lits);
         self.groups.push(self.group);
-        self.rules.push(rule);
+        self.sources.push(source);
         budget.spend(16 + 16 * lits.len())
     }
 
-    fn literal(&mut self, term: Term, sign: bool) -> Lit {
+    fn literal(&mut self, Meeting { term, sign, is_for_theory }: Meeting) -> Lit {
         let (term, is_even) = self.terms.unsigned(term);
         let var = *self.formulas.entry(term).or_insert_with(|| {
             self.meanings.push(term);
@@ -101,14 +148,45 @@ impl<'a> Encoder<'a> {
             self.host.new_var()
         });
         self.theory.last_groups[var.index()] = self.group;
-        self.meet(term, sign == is_even);
+        self.meet(Meeting { term, sign: sign == is_even, is_for_theory });
         var.lit(sign == is_even)
     }
 
-    fn meet(&mut self, term: Term, sign: bool) {
-        if self.met.insert((term, sign)) {
-            self.pending.push((term, sign));
+    fn meet(&mut self, meeting: Meeting) {
+        if self.met.insert(meeting) {
+            self.pending.push(meeting);
         }
+    }
+
+    /// The clauses that hold if the answer to a question is `sign`.
+    fn lift(
+        &mut self,
+        atom: Term,
+        question: Question,
+        sign: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let (trigger, source) =
+            (Some(self.formulas[&atom].lit(sign)), Source::Lifted((atom, !sign)));
+        if let Some(answer) = self.choices.answer(self.terms, question) {
+            return if answer == sign {
+                Ok(())
+            } else {
+                self.add(trigger, Vec::new(), source, budget)
+            };
+        }
+        for (position, taken) in [(1, true), (2, false)] {
+            let operands = self.terms.arguments(question.subject);
+            let (mut clause, inner) =
+                (vec![(operands[0], !taken)], question.about(operands[position]));
+            match self.choices.answer(self.terms, inner) {
+                Some(answer) if answer == sign => continue,
+                Some(_) => {}
+                None => clause.push((inner.atom(self.terms), sign)),
+            }
+            self.add(trigger, clause, source, budget)?;
+        }
+        Ok(())
     }
 
     fn add_atom(&mut self, atom: Term, budget: &mut Budget) -> Result<(), Stop> {
@@ -116,7 +194,7 @@ impl<'a> Encoder<'a> {
             unreachable!("the term is an inequality")
         };
         let (leaves, constant) =
-            self.terms.difference(sides[0], Some(sides[1]), |_| None, budget)?;
+            self.offsets.difference(self.terms, sides[0], Some(sides[1]), budget)?;
         let expr =
             Expr::new(leaves.into_iter().map(|(it, factor)| (self.number(it), factor)), constant);
         // Its other sign, or an earlier group, may have registered it.
@@ -139,7 +217,7 @@ impl<'a> Encoder<'a> {
         });
         let span = &mut numbers[var.index()].span;
         *span = *span.start()..=self.group;
-        self.meet(term, true);
+        self.meet(Meeting { term, sign: true, is_for_theory: true });
         var
     }
 
@@ -151,14 +229,15 @@ impl<'a> Encoder<'a> {
                 self.has_loose_divisions |= group != self.group;
                 if (its_op, group) == (op, self.group) {
                     let clause = definitions::congruence(self.terms, other, term);
-                    self.add(None, clause, Rule::Congruence(other, term), budget)?;
+                    self.add(None, clause, Source::Congruence(other, term), budget)?;
                 }
             }
             self.divisions.push((term, op, self.group));
             budget.spend(self.divisions.len())?;
         }
-        clauses
-            .into_iter()
-            .try_for_each(|clause| self.add(None, clause, Rule::Definition(term), budget))
+        // A condition is older than its choice, and an equation on that is newer.
+        let add =
+            |clause| self.add_for(None, clause, Source::Definition(term), |it| it > term, budget);
+        clauses.into_iter().try_for_each(add)
     }
 }

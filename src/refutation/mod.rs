@@ -1,13 +1,16 @@
 //! A refutation of terms as they were written, step by step: what interpolants and proofs are read from.
 //!
 //! It is a search of its own, made only when one of those is asked for. Nothing is simplified: each
-//! Boolean variable stands for a term, and each clause is an assertion or follows from the meaning of
-//! one operator. The assertions come in *groups*, and every literal has a group that knows all its
+//! Boolean variable stands for a term, and each clause is an assertion or is valid, nearly always by
+//! the meaning of one operator. The assertions come in *groups*, and every literal has a group that knows all its
 //! symbols.
 
+mod cases;
+mod choices;
 mod definitions;
 mod encode;
 mod grouped;
+mod offsets;
 mod prove;
 
 use crate::budget::{Budget, Stop};
@@ -16,19 +19,50 @@ use crate::error::Error;
 use crate::host::{Cdcl, Inference};
 use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Var};
-use crate::proof::Rule;
+use crate::proof::Literal;
+use crate::tables::Interner;
 use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
+use choices::Choices;
 use encode::Encoder;
 use grouped::Grouped;
+use offsets::Offsets;
 pub(crate) use prove::prove;
+
+/// Why a clause was given to the host.
+#[derive(Clone, Copy)]
+enum Source {
+    Assertion(Term),
+    Definition(Term),
+    Congruence(Term, Term),
+    /// It relates this literal of it to the same comparison of a branch.
+    Lifted(Literal),
+}
+
+/// Assertions and their conjuncts, in the order of the text, each with the conjunction that it is from.
+type Parents = Interner<Term, Option<Term>>;
+
+fn conjuncts(terms: &Terms, assertions: &[Term]) -> Parents {
+    let (mut parents, mut pending) =
+        (Parents::default(), Vec::from_iter(assertions.iter().rev().map(|&it| (it, None))));
+    while let Some((term, parent)) = pending.pop() {
+        if let (None, Node::Apply(Op::And, operands)) = (parents.find(&term), terms.node(term)) {
+            pending.extend(operands.iter().rev().map(|&it| (it, Some(term))));
+        }
+        parents.intern(term, |_| parent);
+    }
+    parents
+}
 
 pub(crate) struct Refutation {
     /// The last one derives the empty clause.
     pub inferences: Vec<Inference>,
     /// By given clause.
     pub groups: Vec<usize>,
-    rules: Vec<Rule>,
+    sources: Vec<Source>,
+    choices: Choices,
+    offsets: Offsets,
+    parents: Parents,
     has_integers: bool,
     /// By Boolean variable; those of the theory's splits come after these.
     meanings: Vec<Term>,
@@ -42,21 +76,31 @@ impl Refutation {
         groups: &[&[Term]],
         budget: &mut Budget,
     ) -> Result<Refutation, Error> {
-        let is_integer = |term| match terms.node(term) {
+        let subterms = terms.reachable(&groups.concat(), budget)?;
+        let is_integer = |&term: &Term| match terms.node(term) {
             Node::Apply(op, _) => matches!(op, Op::Div | Op::Mod | Op::ToInt | Op::IsInt),
             node => matches!(node, Node::Constant(_, Type::Int)),
         };
-        let has_integers = terms.reachable(&groups.concat(), budget)?.into_iter().any(is_integer);
-        let mut encoder = Encoder::new(terms, Cdcl::recording(), has_integers);
+        let has_integers = subterms.iter().any(is_integer);
+        // What one group says must not change the atoms of another.
+        let parents = if let [only] = groups { conjuncts(terms, only) } else { Parents::default() };
+        let offsets =
+            Offsets::new(terms, &Vec::from_iter(parents.iter().map(|it| it.0)), &subterms, budget)?;
+        let choices = Choices::new(terms, &subterms, budget)?;
+        let mut encoder = Encoder::new(terms, Cdcl::recording(), &choices, &offsets, has_integers);
         groups.iter().try_for_each(|group| encoder.add_group(group, budget))?;
-        let Encoder { mut host, mut theory, meanings, groups, rules, has_loose_divisions, .. } =
-            encoder;
+        let Encoder {
+            mut host, mut theory, meanings, groups, sources, has_loose_divisions, ..
+        } = encoder;
         host.begin(&[]);
         match host.search(&mut theory, budget)? {
             false => Ok(Refutation {
                 inferences: host.derivation(),
                 groups,
-                rules,
+                sources,
+                choices,
+                offsets,
+                parents,
                 has_integers,
                 meanings,
                 theory,

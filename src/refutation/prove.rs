@@ -2,18 +2,37 @@
 
 use hashbrown::HashMap;
 
-use super::Refutation;
+use super::choices::Choices;
+use super::{Parents, Refutation, Source};
 use crate::budget::{Budget, Stop};
-use crate::certificate::Split;
+use crate::certificate::{Certificate, Split};
 use crate::error::Error;
 use crate::host;
 use crate::integer::{Decision, SearchOrder, decide};
-use crate::linear::{Constraint, Expr, Sort, Var};
+use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::proof::{Literal, Rule, Step, variable};
 use crate::stamp::Stamp;
-use crate::tables::Interner;
 use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::Lit;
+
+/// The longest lemma whose certificate is kept, for others that differ only in their variables.
+const LONGEST_KEPT: usize = 4;
+
+pub(super) struct Writer<'a> {
+    pub terms: &'a mut Terms,
+    pub choices: &'a Choices,
+    parents: &'a Parents,
+    has_integers: bool,
+    steps: Vec<Step>,
+    /// The steps for valid literals, and for the cases of choices.
+    pub units: HashMap<Literal, usize>,
+    definitions: HashMap<Vec<Literal>, usize>,
+    /// By term: the equation that gives its offset, and the step for that.
+    offsets: HashMap<Term, (Term, usize)>,
+    /// By premises: those that are needed, and their certificate.
+    certificates: HashMap<Vec<Constraint>, (Vec<usize>, Certificate)>,
+    budget: &'a mut Budget,
+}
 
 /// A proof that the `premises` have no common model. Fails if they have one.
 pub(crate) fn prove(
@@ -22,60 +41,154 @@ pub(crate) fn prove(
     budget: &mut Budget,
 ) -> Result<Vec<Step>, Error> {
     let refutation = Refutation::new(terms, &[premises], budget)?;
-    let (mut steps, mut atoms) = (Vec::new(), HashMap::new());
+    let mut writer = Writer {
+        terms,
+        choices: &refutation.choices,
+        has_integers: refutation.has_integers,
+        steps: Vec::new(),
+        parents: &refutation.parents,
+        units: HashMap::new(),
+        offsets: HashMap::new(),
+        definitions: HashMap::new(),
+        certificates: HashMap::new(),
+        budget,
+    };
+    for &(term, offset) in refutation.offsets.by_term.iter() {
+        let proved = writer.offset(term, offset)?;
+        writer.offsets.insert(term, proved);
+    }
+    let (mut positions, mut atoms) = (Vec::new(), HashMap::new());
     for inference in &refutation.inferences {
-        budget.spend(8 + inference.clause.len() + inference.earlier.len())?;
+        writer.budget.spend(8 + inference.clause.len() + inference.earlier.len())?;
         let literal = |lit: &Lit| {
-            let meaning = || refutation.meaning(terms, lit.var().lit(true));
+            let meaning = || refutation.meaning(writer.terms, lit.var().lit(true));
             (*atoms.entry(lit.var()).or_insert_with(meaning), lit.value())
         };
         let clause: Vec<Literal> = inference.clause.iter().map(literal).collect();
-        steps.push(match inference.rule {
-            host::Rule::Given(number) => Step { clause, rule: refutation.rules[number].clone() },
-            host::Rule::Lemma => lemma(terms, &clause, refutation.has_integers, budget)?,
-            _ => Step { clause, rule: Rule::Resolution(inference.earlier.clone()) },
+        positions.push(match inference.rule {
+            host::Rule::Given(number) => match refutation.sources[number] {
+                Source::Assertion(term) => writer.push(clause, Rule::Assume(term)),
+                Source::Definition(term) => writer.push(clause, Rule::Definition(term)),
+                Source::Congruence(a, b) => writer.push(clause, Rule::Congruence(a, b)),
+                Source::Lifted(literal) => writer.lifted(literal, clause)?,
+            },
+            host::Rule::Lemma => writer.lemma(&clause)?,
+            _ => writer.push(
+                clause,
+                Rule::Resolution(inference.earlier.iter().map(|&it| positions[it]).collect()),
+            ),
         });
     }
-    Ok(steps)
+    Ok(writer.steps)
 }
 
-/// The part of a lemma that its certificate needs. It is found on the terms, since the theory knows
-/// its own splits only up to scale.
-fn lemma(
-    terms: &Terms,
-    clause: &[Literal],
-    has_integers: bool,
-    budget: &mut Budget,
-) -> Result<Step, Stop> {
-    let (mut leaves, mut negations) = (Interner::<Term>::default(), Vec::new());
-    for &(atom, truth) in clause {
-        let Node::Apply(Op::Compare(relation), ref sides) = *terms.node(atom) else {
-            unreachable!("the theory's atoms are inequalities")
-        };
-        let (summands, constant) = terms.difference(sides[0], Some(sides[1]), |_| None, budget)?;
-        let var = |(leaf, factor)| {
-            let sort =
-                if has_integers && terms.sort(leaf) == Type::Int { Sort::Int } else { Sort::Real };
-            (Var::new(leaves.intern(leaf, |_| ()), sort, Stamp::DETACHED), factor)
-        };
-        let relation = if truth { relation.negated() } else { relation };
-        negations.push(Constraint::new(
-            Expr::new(summands.into_iter().map(var), constant),
-            relation,
-            0,
-        ));
+impl Writer<'_> {
+    pub fn push(&mut self, clause: Vec<Literal>, rule: Rule) -> usize {
+        self.steps.push(Step { clause, rule });
+        self.steps.len() - 1
     }
-    let Decision::Unsat(core, Some(certificate)) =
-        decide(&negations, true, SearchOrder::DepthFirst, budget)?
-    else {
-        unreachable!("a lemma of the theory is valid")
-    };
-    let on_terms = |expr: &Expr| expr.map_vars(|var| variable(terms, *leaves.key(var.index())));
-    let split = |split: &Split| match split {
-        Split::Integer(expr) => Split::Integer(on_terms(expr)),
-        Split::Real(expr) => Split::Real(on_terms(expr)),
-        Split::Disequality(_) => split.clone(),
-    };
-    let rule = Rule::Lemma(certificate.splits.iter().map(split).collect(), certificate.steps);
-    Ok(Step { clause: core.into_iter().map(|it| clause[it]).collect(), rule })
+
+    pub fn definition(&mut self, term: Term, clause: Vec<Literal>) -> usize {
+        self.definitions.get(&clause).copied().unwrap_or_else(|| {
+            self.definitions.insert(clause.clone(), self.steps.len());
+            self.push(clause, Rule::Definition(term))
+        })
+    }
+
+    /// The step for an assertion, or for a conjunct of one.
+    pub fn fact(&mut self, fact: Term) -> usize {
+        let mut path = vec![fact];
+        while let Some(&term) = path.last() {
+            let step = match self.parents.get(&term).copied().flatten() {
+                _ if self.units.contains_key(&(term, true)) => self.units[&(term, true)],
+                None => self.push(vec![(term, true)], Rule::Assume(term)),
+                Some(parent) if !self.units.contains_key(&(parent, true)) => {
+                    path.push(parent);
+                    continue;
+                }
+                Some(parent) => {
+                    let part = self.definition(parent, vec![(parent, false), (term, true)]);
+                    self.push(
+                        vec![(term, true)],
+                        Rule::Resolution(vec![self.units[&(parent, true)], part]),
+                    )
+                }
+            };
+            self.units.insert((term, true), step);
+            path.pop();
+        }
+        self.units[&(fact, true)]
+    }
+
+    /// The step for the part of a lemma that its certificate needs. That is found on the terms, since
+    /// the theory knows its own splits only up to scale.
+    pub fn lemma(&mut self, clause: &[Literal]) -> Result<usize, Stop> {
+        let (terms, mut leaves, mut vars, mut negations) =
+            (&*self.terms, Vec::new(), HashMap::new(), Vec::new());
+        // The offsets of the terms in it are further premises.
+        let (mut literals, mut units) = (clause.to_vec(), Vec::new());
+        while let Some(&(atom, truth)) = literals.get(negations.len()) {
+            let relation = if let Node::Apply(Op::Compare(relation), _) = terms.node(atom) {
+                *relation
+            } else {
+                Relation::Eq
+            };
+            let sides = terms.arguments(atom);
+            let (summands, constant) =
+                terms.difference(sides[0], Some(sides[1]), |_| None, self.budget)?;
+            let var = |(leaf, factor)| {
+                let sort = if self.has_integers && terms.sort(leaf) == Type::Int {
+                    Sort::Int
+                } else {
+                    Sort::Real
+                };
+                let new = || {
+                    leaves.push(leaf);
+                    if let Some(&(equation, step)) = self.offsets.get(&leaf) {
+                        literals.push((equation, false));
+                        units.push(step);
+                    }
+                    Var::new(leaves.len() - 1, sort, Stamp::DETACHED)
+                };
+                (*vars.entry(leaf).or_insert_with(new), factor)
+            };
+            let relation = if truth { relation.negated() } else { relation };
+            negations.push(Constraint::new(
+                Expr::new(summands.into_iter().map(var), constant),
+                relation,
+                0,
+            ));
+        }
+        let found;
+        let (core, certificate) = match self.certificates.get(&negations) {
+            Some(known) => known,
+            None => {
+                let Decision::Unsat(core, Some(certificate)) =
+                    decide(&negations, true, SearchOrder::DepthFirst, self.budget)?
+                else {
+                    unreachable!("a lemma is valid")
+                };
+                if literals.len() <= LONGEST_KEPT {
+                    self.certificates.entry(negations).or_insert((core, certificate))
+                } else {
+                    found = (core, certificate);
+                    &found
+                }
+            }
+        };
+        let on_terms = |expr: &Expr| expr.map_vars(|var| variable(terms, leaves[var.index()]));
+        let split = |split: &Split| match split {
+            Split::Integer(expr) => Split::Integer(on_terms(expr)),
+            Split::Real(expr) => Split::Real(on_terms(expr)),
+            Split::Disequality(_) => split.clone(),
+        };
+        let rule =
+            Rule::Lemma(certificate.splits.iter().map(split).collect(), certificate.steps.clone());
+        let own = core.iter().filter_map(|&it| clause.get(it).copied()).collect();
+        let mut chain: Vec<usize> =
+            core.iter().filter_map(|it| Some(units[it.checked_sub(clause.len())?])).collect();
+        let whole = core.iter().map(|&it| literals[it]).collect();
+        chain.push(self.push(whole, rule));
+        Ok(if let [only] = chain[..] { only } else { self.push(own, Rule::Resolution(chain)) })
+    }
 }

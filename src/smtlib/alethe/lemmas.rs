@@ -39,7 +39,8 @@ impl Translation<'_> {
             steps.extend(equation.map(|it| self.follow(it, [image, term], !truth)));
             literals.push((term, truth));
         }
-        let cases: Vec<[Literal; 2]> = splits.iter().map(|it| self.negated_cases(it)).collect();
+        let cases: Vec<[Literal; 2]> =
+            splits.iter().map(|it| self.negated_cases(it, &literals)).collect();
         // By node: a step, and the negated facts that are its clause.
         let mut proved: Vec<Option<(Id, BTreeSet<Literal>)>> = vec![None; tree.len()];
         let mut pending = vec![tree.len() - 1];
@@ -52,8 +53,13 @@ impl Translation<'_> {
                         Fact::Box(..) => unreachable!("a lemma is proved without the box"),
                     };
                     let clause: Vec<Literal> = summands.iter().map(negation).collect();
-                    let factors =
-                        summands.iter().map(|it| Argument::Factor(it.1.clone())).collect();
+                    // Alethe turns each inequality to read `e ≥ 0`, and leaves an equation as it is.
+                    let factor = |(&(atom, _), (_, factor)): (&Literal, &(Fact, Rational))| {
+                        let is_equation =
+                            matches!(self.images.terms.node(atom), Node::Apply(Op::Equal, _));
+                        Argument::Factor(if is_equation { -factor } else { factor.clone() })
+                    };
+                    let factors = clause.iter().zip(summands).map(factor).collect();
                     (
                         self.step("la_generic", &clause, Vec::new(), factors),
                         clause.into_iter().collect(),
@@ -63,10 +69,16 @@ impl Translation<'_> {
                     pending.extend([above, below]);
                     continue;
                 }
-                certificate::Step::Branch { split, below, above } => self.branch(
-                    cases[split],
-                    [below, above].map(|it| proved[it].take().expect("it has been proved")),
-                ),
+                certificate::Step::Branch { split, below, above } => {
+                    let sides =
+                        [below, above].map(|it| proved[it].take().expect("it has been proved"));
+                    let excluded = if let Split::Disequality(premise) = splits[split] {
+                        Some(literals[premise])
+                    } else {
+                        None
+                    };
+                    self.branch(cases[split], excluded, sides)
+                }
             };
             self.budget.spend(16 + 4 * result.1.len())?;
             proved[node] = Some(result);
@@ -76,10 +88,12 @@ impl Translation<'_> {
         Ok(steps)
     }
 
-    /// Joins the refutations of two cases, unless one does not need its case.
+    /// Joins the refutations of two cases, unless one does not need its case. The cases leave out
+    /// nothing, or the `equation` that the lemma denies.
     fn branch(
         &mut self,
         cases: [Literal; 2],
+        equation: Option<Literal>,
         mut sides: [(Id, BTreeSet<Literal>); 2],
     ) -> (Id, BTreeSet<Literal>) {
         if let Some(idle) = (0..2).find(|&it| !sides[it].1.remove(&cases[it])) {
@@ -87,7 +101,20 @@ impl Translation<'_> {
         }
         let [(below, mut clause), (above, rest)] = sides;
         let mut premises = vec![below, above];
-        if cases[0].0 != cases[1].0 {
+        if let Some(equation) = equation {
+            let operands = [
+                equation.0,
+                self.formula(Op::Not, &[cases[1].0]),
+                self.formula(Op::Not, &[cases[0].0]),
+            ];
+            let trichotomy = self.formula(Op::Or, &operands);
+            let trichotomy = self.unit("la_disequality", trichotomy);
+            premises.insert(
+                0,
+                self.step("or", &operands.map(|it| (it, true)), vec![trichotomy], Vec::new()),
+            );
+            clause.insert(equation);
+        } else if cases[0].0 != cases[1].0 {
             let ones = vec![Argument::Factor(Rational::ONE), Argument::Factor(Rational::ONE)];
             premises.insert(
                 0,
@@ -103,11 +130,15 @@ impl Translation<'_> {
         (self.resolve(premises, &Vec::from_iter(clause.iter().copied())), clause)
     }
 
-    fn negated_cases(&mut self, split: &Split) -> [Literal; 2] {
+    fn negated_cases(&mut self, split: &Split, literals: &[Literal]) -> [Literal; 2] {
         let (expr, sort) = match split {
             Split::Integer(expr) => (expr, Type::Int),
             Split::Real(expr) => (expr, Type::Real),
-            Split::Disequality(_) => unreachable!("the atoms are inequalities"),
+            &Split::Disequality(premise) => {
+                let sides = self.images.terms.arguments(literals[premise].0);
+                let orders = [[sides[1], sides[0]], [sides[0], sides[1]]];
+                return orders.map(|it| (self.formula(Op::Compare(Relation::Le), &it), true));
+            }
         };
         let sum = self.sum(
             expr.iter().map(|(var, factor)| (Term::at(var.index()), factor.clone())),
@@ -163,7 +194,7 @@ impl Translation<'_> {
     fn atom(&mut self, atom: Term) -> Result<Rewritten, Stop> {
         if !self.atoms.contains_key(&atom) {
             let Node::Apply(op, sides) = self.source.node(atom) else {
-                unreachable!("it is an inequality")
+                unreachable!("it is a comparison")
             };
             let sides = [self.side(sides[0])?, self.side(sides[1])?];
             let rewritten = self.with_operands(atom, *op, &sides);
