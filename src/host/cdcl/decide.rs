@@ -13,6 +13,16 @@ impl Cdcl {
         theory: &T,
         work: &mut usize,
     ) -> Option<Lit> {
+        self.try_choose(theory, work).expect("a clause without a free literal would be a conflict")
+    }
+
+    /// The same, or `None` on meeting a duty that is false.
+    #[inline]
+    pub(super) fn try_choose<T: Theory + ?Sized>(
+        &mut self,
+        theory: &T,
+        work: &mut usize,
+    ) -> Option<Option<Lit>> {
         let Cdcl { trail, frontier, order, requests, .. } = self;
         let preferred =
             |saved: Lit| theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it));
@@ -20,12 +30,12 @@ impl Cdcl {
             let is_total = trail.lits().len() == trail.vars();
             let mut unassigned =
                 std::iter::from_fn(|| order.pop()).filter(|&it| trail.value(it).is_none());
-            return if is_total { None } else { unassigned.next().map(preferred) };
+            return Some(if is_total { None } else { unassigned.next().map(preferred) });
         }
         *work += frontier.activate(trail);
         while let Some(lit) = requests.pop() {
             if trail.value(lit).is_none() {
-                return Some(lit);
+                return Some(Some(lit));
             }
         }
         // A seed acts through the activities.
@@ -33,13 +43,24 @@ impl Cdcl {
             frontier.index(trail, |var| order.offer_if_active(var));
             while let Some(saved) = order.pop() {
                 if trail.value(saved).is_none() && frontier.waits_for(saved.var(), trail, work) {
-                    return Some(preferred(saved));
+                    return Some(Some(preferred(saved)));
                 }
             }
         }
-        let duty = frontier.first_open(trail, work)?;
+        let Some(duty) = frontier.first_open(trail, work) else { return Some(None) };
         let mut open = duty.iter().copied().filter(|&it| trail.value(it).is_none());
         let agrees = open.clone().find(|&lit| preferred(order.saved(lit.var())) == lit);
-        Some(agrees.or(open.next()).expect("a clause without a free literal would be a conflict"))
+        agrees.or(open.next()).map(Some)
+    }
+
+    /// Sees to it that a lemma is satisfied, by its first literal if that is free.
+    pub(super) fn heed(&mut self, lemma: &[Lit]) {
+        self.cover(lemma);
+        if let Some(&preferred) = lemma.first().filter(|&&lit| self.trail.value(lit).is_none()) {
+            self.order.save(preferred);
+        }
+        if self.is_lazy && lemma.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
+            self.requests.extend(lemma.iter().find(|&&lit| self.trail.value(lit).is_none()));
+        }
     }
 }

@@ -11,6 +11,8 @@ mod record;
 mod restarts;
 mod scopes;
 mod search;
+#[cfg(feature = "cadical")]
+mod shadow;
 mod trail;
 mod watches;
 
@@ -30,6 +32,8 @@ use order::Order;
 use record::Record;
 use restarts::Restarts;
 use scopes::Scope;
+#[cfg(feature = "cadical")]
+pub(super) use shadow::{Choice, Shadow};
 use trail::{Reason, Trail};
 
 /// A CDCL SAT solver that drives any [`Theory`]. See [`Arithmetic`](crate::theory::Arithmetic) for

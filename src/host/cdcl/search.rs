@@ -170,14 +170,7 @@ impl Cdcl {
         }
         let work = if has_conflict || clash.is_some() { self.learn(None, theory) } else { 0 };
         for lemma in lemmas {
-            self.cover(&lemma);
-            if let Some(&preferred) = lemma.first().filter(|&&lit| self.trail.value(lit).is_none())
-            {
-                self.order.save(preferred);
-            }
-            if self.is_lazy && lemma.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
-                self.requests.extend(lemma.iter().find(|&&lit| self.trail.value(lit).is_none()));
-            }
+            self.heed(&lemma);
             self.insert(Rule::Lemma, &lemma);
         }
         budget.spend(work)?;
