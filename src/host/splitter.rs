@@ -29,10 +29,6 @@ impl Splitter {
         self.solver.new_var()
     }
 
-    pub fn vars(&self) -> usize {
-        self.solver.vars()
-    }
-
     pub fn add_lemma(&mut self, lemma: &[Lit]) {
         self.has_lemmas = true;
         self.solver.add_clause(lemma);

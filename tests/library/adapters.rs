@@ -54,6 +54,15 @@ fn hosts<T: Theory + 'static>() -> Vec<(&'static str, Run<T>)> {
                 show(host.solve(&[], &mut limits.start()), &host.theory());
             }
         }),
+        #[cfg(feature = "cadical")]
+        ("guided", |theory, vars, batches, limits, show| {
+            let mut host = farkas::host::cadical::Guided::new(theory);
+            (0..vars).for_each(|_| _ = host.new_var());
+            for batch in batches {
+                batch.iter().for_each(|clause| host.add_clause(clause));
+                show(host.solve(&[], &mut limits.start()), host.theory());
+            }
+        }),
     ]
 }
 

@@ -19,6 +19,14 @@
 //! CaDiCaL cannot safely take a new variable from inside a callback, so the adapter makes the
 //! theory's case splits itself, on each full assignment. One [`Cadical::solve`] is then one call of
 //! CaDiCaL, and what you have set for that call with `assume`, `constrain` or `limit` holds throughout.
+//!
+//! [`Cadical`] leaves every decision to CaDiCaL. [`Guided`] makes them itself, in the theory's phases.
+
+mod callbacks;
+mod guided;
+mod instance;
+mod names;
+mod pilot;
 
 use std::any::Any;
 use std::cell::{RefCell, RefMut};
@@ -27,6 +35,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ExternalPropagator, Status, Terminator};
+
+pub use guided::Guided;
+pub(crate) use instance::{Instance, Returned, Search};
+pub(crate) use pilot::Pilot;
 
 use super::feed::Feed;
 use super::inbox::{Inbox, reason_clause};
@@ -90,11 +102,6 @@ impl<T: Theory + 'static> Cadical<T> {
             (.., Status::SATISFIABLE) => Verdict::Sat,
             _ => Verdict::Unknown(Stop::Interrupted),
         }
-    }
-
-    /// How many variables the theory has been given.
-    pub(crate) fn vars(&self) -> usize {
-        self.bridge.borrow().state.splitter.vars()
     }
 
     /// Separates the solver and the theory again.
