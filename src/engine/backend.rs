@@ -1,11 +1,13 @@
-//! The SAT solver under a formula: the built-in one, or a foreign one that is given the clauses
-//! afresh at each check, since neither batsat nor CaDiCaL can take a scope's variables back.
+//! The SAT solver under a formula: the built-in one, one CaDiCaL for all checks, or a batsat that is
+//! given the clauses afresh at each check.
 
 use super::plugin::Plugin;
 use super::replay::{Replay, Solve};
-use crate::budget::Budget;
+#[cfg(feature = "cadical")]
+use super::resident::{Hosted, Resident};
+use crate::budget::{Budget, Stop};
 use crate::host::Cdcl;
-use crate::host::local_search::{Builtin, take_turns};
+use crate::host::local_search::{Builtin, head_start, take_turns};
 use crate::statistics::Statistics;
 use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
@@ -28,6 +30,8 @@ pub enum HostKind {
 #[derive(Clone)]
 pub(super) enum Backend {
     Builtin(Box<Cdcl>),
+    #[cfg(feature = "cadical")]
+    Cadical(Box<Resident>),
     Foreign(Replay),
 }
 
@@ -44,7 +48,7 @@ impl Backend {
             #[cfg(feature = "batsat")]
             HostKind::Batsat => Some(super::foreign::solve_with_batsat),
             #[cfg(feature = "cadical")]
-            HostKind::Cadical => Some(super::foreign::solve_with_cadical),
+            HostKind::Cadical => return Backend::Cadical(Box::new(Resident::new())),
         };
         let replay = |solve| Replay {
             solve,
@@ -63,6 +67,8 @@ impl Backend {
     pub fn vars(&self) -> usize {
         match self {
             Backend::Builtin(host) => host.vars(),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.state().vars(),
             Backend::Foreign(replay) => replay.vars,
         }
     }
@@ -70,6 +76,8 @@ impl Backend {
     pub fn new_var(&mut self) -> BoolVar {
         match self {
             Backend::Builtin(host) => host.new_var(),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.new_var(),
             Backend::Foreign(replay) => {
                 replay.vars += 1;
                 BoolVar::new(replay.vars - 1)
@@ -80,6 +88,8 @@ impl Backend {
     pub fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         match self {
             Backend::Builtin(host) => host.add_duty(trigger, clause),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.add_clause(trigger, clause),
             Backend::Foreign(replay) => replay.clauses.push(clause.to_vec()),
         }
     }
@@ -88,6 +98,8 @@ impl Backend {
     pub fn add_premise(&mut self, lit: Lit) {
         match self {
             Backend::Builtin(host) => host.add_premise(lit),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.add_premise(lit),
             Backend::Foreign(replay) => replay.premises.push(lit),
         }
     }
@@ -105,6 +117,8 @@ impl Backend {
     pub fn push(&mut self, plugin: &mut Plugin, budget: &mut Budget) {
         match self {
             Backend::Builtin(host) => host.push_scope(plugin, budget),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.push(),
             Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
         }
     }
@@ -113,6 +127,8 @@ impl Backend {
         self.end_check(plugin);
         match self {
             Backend::Builtin(host) => host.pop_scope(plugin),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.pop(plugin),
             Backend::Foreign(replay) => {
                 let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
                 replay.vars = vars;
@@ -124,6 +140,37 @@ impl Backend {
         }
     }
 
+    pub fn set_seed(&mut self, seed: u64) {
+        match self {
+            Backend::Builtin(host) => host.set_seed(seed),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.set_seed(seed),
+            Backend::Foreign(_) => {}
+        }
+    }
+
+    /// Begins a check, and answers it if that takes little.
+    pub fn try_briefly(
+        &mut self,
+        plugin: &mut Plugin,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, Stop> {
+        match self {
+            Backend::Builtin(host) => {
+                host.begin(assumptions);
+                head_start(&mut Builtin { host, theory: plugin, assumptions }, budget)
+            }
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => {
+                host.pilot.begin(assumptions);
+                head_start(&mut Hosted { host, plugin }, budget)
+            }
+            Backend::Foreign(_) => Ok(None),
+        }
+    }
+
+    /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
     pub fn solve(
         &mut self,
         plugin: &mut Plugin,
@@ -139,6 +186,11 @@ impl Backend {
                     budget,
                 ))
             }
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => {
+                let seed = host.pilot.state().seed();
+                Verdict::of(take_turns(&mut Hosted { host, plugin }, seed, budget))
+            }
             Backend::Foreign(replay) => {
                 let assumptions = &[&replay.premises, assumptions].concat();
                 let answer =
@@ -151,6 +203,8 @@ impl Backend {
     pub fn value(&self, var: BoolVar) -> Option<bool> {
         match self {
             Backend::Builtin(host) => host.value(var),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.state().value(var),
             Backend::Foreign(replay) => replay.answer.as_ref()?.values.get(var.index()).copied(),
         }
     }
@@ -158,6 +212,8 @@ impl Backend {
     pub fn core(&self) -> &[Lit] {
         match self {
             Backend::Builtin(host) => host.core(),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.core(),
             Backend::Foreign(replay) => replay.answer.as_ref().map_or(&[], |answer| &answer.core),
         }
     }
@@ -165,6 +221,8 @@ impl Backend {
     pub fn statistics(&self) -> Statistics {
         match self {
             Backend::Builtin(host) => host.statistics(),
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.pilot.state().statistics(),
             Backend::Foreign(_) => Statistics::default(),
         }
     }

@@ -1,13 +1,10 @@
-//! One check on a fresh instance of a foreign SAT solver.
+//! One check on a fresh instance of batsat.
 
 use super::plugin::Plugin;
 use super::replay::Answer;
 use crate::budget::{Budget, Stop};
 use crate::theory::{Effort, Finding, Host, Lit, Theory};
-#[cfg(feature = "cadical")]
-use crate::verdict::Verdict;
 
-#[cfg(feature = "batsat")]
 pub(super) fn solve_with_batsat(
     clauses: &[Vec<Lit>],
     vars: usize,
@@ -32,36 +29,6 @@ pub(super) fn solve_with_batsat(
     Answer { verdict, values, core, vars: solver.num_vars() as usize }
 }
 
-#[cfg(feature = "cadical")]
-pub(super) fn solve_with_cadical(
-    clauses: &[Vec<Lit>],
-    vars: usize,
-    plugin: &mut Plugin,
-    assumptions: &[Lit],
-    budget: &mut Budget,
-) -> Answer {
-    let mut host =
-        crate::host::cadical::Cadical::new(cadical_sys::CaDiCal::new(), Guest::enter(plugin));
-    let own: Vec<i32> = (0..vars).map(|_| host.solver().declare_one_more_variable()).collect();
-    own.iter().for_each(|&var| _ = host.observe(var));
-    let literal =
-        |lit: &Lit| if lit.value() { own[lit.var().index()] } else { -own[lit.var().index()] };
-    for clause in clauses {
-        clause.iter().map(literal).chain([0]).for_each(|literal| host.solver().add(literal));
-    }
-    let verdict = host.solve(&assumptions.iter().map(literal).collect::<Vec<_>>(), budget);
-    let solver = host.solver();
-    let values = own.iter().map(|&var| verdict == Verdict::Sat && solver.val(var) > 0).collect();
-    let core = assumptions
-        .iter()
-        .copied()
-        .filter(|lit| verdict == Verdict::Unsat && solver.failed(literal(lit)))
-        .collect();
-    let vars = host.vars();
-    *plugin = host.into_parts().1.leave();
-    Answer { verdict, values, core, vars }
-}
-
 /// The theory as the guest of a solver that will be thrown away: the solver's level 0 is the
 /// theory's level 1, so that all it asserts can be taken back.
 struct Guest(Plugin);
@@ -80,6 +47,10 @@ impl Guest {
 impl Theory for Guest {
     fn assert(&mut self, lit: Lit) {
         self.0.assert(lit);
+    }
+
+    fn assert_decision(&mut self, lit: Lit) {
+        self.0.assert_decision(lit);
     }
 
     fn push(&mut self) {

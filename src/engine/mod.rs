@@ -4,10 +4,12 @@ mod audit;
 mod backend;
 mod conjunction;
 mod context;
-#[cfg(any(feature = "batsat", feature = "cadical"))]
+#[cfg(feature = "batsat")]
 mod foreign;
 mod plugin;
 mod replay;
+#[cfg(feature = "cadical")]
+mod resident;
 mod search;
 
 pub use backend::HostKind;

@@ -4,7 +4,6 @@ use super::backend::{Backend, HostKind};
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::host::local_search::{Builtin, head_start};
 use crate::linear::{Constraint, Expr, Sort, Var};
 use crate::number::Rational;
 use crate::preprocess::Target;
@@ -39,9 +38,7 @@ impl Search {
         assumptions: &[Lit],
         budget: &mut Budget,
     ) -> Result<Option<bool>, Stop> {
-        let Backend::Builtin(host) = &mut self.backend else { return Ok(None) };
-        host.begin(assumptions);
-        head_start(&mut Builtin { host, theory: &mut self.plugin, assumptions }, budget)
+        self.backend.try_briefly(&mut self.plugin, assumptions, budget)
     }
 
     /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
@@ -54,9 +51,7 @@ impl Search {
 
     pub fn set_seed(&mut self, seed: u64) {
         self.plugin.arithmetic.set_seed(seed);
-        if let Backend::Builtin(host) = &mut self.backend {
-            host.set_seed(seed);
-        }
+        self.backend.set_seed(seed);
     }
 }
 

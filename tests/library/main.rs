@@ -2,6 +2,8 @@
 
 mod adapters;
 mod awkward_host;
+#[cfg(feature = "cadical")]
+mod cadical;
 mod certificates;
 mod combination;
 mod contract;

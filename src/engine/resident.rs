@@ -1,0 +1,108 @@
+//! One CaDiCaL for all the checks of a formula.
+//!
+//! A solver must be `Send` and `Clone`, and CaDiCaL's handle is neither. So it stays on a thread of
+//! its own, which runs only while the caller waits for it. A clone builds its own from the clauses.
+
+use std::panic::resume_unwind;
+use std::sync::Mutex;
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::plugin::Plugin;
+use crate::budget::{Budget, Stop};
+use crate::host::LocalSearch;
+use crate::host::cadical::{Instance, Pilot, Returned, Search};
+use crate::host::local_search::Partner;
+use crate::theory::{Arithmetic, Lit};
+
+pub(super) struct Resident {
+    pub pilot: Pilot,
+    worker: Option<Worker>,
+}
+
+/// The thread ends when this is dropped.
+struct Worker {
+    requests: Sender<(u64, Box<Search<Plugin>>)>,
+    /// Never locked; the mutex only makes it `Sync`.
+    replies: Mutex<Receiver<Returned<Plugin>>>,
+}
+
+impl Worker {
+    fn spawn() -> Option<Worker> {
+        let ((requests, inbox), (outbox, replies)) = (channel(), channel());
+        let serve = move || {
+            let mut instance = Instance::new();
+            for (steps, search) in inbox {
+                _ = outbox.send(instance.search_for(steps, search));
+            }
+        };
+        std::thread::Builder::new().name("cadical".into()).spawn(serve).ok()?;
+        Some(Worker { requests, replies: Mutex::new(replies) })
+    }
+
+    fn search_for(&mut self, steps: u64, search: Box<Search<Plugin>>) -> Returned<Plugin> {
+        self.requests.send((steps, search)).expect("the thread is waiting");
+        self.replies.get_mut().expect("it is never locked").recv().expect("the thread answers")
+    }
+}
+
+impl Resident {
+    pub fn new() -> Resident {
+        Resident { pilot: Pilot::new(true), worker: None }
+    }
+}
+
+impl Clone for Resident {
+    fn clone(&self) -> Resident {
+        Resident { pilot: self.pilot.clone(), worker: None }
+    }
+}
+
+/// A resident CaDiCaL that has begun a check, with its theory.
+pub(super) struct Hosted<'a> {
+    pub host: &'a mut Resident,
+    pub plugin: &'a mut Plugin,
+}
+
+impl Partner for Hosted<'_> {
+    fn arithmetic(&self) -> &Arithmetic {
+        &self.plugin.arithmetic
+    }
+
+    fn size(&self) -> usize {
+        self.host.pilot.size()
+    }
+
+    fn units(&self) -> impl Iterator<Item = Lit> {
+        self.host.pilot.units()
+    }
+
+    fn clauses(&self) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
+        self.host.pilot.open_clauses()
+    }
+
+    fn conflicts(&self) -> u64 {
+        self.host.pilot.state().conflicts_in_call()
+    }
+
+    fn search_for(&mut self, steps: u64, budget: &mut Budget) -> Result<Option<bool>, Stop> {
+        let Resident { pilot, worker } = &mut *self.host;
+        let search = Box::new(Search {
+            pilot: std::mem::replace(pilot, Pilot::new(true)),
+            theory: std::mem::take(self.plugin),
+            budget: std::mem::replace(budget, Budget::unlimited()),
+        });
+        *worker = worker.take().or_else(Worker::spawn);
+        let (search, answer) = match worker {
+            Some(worker) => worker.search_for(steps, search),
+            // Without a thread nothing is kept, so a pause would lose all that was learned.
+            None => Instance::new().search_for(u64::MAX, search),
+        };
+        (*pilot, *self.plugin, *budget) = (search.pilot, search.theory, search.budget);
+        answer.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    fn steer(&mut self, walk: &LocalSearch) {
+        self.host.pilot.rephase(self.plugin, &Vec::from_iter(walk.phases()));
+        self.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
+    }
+}
