@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use farkas::certificate::{Certificate, Fact, Part, Step};
+use farkas::host::LocalSearch;
 use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Form, Lit, Theory};
-use farkas::{Budget, Constraint, Error, Expr, Rational, Relation, Var};
+use farkas::{Budget, Constraint, Error, Expr, Optimum, Rational, Relation, Var};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -34,6 +35,9 @@ struct Seen {
     searched_proofs: usize,
     interpolants: usize,
     implied_bounds: usize,
+    muted_guesses: usize,
+    walks: usize,
+    optima: usize,
 }
 
 impl Awkward {
@@ -198,6 +202,44 @@ impl Awkward {
         }
     }
 
+    /// Points the theory at wherever a short local search ends.
+    fn walk(&mut self, clauses: &[Vec<Lit>]) {
+        let (theory, budget) = (self.theory.theory_mut(), &mut Budget::unlimited());
+        if let Some(mut walk) = LocalSearch::new(theory, clauses, 0, budget).unwrap() {
+            walk.run(500, budget).unwrap();
+            theory.prefer(walk.point()).unwrap();
+            self.seen.walks += 1;
+        }
+    }
+
+    /// After an accepted assignment: guesses muted literals, which must leave it accepted.
+    fn guess_idly(&mut self, cnf: &Cnf) {
+        self.theory.push();
+        for index in 0..cnf.atoms.len() {
+            let lit = BoolVar::new(index).lit(self.random.one_in(2));
+            let is_idle = !cnf.lits().concat().contains(&lit) && !self.is_true(!lit);
+            if is_idle && self.theory.theory_mut().set_muted(lit, true).is_ok() {
+                self.theory.assert_decision(lit);
+                self.seen.muted_guesses += 1;
+            }
+        }
+        assert_eq!(self.check(Effort::Final), Finding::Consistent);
+    }
+
+    /// After an accepted assignment: the core of an optimum must refute a better value.
+    fn optimize(&mut self) {
+        let objective = self.random.row(self.vars.len(), &RELATIONS).expr(&self.vars);
+        let optimum = self.theory.theory_mut().minimize(&objective, &mut Budget::unlimited());
+        let (better, core) = match optimum.unwrap() {
+            Optimum::Attained { value, core, .. } => (objective.lt(value), core),
+            Optimum::Approached { value, core, .. } => (objective.le(value), core),
+            other => return assert!(matches!(other, Optimum::Unbounded { .. })),
+        };
+        assert!(core.iter().all(|&lit| self.is_true(lit)));
+        self.assert_contradictory([self.meanings(&core), vec![better]].concat());
+        self.seen.optima += 1;
+    }
+
     /// Makes one literal of each clause true, and leaves all other atoms unassigned.
     fn search(&mut self, clauses: &mut Vec<Vec<Lit>>) -> bool {
         if self.random.one_in(4) {
@@ -259,9 +301,14 @@ fn an_awkward_but_lawful_host_matches_brute_force() {
         if seed % 3 == 0 {
             host.go_by_value(&cnf);
         }
+        if seed % 3 == 1 {
+            host.walk(&cnf.lits());
+        }
         let is_sat = host.search(&mut cnf.lits());
         assert_eq!(is_sat, cnf.satisfiable(), "seed {seed}");
         if is_sat {
+            host.guess_idly(&cnf);
+            host.optimize();
             let theory = host.theory.theory_mut();
             theory.separate(vars.iter().map(Expr::from), &mut Budget::unlimited()).unwrap();
             let (model, value) = (theory.model().unwrap(), theory.valuation().unwrap());
@@ -272,9 +319,11 @@ fn an_awkward_but_lawful_host_matches_brute_force() {
         answers[usize::from(is_sat)] += 1;
         seen = host.seen;
     }
-    let Seen { conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds } =
-        seen;
+    let Seen {
+        conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds, ..
+    } = seen;
     let counts = [conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds];
     assert!(counts.iter().all(|&count| count > 100), "{seen:?}");
+    assert!(seen.muted_guesses > 100 && seen.walks > 30 && seen.optima > 100, "{seen:?}");
     assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
 }
