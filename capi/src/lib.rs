@@ -1,0 +1,21 @@
+//! The C interface of `farkas`: the theory with its host callbacks, and `Solver`.
+//!
+//! `include/farkas.h` is generated from this crate, so the documentation here is written for C.
+//!
+//! # Safety
+//!
+//! Every function has the contract that the header begins with: a pointer is null or valid for its
+//! type and count, and one thread at a time uses an object.
+
+#![allow(non_camel_case_types, clippy::missing_safety_doc)]
+
+mod bounds;
+mod host;
+mod ids;
+mod linear;
+mod number;
+mod object;
+mod proofs;
+mod solver;
+mod status;
+mod theory;
