@@ -5,13 +5,13 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use malachite::Integer;
 use malachite::base::num::arithmetic::traits::{
-    AddMulAssign, DivExact, DivExactAssign, DivisibleBy, Gcd, NegAssign, Sign,
+    AddMulAssign, DivExact, DivExactAssign, DivMod, DivisibleBy, Gcd, Mod, NegAssign, Sign,
 };
-use malachite::base::num::conversion::traits::RoundingFrom;
+use malachite::base::num::conversion::traits::{RoundingFrom, WrappingFrom};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::base::rounding_modes::RoundingMode;
+use malachite::{Integer, Natural};
 
 use super::forward_operator;
 use super::word::{gcd, narrow};
@@ -62,6 +62,28 @@ impl Int {
             Small(word) => *word as f64,
             Big(big) => f64::rounding_from(&**big, RoundingMode::Down).0,
         }
+    }
+
+    /// About `mantissa·2^exponent`, for heuristics on numbers of any length.
+    #[inline]
+    pub fn leading(&self) -> (f64, i64) {
+        match self {
+            Small(word) => (*word as f64, 0),
+            Big(big) => {
+                let dropped = big.significant_bits() - u64::from(f64::MANTISSA_DIGITS);
+                (Int::from(&**big >> dropped).to_f64(), dropped as i64)
+            }
+        }
+    }
+
+    /// The number with these digits in a `base`, the most significant first.
+    pub fn from_digits(digits: impl Iterator<Item = u64>, base: u64) -> Int {
+        let (mut sum, base) = (Natural::from(0u8), Natural::from(base));
+        for digit in digits {
+            sum *= &base;
+            sum += Natural::from(digit);
+        }
+        Integer::from(sum).into()
     }
 
     /// The number of bits in the magnitude.
@@ -115,6 +137,24 @@ impl Int {
             (_, Small(1)) => self.clone(),
             (Small(a), Small(b)) => Small(a / b),
             _ => self.promoted(divisor, |a, b| a.div_exact(b)),
+        }
+    }
+
+    /// The quotient by a positive divisor, rounded down, and the remainder.
+    pub fn div_floor(&self, divisor: &Int) -> (Int, Int) {
+        if let (Small(a), Small(b)) = (self, divisor) {
+            return (Small(a.div_euclid(*b)), Small(a.rem_euclid(*b)));
+        }
+        let (quotient, remainder) = (&*self.big()).div_mod(&*divisor.big());
+        (quotient.into(), remainder.into())
+    }
+
+    /// The remainder, from zero up, by a positive word that fits an `i64`.
+    #[inline]
+    pub fn modulo(&self, modulus: u64) -> u64 {
+        match self {
+            Small(word) => word.rem_euclid(modulus as i64) as u64,
+            Big(big) => u64::wrapping_from(&(&**big).mod_op(Integer::from(modulus))),
         }
     }
 
@@ -177,6 +217,12 @@ impl Int {
                 }
             }
         }
+    }
+}
+
+impl Default for Int {
+    fn default() -> Int {
+        Int::ZERO
     }
 }
 
