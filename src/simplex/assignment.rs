@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Column, ColumnSet, PerColumn, Side, Simplex, Status};
+use super::{Bound, Column, ColumnSet, PerColumn, Side, Simplex, Status};
 use crate::number::{DeltaRational, Rational};
 
 #[derive(Clone, Default)]
@@ -44,6 +44,27 @@ impl Assignment {
             self.saved.push((column, Some(self.values[column].clone())));
         }
         &mut self.values[column]
+    }
+
+    pub fn set(&mut self, column: Column, value: DeltaRational) {
+        if self.values[column] != value {
+            *self.edit(column) = value;
+        }
+    }
+
+    /// Returns to the committed values, for a caller that makes every slack dormant.
+    pub fn restore(&mut self) {
+        for (column, old) in self.saved.drain(..) {
+            self.is_saved[column] = false;
+            self.values[column] = old.unwrap_or_default();
+        }
+        self.clear_suspects();
+    }
+
+    fn clear_suspects(&mut self) {
+        self.applied = self.committed;
+        self.suspects.clear();
+        self.unpropagated.clear();
     }
 
     pub fn revive(&mut self, slack: Column, value: DeltaRational) {
@@ -115,7 +136,7 @@ impl Simplex {
             }
         }
         self.assignment.committed = self.trail().len();
-        self.clear_suspects();
+        self.assignment.clear_suspects();
     }
 
     /// Returns to the committed values. They satisfy the rows of any basis.
@@ -129,13 +150,7 @@ impl Simplex {
             self.assignment.values[slack] = self.evaluate(slack);
         }
         self.assignment.saved = saved;
-        self.clear_suspects();
-    }
-
-    fn clear_suspects(&mut self) {
-        self.assignment.applied = self.assignment.committed;
-        self.assignment.suspects.clear();
-        self.assignment.unpropagated.clear();
+        self.assignment.clear_suspects();
     }
 
     /// Whether rolling back leaves no nonbasic column at a value longer than `bits`. Such values
@@ -208,7 +223,13 @@ impl Simplex {
     /// After a successful check: a δ at which, and below which, every bound holds.
     pub fn concrete_delta(&self) -> Rational {
         let mut delta = Rational::ONE;
-        for bound in self.tightest_bounds() {
+        let has_delta = |column: Column| !self.assignment.values[column].delta.is_zero();
+        let involves_delta = |bound: &&Bound| match self.status[bound.column] {
+            _ if !bound.value.delta.is_zero() => true,
+            Status::Dormant => self.definition(bound.column).iter().any(|term| has_delta(term.0)),
+            _ => has_delta(bound.column),
+        };
+        for bound in self.tightest_bounds().filter(involves_delta) {
             (&bound.value - &*self.value(bound.column))
                 .times(&bound.side.sign())
                 .shrink_delta(&mut delta);

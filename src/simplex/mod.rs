@@ -9,13 +9,21 @@
 //! and no stored value, and its bounds are tested against its definition. It gets a row when one of
 //! them fails, and loses it again when a pivot would have to update the row while the slack has no
 //! bound.
+//!
+//! Pivoting in the tableau is *first gear*. A call that grows long shifts to *second gear*, a revised
+//! simplex on a factorised basis; see [`gearbox`] for when, and [`revised`] for how.
 
 mod assignment;
 mod bounds;
+mod gearbox;
 mod implied;
+mod lp;
 mod occurrences;
 mod optimize;
 mod repair;
+mod revised;
+#[cfg(test)]
+mod revised_tests;
 mod row;
 mod rule;
 mod tableau;
@@ -31,6 +39,8 @@ use smallvec::SmallVec;
 use crate::number::{DeltaRational, Int, Rational};
 use assignment::Assignment;
 use bounds::Bounds;
+use gearbox::Gearbox;
+use revised::Memory;
 use tableau::Tableau;
 
 /// A variable of the simplex.
@@ -151,6 +161,8 @@ pub(crate) struct Simplex {
     tableau: Tableau,
     bounds: Bounds,
     assignment: Assignment,
+    gearbox: Gearbox,
+    memory: Memory,
     /// Bounds that cannot hold together, with their Farkas coefficients.
     conflict: Vec<(BoundId, Int)>,
     recycled: Vec<Column>,
@@ -171,6 +183,7 @@ impl Simplex {
         for (column, coefficient) in terms {
             self.longest_factor = self.longest_factor.max(coefficient.bits());
             self.definitions[column].users.push(slack);
+            self.gearbox.size += 1;
             self.definitions[slack].terms.push((column, coefficient));
         }
         slack
@@ -188,6 +201,8 @@ impl Simplex {
         self.assignment.reset(column);
         self.definitions[column].is_slack = status == Status::Dormant;
         self.status[column] = status;
+        self.memory.forget(column);
+        self.gearbox.size += 1;
         column
     }
 
@@ -203,6 +218,9 @@ impl Simplex {
             self.tableau.remove_row(column);
         }
         self.status[column] = Status::Nonbasic;
+        self.definitions[column].is_slack = false;
+        self.memory.forget(column);
+        self.gearbox.size -= 1 + self.definition(column).len() as u64;
         while let Some((used, _)) = self.definitions[column].terms.pop() {
             let users = &mut self.definitions[used].users;
             let position = users.iter().rposition(|&user| user == column);

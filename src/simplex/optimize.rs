@@ -1,5 +1,6 @@
 //! The primal simplex: pushing one column as far as the bounds allow.
 
+use super::gearbox::Meter;
 use super::row::Entry;
 use super::{Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
@@ -17,23 +18,41 @@ impl Simplex {
         side: Side,
         budget: &mut Budget,
     ) -> Result<Option<DeltaRational>, Stop> {
+        self.drive(
+            budget,
+            |simplex, meter, budget| simplex.climb(objective, side, meter, budget),
+            |simplex, budget| simplex.optimize_in_second_gear(objective, side, budget),
+        )
+    }
+
+    /// First gear; `None` if the `meter` runs out.
+    fn climb(
+        &mut self,
+        objective: Column,
+        side: Side,
+        meter: &mut Meter,
+        budget: &mut Budget,
+    ) -> Result<Option<Option<DeltaRational>>, Stop> {
         // The ratio test must see every bound.
         for index in 0..self.trail().len() {
+            if meter.has_run_out(&mut self.gearbox, budget) {
+                return Ok(None);
+            }
             let work = self.ensure_awake(self.trail()[index].column);
             self.commit();
             budget.spend(work)?;
         }
         let mut stalls = 0;
-        loop {
+        while !meter.has_run_out(&mut self.gearbox, budget) {
             let mut work = self.ensure_awake(objective);
             let Some((entering, toward)) = self.improving_column(objective, side, stalls > STALLS)
             else {
                 self.commit();
-                return Ok(Some(self.assignment.values[objective].clone()));
+                return Ok(Some(Some(self.assignment.values[objective].clone())));
             };
             let Some((distance, leaving)) = self.ratio_test(entering, toward) else {
                 self.commit();
-                return Ok(None);
+                return Ok(Some(None));
             };
             stalls = if distance.is_zero() { stalls + 1 } else { 0 };
             work += 2 * self.shift(entering, &distance.times(&toward.sign()));
@@ -43,6 +62,7 @@ impl Simplex {
             self.commit();
             budget.spend(work)?;
         }
+        Ok(None)
     }
 
     /// After a successful check: takes the fixed columns out of the basis, so that moving another
@@ -65,7 +85,7 @@ impl Simplex {
         Ok(())
     }
 
-    fn ensure_awake(&mut self, column: Column) -> usize {
+    pub(super) fn ensure_awake(&mut self, column: Column) -> usize {
         if self.status[column] == Status::Dormant {
             self.wake(column, self.evaluate(column))
         } else {

@@ -1,5 +1,6 @@
 //! The feasibility check: pivoting until every bound holds.
 
+use super::gearbox::Meter;
 use super::row::Entry;
 use super::rule::Rule;
 use super::{Column, Side, Simplex, Status};
@@ -15,6 +16,12 @@ impl Simplex {
     /// [`conflict`](Self::conflict) says why.
     pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         budget.expect_bits(self.longest_factor);
+        self.drive(budget, Self::repair, Self::check_in_second_gear)
+    }
+
+    /// First gear; `None` if the `meter` runs out.
+    #[inline]
+    fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
         while let Some(bound) = self.trail().get(self.assignment.applied) {
             let work = self.apply(bound.column);
             self.assignment.applied += 1;
@@ -25,18 +32,21 @@ impl Simplex {
             let rule = Rule::after(self.pivots - start, self.columns);
             let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
                 self.commit();
-                return Ok(true);
+                return Ok(Some(true));
             };
             let Some(entry) = self.select_entering(leaving, side, rule) else {
                 self.blame_row(leaving, side);
                 if self.committed_values_fit(RESTORED_BITS) {
                     self.roll_back();
                 }
-                return Ok(false);
+                return Ok(Some(false));
             };
             let row = self.tableau.row(leaving);
             let (entering, rate) =
                 (entry.column, Rational::ratio(&row.denominator, &entry.coefficient));
+            if meter.has_run_out(&mut self.gearbox, budget) {
+                return Ok(None);
+            }
             let target = self.limit(leaving, side).expect("a violated bound exists");
             let step = (target - &self.assignment.values[leaving]).times(&rate);
             let work = self.shift(entering, &step) + self.pivot(leaving, entering);

@@ -88,6 +88,12 @@ impl Tableau {
         self.rows[basic].denominator = Int::ONE;
     }
 
+    /// Removes a row, and gives its memory back.
+    pub fn release_row(&mut self, basic: Column) {
+        self.remove_row(basic);
+        self.rows[basic] = Row::default();
+    }
+
     /// Solves the row of `leaving` for `entering`, and substitutes it; returns the work done.
     pub fn pivot(&mut self, leaving: Column, entering: Column) -> usize {
         let position = self.rows[leaving].entries.iter().position(|entry| entry.column == entering);

@@ -4,7 +4,7 @@ use super::*;
 use crate::budget::Budget;
 use crate::random::Random;
 
-fn assert_invariants(simplex: &Simplex) {
+pub(super) fn assert_invariants(simplex: &Simplex) {
     let columns = || (0..simplex.columns).map(Column);
     for column in columns() {
         let holds_it = |basic: &Column| {

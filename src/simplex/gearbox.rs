@@ -1,0 +1,158 @@
+//! When to pivot in the tableau (first gear), and when to solve on a factorised basis (second gear).
+//!
+//! First gear costs nothing to start and grows dear as the tableau fills in; second gear pays for
+//! the whole problem each time, and little for a pivot. So first gear runs on an account: each call
+//! earns what second gear would have cost, and when the account is overdrawn the simplex shifts up.
+//! After some calls it tries first gear again, and waits longer each time that this does not last.
+
+use super::Simplex;
+use crate::budget::{Budget, Stop};
+
+/// Steps by which first gear may overdraw in any case. Fewer get to a large program sooner; more
+/// keep a search from shifting up for one hard check.
+const OVERDRAFT: u64 = 100_000;
+/// Calls in second gear whose cost is added to that.
+const OVERDRAFT_CALLS: u64 = 2;
+/// The least that a call in second gear is expected to cost, for each term and column.
+const STEPS_PER_TERM: u64 = 10;
+/// Calls in second gear before first gear is tried again, at first and at the least.
+const SHORTEST_STAY: u64 = 4;
+/// The cost of a call counts for one part in this many of the expected cost.
+const SMOOTHING: u64 = 4;
+
+/// Watches over first gear in one call. It starts when first asked, so a call that needs no pivot
+/// never touches the account.
+pub(super) enum Meter {
+    Idle,
+    /// With readings of the budget.
+    Running {
+        start: u64,
+        end: u64,
+    },
+}
+
+impl Meter {
+    #[inline]
+    pub fn has_run_out(&mut self, gearbox: &mut Gearbox, budget: &Budget) -> bool {
+        let now = budget.spent();
+        if let Meter::Idle = self {
+            *self = Meter::Running { start: now, end: now.saturating_add(gearbox.allowance()) };
+        }
+        matches!(self, Meter::Running { end, .. } if now >= *end)
+    }
+}
+
+impl Simplex {
+    /// Runs `first` gear while its meter allows, then `second`. If that gives up, first gear goes on
+    /// to the end.
+    #[inline]
+    pub(super) fn drive<T>(
+        &mut self,
+        budget: &mut Budget,
+        first: impl Fn(&mut Self, &mut Meter, &mut Budget) -> Result<Option<T>, Stop>,
+        second: impl Fn(&mut Self, &mut Budget) -> Result<Option<T>, Stop>,
+    ) -> Result<T, Stop> {
+        if let Some(allowance) = self.gearbox.is_due_to_shift_down() {
+            self.try_shifting_down(allowance, budget)?;
+        }
+        let mut meter = Meter::Idle;
+        loop {
+            let result = first(self, &mut meter, budget);
+            if let Meter::Running { start, .. } = meter {
+                match result {
+                    Ok(Some(_)) => self.gearbox.charge_first(budget.spent() - start),
+                    Ok(None) => {}
+                    Err(_) => self.gearbox.debt += budget.spent() - start,
+                }
+            }
+            if let Some(answer) = result? {
+                return Ok(answer);
+            }
+            if let Some(answer) = second(self, budget)? {
+                return Ok(answer);
+            }
+            meter = Meter::Running { start: budget.spent(), end: u64::MAX };
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Gearbox {
+    /// The number of columns and of terms in definitions.
+    pub size: u64,
+    pub is_in_second: bool,
+    /// What first gear has spent beyond its earnings.
+    debt: u64,
+    /// What a call in second gear has cost of late.
+    cost: u64,
+    /// The calls since the last shift.
+    calls: u64,
+    /// How often the stay in second gear has been doubled.
+    doublings: u32,
+    /// What stops have cost second gear since it last got anywhere.
+    lost: u64,
+    /// Steps that first gear gets out of turn.
+    loan: u64,
+    #[cfg(test)]
+    pub forced: Option<u64>,
+}
+
+impl Gearbox {
+    fn expected_cost(&self) -> u64 {
+        self.cost.max(STEPS_PER_TERM * self.size)
+    }
+
+    fn stay(&self) -> u64 {
+        SHORTEST_STAY << self.doublings
+    }
+
+    /// The steps of pivoting that this call may spend in first gear.
+    #[inline]
+    fn allowance(&mut self) -> u64 {
+        #[cfg(test)]
+        if let Some(allowance) = self.forced {
+            return allowance;
+        }
+        if self.is_in_second {
+            return std::mem::take(&mut self.loan);
+        }
+        (OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost()).saturating_sub(self.debt)
+    }
+
+    /// After a call that has pivoted in first gear.
+    #[inline]
+    fn charge_first(&mut self, steps: u64) {
+        self.debt = (self.debt + steps).saturating_sub(self.expected_cost());
+        self.calls += 1;
+    }
+
+    pub fn shift_up(&mut self) {
+        let has_lasted = self.calls >= self.stay();
+        self.doublings = if has_lasted { self.doublings / 2 } else { (self.doublings + 1).min(32) };
+        (self.is_in_second, self.calls) = (true, 0);
+    }
+
+    /// After a call that has run to its end in second gear.
+    pub fn charge_second(&mut self, steps: u64) {
+        self.cost = self.cost - self.cost / SMOOTHING + steps / SMOOTHING;
+        (self.calls, self.lost) = (self.calls + 1, 0);
+    }
+
+    /// After a call that was stopped in second gear with the basis as it was. If that happens
+    /// again, the caller's slices may be too short for an exact solve, and first gear gets a turn.
+    pub fn charge_lost(&mut self, steps: u64) {
+        self.loan = self.lost;
+        self.lost = steps.max(1);
+    }
+
+    /// If it is time to try first gear: the steps that rebuilding the tableau may take.
+    #[inline]
+    fn is_due_to_shift_down(&self) -> Option<u64> {
+        (self.is_in_second && self.calls >= self.stay())
+            .then(|| self.expected_cost().saturating_mul(self.calls) / SHORTEST_STAY)
+    }
+
+    pub fn shift_down(&mut self) {
+        (self.is_in_second, self.calls, self.debt) = (false, 0, 0);
+    }
+}
