@@ -76,14 +76,21 @@ pub struct Limits {
 }
 
 /// How far a call has come, as told to a [`Limits::progress`] callback.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The wall-clock time since it began.
     pub elapsed: Duration,
     /// The steps that it has spent.
     pub steps: u64,
+    /// In an optimisation that has a solution: the value of the best so far, rounded.
+    pub best: Option<f64>,
+    /// In an optimisation that has proved one: a value than which none is better, rounded.
+    pub bound: Option<f64>,
 }
+
+/// The floats are rounded rationals, and so never NaN.
+impl Eq for Progress {}
 
 /// A callback, and how often to call it.
 #[derive(Clone)]
@@ -151,7 +158,7 @@ impl Limits {
             poll_interval: POLL_INTERVAL,
             steps,
             clock,
-            last_report: Duration::ZERO,
+            reported: Progress::default(),
             limits: self.clone(),
         }
     }
@@ -186,7 +193,8 @@ pub struct Budget {
     steps: u64,
     /// When the call began, if anything depends on that.
     clock: Option<Instant>,
-    last_report: Duration,
+    /// The last report, with what has been noted of the objective since.
+    reported: Progress,
     limits: Limits,
 }
 
@@ -222,6 +230,11 @@ impl Budget {
         }
     }
 
+    /// Takes note, for the reports of progress, of where an optimisation stands.
+    pub(crate) fn note_objective(&mut self, best: Option<f64>, bound: Option<f64>) {
+        (self.reported.best, self.reported.bound) = (best, bound);
+    }
+
     #[cold]
     fn poll(&mut self) -> Result<(), Stop> {
         if self.spent > self.steps {
@@ -237,10 +250,10 @@ impl Budget {
             return Err(Stop::Timeout);
         }
         if let Some(Reporter(interval, report)) = &self.limits.progress
-            && elapsed - self.last_report >= *interval
+            && elapsed - self.reported.elapsed >= *interval
         {
-            self.last_report = elapsed;
-            report(Progress { elapsed, steps: self.spent });
+            self.reported = Progress { elapsed, steps: self.spent, ..self.reported };
+            report(self.reported);
         }
         self.next_poll = self.spent.saturating_add(self.poll_interval).min(self.steps);
         Ok(())

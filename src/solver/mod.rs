@@ -12,7 +12,7 @@ mod tighten;
 
 use std::fmt;
 
-pub use optimum::Optimum;
+pub use optimum::{Incumbent, Optimum};
 pub use options::{Engine, Options};
 pub use outcome::{Core, Outcome};
 pub use queries::Entailment;
@@ -87,6 +87,7 @@ pub struct Solver {
     recalled: Option<recall::Recalled>,
     options: Options,
     pub(crate) limits: Limits,
+    incumbent: Option<Box<Incumbent>>,
 }
 
 impl Solver {

@@ -50,6 +50,53 @@ impl<M, C> Optimum<M, C> {
     }
 }
 
+/// The best that an optimisation had found when a limit stopped it; see [`Solver::incumbent`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Incumbent {
+    /// The value of the objective in the model.
+    pub value: Rational,
+    /// The best solution so far.
+    pub model: Model,
+    /// A value than which no solution is better, if one has been proved.
+    pub bound: Option<Rational>,
+}
+
+/// Keeps the incumbent of a running optimisation, and tells the budget of it.
+struct Record {
+    objective: Expr,
+    /// `1` if more is better, else `−1`.
+    sign: Rational,
+    incumbent: Option<Incumbent>,
+}
+
+impl Record {
+    fn offer(&mut self, model: &Model, budget: &mut Budget) {
+        let value = model.evaluate(&self.objective).expect("the objective has been validated");
+        if self
+            .incumbent
+            .as_ref()
+            .is_none_or(|it| ((&value - &it.value) * &self.sign).is_positive())
+        {
+            let bound = self.incumbent.take().and_then(|it| it.bound);
+            self.incumbent = Some(Incumbent { value, model: model.clone(), bound });
+            self.report(budget);
+        }
+    }
+
+    /// Takes note that the objective times its sign never exceeds `ceiling`.
+    fn limit(&mut self, ceiling: &Rational, budget: &mut Budget) {
+        self.incumbent.iter_mut().for_each(|it| it.bound = Some(ceiling * &self.sign));
+        self.report(budget);
+    }
+
+    fn report(&self, budget: &mut Budget) {
+        if let Some(Incumbent { value, bound, .. }) = &self.incumbent {
+            budget.note_objective(Some(value.to_f64()), bound.as_ref().map(Rational::to_f64));
+        }
+    }
+}
+
 impl Solver {
     /// The greatest value of `objective`, over reals, integers or both.
     ///
@@ -66,14 +113,33 @@ impl Solver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn maximize(&mut self, objective: impl Into<Expr>) -> Result<Optimum, Error> {
-        let objective = objective.into();
-        self.variables.validate(&objective)?;
-        Ok(self.supremum(&objective, &mut self.limits.start())?)
+        self.optimize(objective.into(), Side::Upper)
     }
 
     /// The least value of `objective`, over reals, integers or both.
     pub fn minimize(&mut self, objective: impl Into<Expr>) -> Result<Optimum, Error> {
-        Ok(self.maximize(-objective.into())?.negated())
+        self.optimize(objective.into(), Side::Lower)
+    }
+
+    /// If a limit has stopped the last [`maximize`](Self::maximize) or [`minimize`](Self::minimize)
+    /// after it had found a solution: how far it got, under the constraints then in force.
+    ///
+    /// ```
+    /// use farkas::{Error, Limits, Solver};
+    ///
+    /// let mut solver = Solver::new();
+    /// let (m, n) = (solver.int("m"), solver.int("n"));
+    /// solver.assert((31 * m + 47 * n).le(1000))?;
+    /// solver.assert(m.ge(0))?;
+    /// solver.assert(n.ge(0))?;
+    /// solver.set_limits(Limits::new().steps(500));
+    /// assert!(matches!(solver.maximize(30 * m + 46 * n), Err(Error::Stopped(_))));
+    /// let best = solver.incumbent().unwrap();
+    /// assert!(best.value <= 976 && best.bound.as_ref().is_some_and(|bound| *bound >= 976));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn incumbent(&self) -> Option<&Incumbent> {
+        self.incumbent.as_deref()
     }
 
     pub(crate) fn supremum(
@@ -81,47 +147,84 @@ impl Solver {
         objective: &Expr,
         budget: &mut Budget,
     ) -> Result<Optimum, Stop> {
+        self.extremum(objective.clone(), Side::Upper, budget)
+    }
+
+    fn optimize(&mut self, objective: Expr, side: Side) -> Result<Optimum, Error> {
+        self.variables.validate(&objective)?;
+        Ok(self.extremum(objective, side, &mut self.limits.start())?)
+    }
+
+    /// The extreme value of `objective` towards `side`. A stop leaves the incumbent.
+    pub(crate) fn extremum(
+        &mut self,
+        objective: Expr,
+        side: Side,
+        budget: &mut Budget,
+    ) -> Result<Optimum, Stop> {
+        // With its column the objective keeps its place in the basis, and the proof of its bound.
+        let lease = self.relaxation.acquire(&Normal::new(&objective, Relation::Eq).form);
+        let mut record = Record { objective, sign: side.sign(), incumbent: None };
+        let optimum = self.improve(&mut record, budget);
+        self.relaxation.give_back(lease);
+        self.incumbent = record.incumbent.filter(|_| optimum.is_err()).map(Box::new);
+        optimum.map(|it| if side == Side::Upper { it } else { it.negated() })
+    }
+
+    /// The supremum of the objective times its sign.
+    fn improve(&mut self, record: &mut Record, budget: &mut Budget) -> Result<Optimum, Stop> {
         if let Some(refuted) = self.solve(true, budget)? {
             return Ok(Optimum::Unsat(self.core(refuted)));
         }
-        let mut model = self.model();
+        let (objective, mut model) = (&(&record.objective * &record.sign), self.model());
+        record.offer(&model, budget);
+        let relaxed = self.climb(objective, budget);
+        let is_solved = self.relaxation.is_solved();
+        if is_solved {
+            model = self.model();
+            record.offer(&model, budget);
+        }
         // With rational data, a ray of the relaxation can be followed from any solution.
-        let Some(relaxed) = self.climb(objective, budget)? else {
-            return Ok(Optimum::Unbounded {});
-        };
-        let (mut ceiling, mut bisect) = (relaxed.real, false);
-        loop {
-            let best;
+        let Some(relaxed) = relaxed? else { return Ok(Optimum::Unbounded {}) };
+        let (mut ceiling, mut bisect) = (relaxed.real.clone(), false);
+        record.limit(&ceiling, budget);
+        // An optimum of the relaxation that is a solution leaves no cell to search.
+        let mut best = relaxed;
+        if !is_solved {
             (best, model) = self.best_in_cell(objective, &model, budget)?;
+        }
+        loop {
+            record.offer(&model, budget);
             let attained = best.delta.is_zero();
-            model = loop {
-                bisect = !bisect && best.real < ceiling;
-                let target = if bisect {
-                    (&best.real + &ceiling) * Rational::HALF
-                } else {
-                    best.real.clone()
-                };
-                let better =
-                    if attained && !bisect { objective.gt(&target) } else { objective.ge(&target) };
-                let answer = self.scoped(|solver| {
-                    solver.suppose(better);
-                    Ok(solver.solve(!bisect, budget)?.ok_or_else(|| solver.model()))
-                })?;
-                match answer {
-                    Err(better) => break better,
-                    Ok(_) if bisect => ceiling = target,
-                    Ok(refuted) if attained => {
-                        return Ok(Optimum::Attained {
-                            value: target,
-                            model,
-                            core: self.core(refuted),
-                        });
-                    }
-                    Ok(refuted) => {
-                        return Ok(Optimum::Approached { value: target, core: self.core(refuted) });
-                    }
+            bisect = !bisect && best.real < ceiling;
+            let target =
+                if bisect { (&best.real + &ceiling) * Rational::HALF } else { best.real.clone() };
+            let better =
+                if attained && !bisect { objective.gt(&target) } else { objective.ge(&target) };
+            let answer = self.scoped(|solver| {
+                solver.suppose(better);
+                Ok(solver.solve(!bisect, budget)?.ok_or_else(|| solver.model()))
+            })?;
+            match answer {
+                Err(better) => {
+                    record.offer(&better, budget);
+                    (best, model) = self.best_in_cell(objective, &better, budget)?;
                 }
-            };
+                Ok(_) if bisect => {
+                    ceiling = target;
+                    record.limit(&ceiling, budget);
+                }
+                Ok(refuted) if attained => {
+                    return Ok(Optimum::Attained {
+                        value: target,
+                        model,
+                        core: self.core(refuted),
+                    });
+                }
+                Ok(refuted) => {
+                    return Ok(Optimum::Approached { value: target, core: self.core(refuted) });
+                }
+            }
         }
     }
 

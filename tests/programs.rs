@@ -1,0 +1,112 @@
+//! Programs that are too large for a tableau. Work is counted in steps, which repeat exactly.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use farkas::{Constraint, Error, Expr, Limits, Optimum, Outcome, Rational, Solver, Var};
+
+/// A seeded stream of numbers below a bound.
+fn numbers(mut state: u64) -> impl FnMut(usize) -> i64 {
+    move |bound| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        ((state >> 33) % bound as u64) as i64
+    }
+}
+
+fn solver_of(constraints: &[Constraint], mut solver: Solver, steps: usize) -> Solver {
+    constraints.iter().for_each(|it| _ = solver.assert(it.clone()).unwrap());
+    solver.set_limits(Limits::new().steps(steps as u64));
+    solver
+}
+
+/// Maximises, and judges the answer by its model and its certificate.
+fn proven_maximum(solver: &mut Solver, constraints: &[Constraint], objective: &Expr) -> Rational {
+    let Ok(Optimum::Attained { value, model, core, .. }) = solver.maximize(objective) else {
+        panic!("there is a maximum within the steps");
+    };
+    assert!(constraints.iter().all(|it| model.satisfies(it)));
+    assert_eq!(model.evaluate(objective).as_ref(), Some(&value));
+    let better = objective.gt(&value);
+    core.certificate().refutes(constraints.iter().chain([&better])).unwrap();
+    value
+}
+
+#[test]
+fn a_chain_of_free_variables_takes_steps_in_proportion() {
+    for length in [500, 2000] {
+        let mut solver = Solver::new();
+        let x: Vec<Var> = (0..length).map(|_| solver.real("")).collect();
+        let mut chain: Vec<_> = x.windows(2).map(|it| (it[0] + 1).le(it[1])).collect();
+        chain.push(x[0].gt(0));
+        let mut solver = solver_of(&chain, solver, 200_000 + 500 * length);
+        let Outcome::Sat(model) = solver.check() else { panic!("the chain has a model") };
+        assert!(chain.iter().all(|it| model.satisfies(it)));
+
+        chain.push(x[length - 1].le(length - 1));
+        solver.assert(chain[length].clone()).unwrap();
+        let Outcome::Unsat(core) = solver.check() else { panic!("the chain is too long") };
+        core.certificate().refutes(&chain).unwrap();
+    }
+}
+
+#[test]
+fn a_band_is_maximised_with_proof() {
+    let (mut solver, mut below) = (Solver::new(), numbers(1));
+    let x: Vec<Var> = (0..1000).map(|_| solver.real("")).collect();
+    let mut band: Vec<_> = x.iter().map(|it| it.ge(0)).collect();
+    for window in x.windows(4) {
+        band.push(window.iter().map(|&it| it * (1 + below(9))).sum::<Expr>().le(50 + below(50)));
+    }
+    let objective = x.iter().map(|&it| it * (1 + below(9))).sum();
+    proven_maximum(&mut solver_of(&band, solver, 30_000_000), &band, &objective);
+}
+
+#[test]
+fn the_flow_through_a_grid_is_maximised_with_proof() {
+    const SIDE: usize = 25;
+    let (mut solver, mut below) = (Solver::new(), numbers(2));
+    let (mut balances, mut network) = (vec![Expr::default(); SIDE * SIDE], Vec::new());
+    for from in 0..SIDE * SIDE {
+        let right = (from % SIDE + 1 < SIDE).then_some(from + 1);
+        for to in right.into_iter().chain((from + SIDE < SIDE * SIDE).then_some(from + SIDE)) {
+            let flow = solver.real("");
+            network.extend([flow.ge(0), flow.le(1 + below(20))]);
+            (balances[from], balances[to]) = (&balances[from] - flow, &balances[to] + flow);
+        }
+    }
+    network.extend(balances[SIDE..SIDE * (SIDE - 1)].iter().map(|it| it.eq(0)));
+    let arrived = balances.drain(SIDE * (SIDE - 1)..).sum();
+    let flow = proven_maximum(&mut solver_of(&network, solver, 10_000_000), &network, &arrived);
+    assert!(flow.is_integer() && flow > 0);
+}
+
+#[test]
+fn a_stopped_optimisation_has_a_solution_and_a_bound_around_the_optimum() {
+    let (mut solver, mut below) = (Solver::new(), numbers(3));
+    let x: Vec<Var> = (0..12).map(|_| solver.int("")).collect();
+    let mut sum = || x.iter().map(|&it| it * (20 + below(30))).sum::<Expr>();
+    let mut knapsack = vec![sum().le(333), sum().le(333)];
+    knapsack.extend(x.iter().flat_map(|it| [it.ge(0), it.le(2)]));
+    let (gain, solver) = (sum(), solver_of(&knapsack, solver, usize::MAX));
+    let least = -proven_maximum(&mut solver.clone(), &knapsack, &gain);
+
+    let (reports, mut bounded) = (Arc::new(Mutex::new(Vec::new())), 0);
+    for steps in (1..).map(|it| 50 * it * it) {
+        let (mut solver, reports) = (solver.clone(), reports.clone());
+        let report = move |it: farkas::Progress| reports.lock().unwrap().push((it.bound, it.best));
+        solver.set_limits(Limits::new().steps(steps).progress(Duration::ZERO, report));
+        if !matches!(solver.minimize(-&gain), Err(Error::Stopped(_))) {
+            assert_eq!(solver.incumbent(), None);
+            break;
+        }
+        let Some(best) = solver.incumbent() else { continue };
+        assert!(knapsack.iter().all(|it| best.model.satisfies(it)));
+        assert_eq!(best.model.evaluate(&-&gain).as_ref(), Some(&best.value));
+        assert!(best.value >= least && best.bound.as_ref().is_none_or(|it| *it <= least));
+        bounded += usize::from(best.bound.is_some());
+    }
+    let reports = reports.lock().unwrap();
+    let both: Vec<_> = reports.iter().filter_map(|it| it.0.zip(it.1)).collect();
+    assert!(bounded > 3 && !both.is_empty());
+    assert!(both.iter().all(|(bound, best)| (*bound..=*best).contains(&least.to_f64())));
+}
