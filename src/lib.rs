@@ -53,8 +53,8 @@ pub use integer::SearchOrder;
 pub use linear::{Constraint, Expr, Model, Relation, Show, Var};
 pub use number::Rational;
 pub use solver::{
-    Checkpoint, Core, DerivedBound, Engine, Entailment, Handle, Incumbent, Irredundant, Optimum,
-    Options, Outcome, Ranking, Solver, Tightening,
+    Checkpoint, Core, DerivedBound, Engine, Entailment, Extremum, Handle, Incumbent, Irredundant,
+    Optimum, Options, Outcome, Ranking, Solver, Tightening,
 };
 pub use statistics::Statistics;
 pub use verdict::Verdict;

@@ -1,6 +1,7 @@
 //! Conjunctions of linear constraints, for direct callers.
 
 mod check;
+mod extremum;
 mod optimum;
 mod options;
 mod outcome;
@@ -12,6 +13,7 @@ mod tighten;
 
 use std::fmt;
 
+pub use extremum::Extremum;
 pub use optimum::{Incumbent, Optimum};
 pub use options::{Engine, Options};
 pub use outcome::{Core, Outcome};

@@ -14,16 +14,16 @@ use crate::simplex::Side;
 
 /// The extreme value of an expression under the constraints in force.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Optimum<M = Model, C = Core> {
+pub enum Optimum {
     /// A solution has this value, and none a better one.
     #[non_exhaustive]
     Attained {
         /// The optimum.
         value: Rational,
         /// A solution with that value.
-        model: M,
+        model: Model,
         /// The refutation of a better value.
-        core: C,
+        core: Core,
     },
     /// Solutions come arbitrarily close to this value, but none reaches it.
     #[non_exhaustive]
@@ -31,18 +31,18 @@ pub enum Optimum<M = Model, C = Core> {
         /// The supremum or infimum.
         value: Rational,
         /// The refutation of this value and better ones.
-        core: C,
+        core: Core,
     },
     /// There are solutions better than any number.
     #[non_exhaustive]
     Unbounded {},
     /// There is no solution.
-    Unsat(C),
+    Unsat(Core),
 }
 
-impl<M, C> Optimum<M, C> {
+impl Optimum {
     /// The minimum of an expression, from the maximum of its negation.
-    pub(crate) fn negated(mut self) -> Optimum<M, C> {
+    fn negated(mut self) -> Optimum {
         if let Optimum::Attained { value, .. } | Optimum::Approached { value, .. } = &mut self {
             *value = -&*value;
         }

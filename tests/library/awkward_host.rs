@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use farkas::certificate::{Certificate, Fact, Part, Step};
 use farkas::host::LocalSearch;
 use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Form, Lit, Theory};
-use farkas::{Budget, Constraint, Error, Expr, Optimum, Rational, Relation, Var};
+use farkas::{Budget, Constraint, Error, Expr, Extremum, Rational, Relation, Var};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -231,9 +231,9 @@ impl Awkward {
         let objective = self.random.row(self.vars.len(), &RELATIONS).expr(&self.vars);
         let optimum = self.theory.theory_mut().minimize(&objective, &mut Budget::unlimited());
         let (better, core) = match optimum.unwrap() {
-            Optimum::Attained { value, core, .. } => (objective.lt(value), core),
-            Optimum::Approached { value, core, .. } => (objective.le(value), core),
-            other => return assert!(matches!(other, Optimum::Unbounded { .. })),
+            Extremum::Attained { value, core, .. } => (objective.lt(value), core),
+            Extremum::Approached { value, core, .. } => (objective.le(value), core),
+            other => return assert!(matches!(other, Extremum::Unbounded { .. })),
         };
         assert!(core.iter().all(|&lit| self.is_true(lit)));
         self.assert_contradictory([self.meanings(&core), vec![better]].concat());

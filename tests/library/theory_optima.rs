@@ -2,7 +2,7 @@
 
 use farkas::host::Cdcl;
 use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Lit, Theory};
-use farkas::{Budget, Constraint, Error, Limits, Optimum, Rational, Relation, Stop, Verdict};
+use farkas::{Budget, Constraint, Error, Extremum, Limits, Rational, Relation, Stop, Verdict};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -56,13 +56,13 @@ fn optima_agree_with_brute_force_and_leave_a_model() {
             let optimum = theory.maximize(&expr, budget).unwrap();
             let last = model_of(&theory);
             kinds[match &optimum {
-                Optimum::Attained { value, model, core, .. } => {
+                Extremum::Attained { value, model, core, .. } => {
                     assert_eq!((model, model.evaluate(&expr).as_ref()), (&last, Some(value)));
                     assert!(!reaches(&rows, Relation::Gt, value), "{seed}");
                     assert_refutes(&theory, core, expr.gt(value));
                     0
                 }
-                Optimum::Approached { value, core, .. } => {
+                Extremum::Approached { value, core, .. } => {
                     let near = value - Rational::new(1, 10_000).unwrap();
                     assert!(!reaches(&rows, Relation::Ge, value), "{seed}");
                     assert!(reaches(&rows, Relation::Gt, &near), "{seed}");
@@ -70,7 +70,7 @@ fn optima_agree_with_brute_force_and_leave_a_model() {
                     1
                 }
                 _ => {
-                    assert!(matches!(optimum, Optimum::Unbounded { .. }), "{seed}");
+                    assert!(matches!(optimum, Extremum::Unbounded { .. }), "{seed}");
                     assert!(reaches(&rows, Relation::Ge, &1_000_000.into()), "{seed}");
                     2
                 }
@@ -95,7 +95,7 @@ fn an_optimum_needs_a_model_and_honours_bounds_by_value() {
     assert_eq!(theory.check(Effort::Final, &mut Notes::default(), budget), Ok(Finding::Consistent));
     let foreign = Arithmetic::new().real("y");
     assert_eq!(theory.minimize(foreign, budget), Err(Error::ForeignVariable));
-    let Ok(Optimum::Approached { value, core, .. }) = theory.minimize(3 * x + 1, budget) else {
+    let Ok(Extremum::Approached { value, core, .. }) = theory.minimize(3 * x + 1, budget) else {
         panic!()
     };
     assert_eq!((value, core), (7.into(), vec![token]));

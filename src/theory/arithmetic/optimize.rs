@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::linear::{Expr, Model, Normal, Relation};
 use crate::number::DeltaRational;
 use crate::simplex::{Column, Reason, Side};
-use crate::solver::{Core, Optimum, Solver};
+use crate::solver::{Core, Extremum, Optimum, Solver};
 use crate::theory::Lit;
 
 /// The reason of the bound that asks for more than the optimum. No literal has this code.
@@ -33,7 +33,7 @@ impl Arithmetic {
     /// and literals of registered atoms, over reals, integers or both. Splits do not confine it.
     ///
     /// The `core` is those of the literals that rule out a better value, so a host that wants one can
-    /// learn the clause of their negations. The answer is never [`Optimum::Unsat`]. Afterwards
+    /// learn the clause of their negations. The answer is never [`Extremum::Unsat`]. Afterwards
     /// [`model`](Self::model) is optimal if the value is attained; in any other case, a stop
     /// included, it is still a model.
     ///
@@ -42,22 +42,22 @@ impl Arithmetic {
     /// ```
     /// use farkas::host::Cdcl;
     /// use farkas::theory::Arithmetic;
-    /// use farkas::{Budget, Optimum};
+    /// use farkas::{Budget, Extremum};
     ///
     /// let (mut host, mut theory) = (Cdcl::new(), Arithmetic::new());
     /// let (n, small, budget) = (theory.int("n"), host.new_var(), &mut Budget::unlimited());
     /// theory.register(small, (2 * n).le(7))?;
     /// host.solve(&mut theory, &[small.lit(true)], budget);
-    /// let Optimum::Attained { value, core, .. } = theory.maximize(n, budget)? else { panic!() };
+    /// let Extremum::Attained { value, core, .. } = theory.maximize(n, budget)? else { panic!() };
     /// assert_eq!((value, core), (3.into(), vec![small.lit(true)]));
-    /// assert!(matches!(theory.minimize(n, budget)?, Optimum::Unbounded { .. }));
+    /// assert!(matches!(theory.minimize(n, budget)?, Extremum::Unbounded { .. }));
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn maximize(
         &mut self,
         objective: impl Into<Expr>,
         budget: &mut Budget,
-    ) -> Result<Optimum<Model, Vec<Lit>>, Error> {
+    ) -> Result<Extremum<Model, Vec<Lit>>, Error> {
         let objective = objective.into();
         self.variables.validate(&objective)?;
         let start = self.model().ok_or(Error::Unsupported(
@@ -69,7 +69,8 @@ impl Arithmetic {
             return Ok(optimum);
         }
         let optimum = in_place.and_then(|_| self.maximize_apart(&objective, budget));
-        let model = if let Ok(Optimum::Attained { model, .. }) = &optimum { model } else { &start };
+        let model =
+            if let Ok(Extremum::Attained { model, .. }) = &optimum { model } else { &start };
         self.adopt(model.iter().map(|(var, value)| (var, value.clone())).collect());
         Ok(optimum?)
     }
@@ -79,8 +80,13 @@ impl Arithmetic {
         &mut self,
         objective: impl Into<Expr>,
         budget: &mut Budget,
-    ) -> Result<Optimum<Model, Vec<Lit>>, Error> {
-        Ok(self.maximize(-objective.into(), budget)?.negated())
+    ) -> Result<Extremum<Model, Vec<Lit>>, Error> {
+        let mut optimum = self.maximize(-objective.into(), budget)?;
+        if let Extremum::Attained { value, .. } | Extremum::Approached { value, .. } = &mut optimum
+        {
+            *value = -&*value;
+        }
+        Ok(optimum)
     }
 
     /// Unless this has an answer, it leaves the simplex at values that may be no solution.
@@ -88,7 +94,7 @@ impl Arithmetic {
         &mut self,
         objective: &Expr,
         budget: &mut Budget,
-    ) -> Result<Option<Optimum<Model, Vec<Lit>>>, Stop> {
+    ) -> Result<Option<Extremum<Model, Vec<Lit>>>, Stop> {
         // Values that stand in for the simplex's may violate a split.
         if self.solution.as_ref().is_none_or(|chosen| !chosen.is_empty()) {
             return Ok(None);
@@ -101,10 +107,10 @@ impl Arithmetic {
         let value = |peak: &DeltaRational| (&peak.real - &normal.threshold) * &normal.scale;
         Ok(match peak? {
             Peak::At(peak, core) if peak.delta.is_zero() => {
-                self.model().map(|model| Optimum::Attained { value: value(&peak), model, core })
+                self.model().map(|model| Extremum::Attained { value: value(&peak), model, core })
             }
-            Peak::At(peak, core) => Some(Optimum::Approached { value: value(&peak), core }),
-            Peak::Endless => Some(Optimum::Unbounded {}),
+            Peak::At(peak, core) => Some(Extremum::Approached { value: value(&peak), core }),
+            Peak::Endless => Some(Extremum::Unbounded {}),
             Peak::Inconclusive => None,
         })
     }
@@ -138,7 +144,7 @@ impl Arithmetic {
         &self,
         objective: &Expr,
         budget: &mut Budget,
-    ) -> Result<Optimum<Model, Vec<Lit>>, Stop> {
+    ) -> Result<Extremum<Model, Vec<Lit>>, Stop> {
         let (mut solver, mut lits) = (Solver::new(), BTreeMap::new());
         solver.variables = self.variables.clone();
         for &lit in self.asserted.iter().filter(|&&lit| !self.is_split(lit)) {
@@ -149,13 +155,13 @@ impl Arithmetic {
         let blamed = |core: Core| core.handles().iter().map(|handle| lits[handle]).collect();
         Ok(match solver.supremum(objective, budget)? {
             Optimum::Attained { value, model, core } => {
-                Optimum::Attained { value, model, core: blamed(core) }
+                Extremum::Attained { value, model, core: blamed(core) }
             }
             Optimum::Approached { value, core } => {
-                Optimum::Approached { value, core: blamed(core) }
+                Extremum::Approached { value, core: blamed(core) }
             }
-            Optimum::Unbounded {} => Optimum::Unbounded {},
-            Optimum::Unsat(core) => Optimum::Unsat(blamed(core)),
+            Optimum::Unbounded {} => Extremum::Unbounded {},
+            Optimum::Unsat(core) => Extremum::Unsat(blamed(core)),
         })
     }
 
