@@ -25,29 +25,33 @@ pub(crate) fn eliminate(
 ) -> Result<Term, Error> {
     let mut parts = Vec::new();
     for part in independent_parts(terms, formula, &is_doomed, budget)? {
-        parts.push(cover(terms, part, &is_doomed, |_, cube, _| Ok(cube), budget)?);
+        parts.push(cover(terms, part, &is_doomed, &[], |_, cube, _| Ok(cube), budget)?);
     }
     while reduce(terms, &mut parts, budget)? {}
     let parts: Vec<Term> = parts.iter().map(|cubes| disjunction(terms, cubes)).collect();
     Ok(terms.all(parts))
 }
 
-/// Cubes without the doomed constants whose disjunction follows from `formula`. Each is a projection
-/// of it, of which `weaken` may leave literals out.
+/// Cubes without the doomed constants whose disjunction follows from `formula`. Each has a literal of
+/// each of the `atoms` and then a projection, and `weaken` may leave some out.
 pub(super) fn cover(
     terms: &mut Terms,
     formula: Term,
     is_doomed: impl Fn(Term) -> bool,
+    atoms: &[Term],
     mut weaken: impl FnMut(&mut Terms, Cube, &mut Budget) -> Result<Cube, Stop>,
     budget: &mut Budget,
 ) -> Result<Vec<Cube>, Error> {
     let projector = Projector::new(terms, formula, is_doomed, budget)?;
     let (mut solver, mut cubes) = (Aside::default(), Vec::new());
+    let wanted = [&projector.subterms, atoms].concat();
     solver.assert(formula);
     while solver.refute(terms, &[], budget)?.is_none() {
-        let model = solver.model(terms, &projector.subterms, budget)?;
-        let projection = projector.project(terms, &model, budget)?;
-        let cube = weaken(terms, projection, budget)?;
+        let model = solver.model(terms, &wanted, budget)?;
+        let mut literals: Cube =
+            atoms.iter().map(|it| terms.signed(*it, model.values[it].is_true())).collect();
+        literals.extend(projector.project(terms, &model, budget)?);
+        let cube = weaken(terms, literals, budget)?;
         let covered = terms.all(cube.iter().copied());
         solver.assert(terms.not(covered));
         cubes.push(cube);

@@ -5,6 +5,9 @@
 //! before the cut is its literals that also occur after it. That of a lemma comes from its
 //! certificate; where this splits on a term that mixes both sides, from projection, which always
 //! works. Resolution on a literal that occurs only before the cut joins two by "or", else by "and".
+//!
+//! Such interpolants are as large as the refutation. Large ones are then made again, as cubes on
+//! their atoms.
 
 use hashbrown::{HashMap, HashSet};
 
@@ -15,12 +18,43 @@ use crate::certificate::{Interpolant, Part};
 use crate::error::Error;
 use crate::host::{Inference, Rule};
 use crate::refutation::Refutation;
-use crate::term::{Op, Term, Terms};
+use crate::term::{Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
+
+/// The most terms in a sequence that is left as the refutation gives it.
+const LARGEST_UNCOMPACTED: usize = 2_000;
+/// The steps for making a larger one compact: so many, and so many times what it took to find.
+const COMPACTING_STEPS: u64 = 1 << 24;
+const COMPACTING_SHARE: u64 = 2;
 
 /// One interpolant for each cut between neighbouring groups. Each follows from the previous one and
 /// the group before its cut.
 pub(crate) fn interpolants(
+    terms: &mut Terms,
+    groups: &[Term],
+    budget: &mut Budget,
+) -> Result<Vec<Term>, Error> {
+    let start = budget.spent();
+    let sequence = from_refutation(terms, groups, budget)?;
+    let size = terms.reachable(&sequence, budget)?.len();
+    if size > LARGEST_UNCOMPACTED {
+        let allowance = COMPACTING_STEPS + COMPACTING_SHARE * (budget.spent() - start);
+        let compact = budget.attempt(allowance, |budget| {
+            match by_projection(terms, groups, Some(&sequence), budget) {
+                Err(Error::Stopped(stop)) => Err(stop),
+                result => Ok(result.ok()),
+            }
+        })?;
+        if let Some(compact) = compact.flatten()
+            && terms.reachable(&compact, budget)?.len() < size
+        {
+            return Ok(compact);
+        }
+    }
+    Ok(sequence)
+}
+
+fn from_refutation(
     terms: &mut Terms,
     groups: &[Term],
     budget: &mut Budget,
@@ -107,7 +141,7 @@ fn of_lemma(
     let mut groups = vec![Vec::new(); count];
     used.iter().for_each(|lit| groups[group(lit)].push(refutation.meaning(terms, !*lit)));
     let groups: Vec<Term> = groups.into_iter().map(|it| terms.all(it)).collect();
-    by_projection(terms, &groups, budget)
+    by_projection(terms, &groups, None, budget)
 }
 
 fn as_term(terms: &mut Terms, refutation: &Refutation, interpolant: &Interpolant) -> Term {
@@ -122,11 +156,13 @@ fn as_term(terms: &mut Terms, refutation: &Refutation, interpolant: &Interpolant
     parts.pop().expect("an interpolant has a part")
 }
 
-/// At each cut: projections of what is known before it, each without the literals that are not
-/// needed to contradict the rest.
+/// At each cut: cubes that cover what is known before it, each cut down to the literals that
+/// contradict the rest. They are projections, or if possible on the atoms of interpolants that are
+/// `known`, which say more in fewer cubes.
 fn by_projection(
     terms: &mut Terms,
     groups: &[Term],
+    known: Option<&[Term]>,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
     let (spans, mut sequence) = (spans(terms, groups, budget)?, Vec::new());
@@ -134,15 +170,26 @@ fn by_projection(
         let before = terms.all(sequence.last().copied().into_iter().chain([groups[cut - 1]]));
         let mut after = Aside::default();
         groups[cut..].iter().for_each(|&group| after.assert(group));
+        let mut atoms = terms.reachable(known.map_or(&[], |it| &it[cut - 1..cut]), budget)?;
+        let is_boolean = |term: &Term| terms.sort(*term) == Type::Bool;
+        atoms.retain(|it| is_boolean(it) && !terms.arguments(*it).iter().any(is_boolean));
         let weaken = |terms: &mut Terms, cube: Vec<Term>, budget: &mut Budget| {
-            let needed = after.minimal_core(terms, &[], &cube, budget)?;
+            let needed = match known {
+                None => after.minimal_core(terms, &[], &cube, budget)?,
+                // Minimal cores of so many literals would take several times as long.
+                Some(_) => match after.refute(terms, &cube[..atoms.len()], budget)? {
+                    None => after.refute(terms, &cube, budget)?,
+                    core => core,
+                },
+            };
             Ok(needed
                 .expect("the groups contradict each other")
                 .iter()
                 .map(|&it| cube[it])
                 .collect())
         };
-        let cubes = cover(terms, before, |constant| spans[&constant].1 < cut, weaken, budget)?;
+        let cubes =
+            cover(terms, before, |constant| spans[&constant].1 < cut, &atoms, weaken, budget)?;
         sequence.push(disjunction(terms, &cubes));
     }
     Ok(sequence)

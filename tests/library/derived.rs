@@ -221,3 +221,37 @@ fn a_script_gets_interpolants_and_eliminations() {
         "false\n"
     );
 }
+
+#[test]
+fn the_interpolants_of_a_long_refutation_are_compact() {
+    // Each step moves a token between counters, so their sum stays 3.
+    let state = |time: usize| ["a", "b", "c", "d"].map(|name| format!("{name}{time}"));
+    let mut script = String::new();
+    for time in 0..=7 {
+        let now = state(time);
+        script.extend(now.iter().map(|it| format!("(declare-const {it} Int)")));
+        let claim =
+            time.checked_sub(1).map(state).map_or("(and (= a0 3) (= b0 c0 d0 0))".into(), |then| {
+                let step = |(from, to): (usize, usize)| {
+                    let change = |it| {
+                        format!(
+                            "(= {} (+ {} {}))",
+                            now[it],
+                            then[it],
+                            i64::from(it == to) - i64::from(it == from)
+                        )
+                    };
+                    format!("(and (> {} 0) {})", then[from], (0..4).map(change).collect::<String>())
+                };
+                format!(
+                    "(or {})",
+                    [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (1, 3), (2, 0)].map(step).concat()
+                )
+            });
+        script += &format!("(assert (! {claim} :named g{time}))");
+    }
+    let reply = run(&format!(
+        "{script}(assert (! (> (+ a7 d7) 3) :named bad))(get-interpolants g0 g1 g2 g3 g4 g5 g6 g7 bad)"
+    ));
+    assert!(!reply.contains("error") && reply.len() < 30_000, "{} bytes", reply.len());
+}
