@@ -159,6 +159,7 @@ impl Limits {
             steps,
             clock,
             reported: Progress::default(),
+            ignores_objective: false,
             limits: self.clone(),
         }
     }
@@ -195,6 +196,7 @@ pub struct Budget {
     clock: Option<Instant>,
     /// The last report, with what has been noted of the objective since.
     reported: Progress,
+    ignores_objective: bool,
     limits: Limits,
 }
 
@@ -232,7 +234,17 @@ impl Budget {
 
     /// Takes note, for the reports of progress, of where an optimisation stands.
     pub(crate) fn note_objective(&mut self, best: Option<f64>, bound: Option<f64>) {
-        (self.reported.best, self.reported.bound) = (best, bound);
+        if !self.ignores_objective {
+            (self.reported.best, self.reported.bound) = (best, bound);
+        }
+    }
+
+    /// Runs `work`, whose objective is not that of the call: reports go on with the call's own.
+    pub(crate) fn silently<T>(&mut self, work: impl FnOnce(&mut Budget) -> T) -> T {
+        let outer = std::mem::replace(&mut self.ignores_objective, true);
+        let result = work(self);
+        self.ignores_objective = outer;
+        result
     }
 
     #[cold]

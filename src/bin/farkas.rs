@@ -68,12 +68,7 @@ fn parse_arguments() -> Result<Request, lexopt::Error> {
             Long("host") => runner = runner.host(parser.value()?.parse_with(parse_host)?),
             Long("engine") => runner = runner.engine(parser.value()?.parse_with(parse_engine)?),
             Long("stats") => stats = true,
-            Long("verbose") => {
-                let report = |Progress { elapsed, steps, .. }| {
-                    note(format_args!("; checking: {:.1} s, {steps} steps", elapsed.as_secs_f64()))
-                };
-                limits = limits.progress(Duration::from_secs(1), report);
-            }
+            Long("verbose") => limits = limits.progress(Duration::from_secs(1), report),
             Long("tlimit-per") => limits = per_check(limits, parser.value()?.parse()?),
             Long("lang") => parser.value()?.parse_with(parse_language)?,
             Short('q') | Long("quiet" | "incremental" | "produce-models" | "no-interactive") => {}
@@ -173,6 +168,12 @@ fn parse_engine(name: &str) -> Result<Engine, &'static str> {
         "propagation" => Ok(Engine::Propagation),
         _ => Err("expected simplex or propagation"),
     }
+}
+
+fn report(Progress { elapsed, steps, best, bound, .. }: Progress) {
+    let [best, bound] = [("best", best), ("bound", bound)]
+        .map(|(name, value)| value.map(|it| format!(", {name} {it}")).unwrap_or_default());
+    note(format_args!("; checking: {:.1} s, {steps} steps{best}{bound}", elapsed.as_secs_f64()));
 }
 
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.

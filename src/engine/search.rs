@@ -41,6 +41,19 @@ impl Search {
         self.backend.try_briefly(&mut self.plugin, assumptions, budget)
     }
 
+    /// Begins a check and ends it, without local search.
+    pub fn solve_plainly(
+        &mut self,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let Backend::Builtin(host) = &mut self.backend else {
+            return self.solve(assumptions, budget);
+        };
+        host.begin(assumptions);
+        host.search(&mut self.plugin, budget)
+    }
+
     /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
     pub fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Result<bool, Stop> {
         match self.backend.solve(&mut self.plugin, assumptions, budget) {

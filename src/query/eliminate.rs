@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::aside::Aside;
-use super::implicant::Projector;
+use super::project::Projector;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::term::{Term, Terms};
@@ -80,7 +80,7 @@ fn independent_parts(
         }
         term
     };
-    let conjuncts = terms.conjuncts(formula);
+    let conjuncts = Vec::from_iter(terms.conjuncts(&[formula]).into_iter().map(|it| it.1));
     for term in terms.reachable(&conjuncts, budget)? {
         if terms.is_constant(term) && is_doomed(term) {
             parents.insert(term, term);

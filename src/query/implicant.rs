@@ -1,102 +1,92 @@
-//! Model-based projection of a formula: first to an *implicant*, the literals by which the model
-//! satisfies it, and then of that conjunction.
+//! The *implicant* of formulas in a model: the literals by which the model satisfies them.
 
 use hashbrown::{HashMap, HashSet};
 
 use crate::budget::{Budget, Stop};
-use crate::error::Error;
-use crate::linear::{Expr, Relation, Sort, Var};
+use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
-use crate::projection::{Projection, Shadow};
+use crate::stamp::Stamp;
 use crate::term::{Interpretation, Node, Op, Term, Terms, Type};
 
 /// The widest `distinct` that is kept as a disequality for each pair, and not as the model's order.
 const WIDEST_PAIRWISE: usize = 32;
 
-/// A formula with the constants that are to be eliminated from it.
-pub(crate) struct Projector {
-    formula: Term,
-    /// All of them; a model must have their values.
-    pub subterms: Vec<Term>,
-    /// The subterms that mention such a constant.
-    doomed: HashSet<Term>,
+/// Literals that hold in a model, and that imply some formulas.
+#[derive(Default)]
+pub(super) struct Implicant {
+    /// The Boolean constants, which keep their values.
+    pub flags: Vec<Term>,
+    /// By variable of the constraints.
+    pub numbers: Vec<Number>,
+    pub constraints: Vec<Constraint>,
+    /// What the `objective` is where the literals hold.
+    pub objective: Expr,
 }
 
-impl Projector {
+/// A constant, a quotient or a remainder.
+pub(super) struct Number {
+    /// `None` for a quotient that only a definition mentions.
+    pub term: Option<Term>,
+    pub sort: Sort,
+    pub value: Rational,
+}
+
+impl Implicant {
+    /// The `model` has the values of all subterms, and satisfies the `formulas`. A quotient or
+    /// remainder that is not `to_be_defined` counts as a variable.
     pub fn new(
         terms: &Terms,
-        formula: Term,
-        is_doomed: impl Fn(Term) -> bool,
+        formulas: &[Term],
+        objective: Option<Term>,
+        model: &Interpretation,
+        to_be_defined: &dyn Fn(Term) -> bool,
         budget: &mut Budget,
-    ) -> Result<Projector, Error> {
-        let (subterms, mut doomed) = (terms.reachable(&[formula], budget)?, HashSet::new());
-        for &term in &subterms {
-            let has_doomed = terms.arguments(term).iter().any(|it| doomed.contains(it));
-            if has_doomed && terms.is_division_by_zero(term) {
-                return Err(Error::Unsupported(
-                    "a variable in a division by zero cannot be eliminated",
-                ));
-            }
-            if has_doomed || (terms.is_constant(term) && is_doomed(term)) {
-                doomed.insert(term);
+    ) -> Result<Implicant, Stop> {
+        let mut walk = Walk {
+            terms,
+            to_be_defined,
+            model,
+            pending: formulas.into(),
+            met: HashSet::new(),
+            vars: HashMap::new(),
+            found: Implicant::default(),
+        };
+        if let Some(objective) = objective {
+            walk.found.objective = walk.expr(objective, None, budget)?;
+        }
+        while let Some(term) = walk.pending.pop() {
+            budget.spend(8 + terms.arguments(term).len())?;
+            if walk.met.insert(term) {
+                walk.justify(term, budget)?;
             }
         }
-        Ok(Projector { formula, subterms, doomed })
+        Ok(walk.found)
     }
 
-    /// Literals on the other constants that hold in the model, which must satisfy the formula, and
-    /// under which the formula can be satisfied.
-    pub fn project(
-        &self,
-        terms: &mut Terms,
-        model: &Interpretation,
-        budget: &mut Budget,
-    ) -> Result<Vec<Term>, Stop> {
-        let mut implicant = Implicant {
-            terms,
-            doomed: &self.doomed,
-            model,
-            pending: vec![self.formula],
-            met: HashSet::new(),
-            flags: Vec::new(),
-            projection: Projection::default(),
-            vars: HashMap::new(),
-            meanings: HashMap::new(),
-        };
-        while let Some(term) = implicant.pending.pop() {
-            budget.spend(8 + implicant.terms.arguments(term).len())?;
-            if implicant.met.insert(term) {
-                implicant.justify(term, budget)?;
-            }
-        }
-        let Implicant { flags, projection, mut meanings, .. } = implicant;
-        let Shadow { constraints, integral, floors } = projection.finish(budget)?;
-        for (var, operand) in floors {
-            meanings.insert(var, terms.floor_of(&operand, |it| meanings[&it]));
-        }
-        let mut literals: Vec<Term> =
-            flags.iter().map(|it| terms.signed(*it, model.values[it].is_true())).collect();
-        literals.extend(integral.iter().map(|it| terms.is_integral(it, |var| meanings[&var])));
-        literals.extend(constraints.iter().map(|it| terms.of_constraint(it, |var| meanings[&var])));
-        Ok(literals)
+    /// A variable for a number. Their indices count up from 0.
+    pub fn var(&mut self, term: Option<Term>, sort: Type, value: Rational) -> Var {
+        let sort = if sort == Type::Int { Sort::Int } else { Sort::Real };
+        self.numbers.push(Number { term, sort, value });
+        Var::new(self.numbers.len() - 1, sort, Stamp::DETACHED)
+    }
+
+    fn add(&mut self, expr: Expr, relation: Relation) {
+        self.constraints.push(Constraint::new(expr, relation, 0));
     }
 }
 
-struct Implicant<'a> {
+struct Walk<'a> {
     terms: &'a Terms,
-    doomed: &'a HashSet<Term>,
+    to_be_defined: &'a dyn Fn(Term) -> bool,
     model: &'a Interpretation,
     /// Formulas whose values, and quotients whose definitions, have yet to follow from the literals.
     pending: Vec<Term>,
     met: HashSet<Term>,
-    /// The Boolean constants that are kept.
-    flags: Vec<Term>,
-    projection: Projection,
     vars: HashMap<Term, Var>,
-    meanings: HashMap<Var, Term>,
+    found: Implicant,
 }
 
-impl Implicant<'_> {
+impl Walk<'_> {
     fn is_true(&self, term: Term) -> bool {
         self.model.values[&term].is_true()
     }
@@ -108,8 +98,7 @@ impl Implicant<'_> {
     fn justify(&mut self, term: Term, budget: &mut Budget) -> Result<(), Stop> {
         let (terms, truth) = (self.terms, self.is_true(term));
         let Node::Apply(op, arguments) = terms.node(term) else {
-            self.flags
-                .extend((terms.is_constant(term) && !self.doomed.contains(&term)).then_some(term));
+            self.found.flags.extend(terms.is_constant(term).then_some(term));
             return Ok(());
         };
         let is_numeric = arguments.first().is_some_and(|&it| terms.sort(it) != Type::Bool);
@@ -189,21 +178,21 @@ impl Implicant<'_> {
             Op::Div | Op::ToInt => self.var(term),
             _ => {
                 let whole = (value / divisor.abs()).floor() * divisor.abs() / &divisor;
-                self.projection.var(Sort::Int, whole, false)
+                self.found.var(None, Type::Int, whole)
             }
         };
         let rest = self.expr(arguments[0], None, budget)? - quotient * &divisor;
         if op == Op::Mod {
             let own = self.var(term);
-            self.projection.add(&rest - own, Relation::Eq);
+            self.found.add(&rest - own, Relation::Eq);
         }
         let relation = match op {
             Op::IsInt if self.is_true(term) => Relation::Eq,
             Op::IsInt => Relation::Gt,
             _ => Relation::Ge,
         };
-        self.projection.add(&rest - divisor.abs(), Relation::Lt);
-        self.projection.add(rest, relation);
+        self.found.add(&rest - divisor.abs(), Relation::Lt);
+        self.found.add(rest, relation);
         Ok(())
     }
 
@@ -215,7 +204,7 @@ impl Implicant<'_> {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let expr = self.expr(left, right, budget)?;
-        self.projection.add(expr, relation);
+        self.found.add(expr, relation);
         Ok(())
     }
 
@@ -241,16 +230,16 @@ impl Implicant<'_> {
         Ok(Expr::new(leaves.into_iter().rev().map(|(it, factor)| (self.var(it), factor)), constant))
     }
 
-    /// A quotient or remainder of kept constants is a kept variable, and needs no definition.
     fn var(&mut self, term: Term) -> Var {
         *self.vars.entry(term).or_insert_with(|| {
-            let (value, is_kept) =
-                (self.model.values[&term].number(), !self.doomed.contains(&term));
-            let sort = if self.terms.sort(term) == Type::Int { Sort::Int } else { Sort::Real };
-            let var = self.projection.var(sort, value.clone(), is_kept);
-            self.meanings.insert(var, term);
-            self.pending.extend((!is_kept && !self.terms.is_constant(term)).then_some(term));
-            var
+            self.pending.extend(
+                (!self.terms.is_constant(term) && (self.to_be_defined)(term)).then_some(term),
+            );
+            self.found.var(
+                Some(term),
+                self.terms.sort(term),
+                self.model.values[&term].number().clone(),
+            )
         })
     }
 }

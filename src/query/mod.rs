@@ -1,12 +1,17 @@
-//! Questions about terms beyond satisfiability. Each works in solvers of its own, and leaves nothing
-//! behind but the terms of its answer.
+//! Questions about terms beyond satisfiability. Each works in solvers of its own or in a scope, and
+//! leaves nothing behind but its answer.
 
 mod aside;
+mod cell;
 mod eliminate;
 mod implicant;
 mod interpolate;
+mod optimize;
+mod project;
 
 pub(crate) use aside::minimal_core;
 pub(crate) use eliminate::eliminate;
-pub(crate) use implicant::Projector;
 pub(crate) use interpolate::{find_flaw, interpolants};
+pub use optimize::Priority;
+pub(crate) use optimize::{Goal, Optimization, Reach, Standing};
+pub(crate) use project::Projector;

@@ -8,6 +8,7 @@ use super::logic::Logic;
 use super::reply::Reply;
 use super::script::{Remark, Scope, Script};
 use super::syntax::{Command, Cursor, Fault, Kind, Token};
+use crate::simplex::Side;
 use crate::term::Type;
 
 /// The most scopes that can be open at once.
@@ -59,6 +60,9 @@ impl Script {
         let head = cursor.expect(Kind::Word, "the name of a command")?;
         match cursor.text(head) {
             b"assert" => self.assert(cursor)?,
+            b"assert-soft" => self.assert_soft(cursor)?,
+            b"minimize" => self.aim(cursor, Side::Lower)?,
+            b"maximize" => self.aim(cursor, Side::Upper)?,
             b"declare-fun" => self.declare(cursor, true)?,
             b"declare-const" => self.declare(cursor, false)?,
             b"define-fun" => self.define(cursor, true)?,
@@ -147,6 +151,7 @@ impl Script {
         }
         let scope = Scope {
             terms: self.context.terms.len(),
+            aims: self.aims.len(),
             declarations: self.declarations.extent(),
             is_incomplete: self.is_incomplete,
         };
@@ -168,6 +173,7 @@ impl Script {
         self.remarks.truncate(
             self.remarks.partition_point(|remark| remark.position < self.context.assertions()),
         );
+        self.aims.truncate(scope.aims);
         self.is_incomplete = scope.is_incomplete;
         if !self.options.global_declarations {
             self.declarations.shrink_to(scope.declarations);

@@ -33,7 +33,7 @@ pub(super) fn names(command: &Command) -> Vec<(Namespace, Token)> {
                 datatypes.items().flat_map(all).collect()
             }
         }
-        (b"assert", _) => Vec::new(),
+        (b"assert" | b"assert-soft" | b"minimize" | b"maximize", _) => Vec::new(),
         _ => return Vec::new(),
     };
     let is_naming = |pair: &&[Token]| items[0].text(pair[0]) == b":named";

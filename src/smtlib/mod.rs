@@ -22,6 +22,7 @@ mod dump;
 mod functions;
 mod introduced;
 mod logic;
+mod objectives;
 mod options;
 mod print;
 mod problem;

@@ -7,6 +7,7 @@ use super::reply::Reply;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use super::{OpenChannel, Runner, print};
 use crate::budget::Limits;
+use crate::query::Priority;
 
 /// How the names begin with which clients tune Z3, OpenSMT and SMTInterpol. They do not change what an
 /// answer means.
@@ -20,6 +21,7 @@ pub(super) struct Options {
     pub produce_assertions: bool,
     pub produce_unsat_cores: bool,
     pub produce_proofs: bool,
+    pub priority: Priority,
     pub seed: u64,
     /// In milliseconds; 0 for none.
     timeout: u64,
@@ -120,6 +122,8 @@ impl Options {
                 // Clients of Z3 count on this.
                 self.print_success |= keyword.starts_with(b":smtlib2") && self.compliant;
             }
+            (b":opt.priority", _) if text == b"lex" => self.priority = Priority::Lexicographic,
+            (b":opt.priority", _) if text == b"box" => self.priority = Priority::Independent,
             // A script writes no diagnostics, so any channel will do.
             (b":diagnostic-output-channel", _) if value.kind == Kind::String => {
                 self.diagnostic_channel = Some(text.into())
@@ -159,6 +163,9 @@ impl Options {
             }
             (b":regular-output-channel", _) => {
                 print::string(self.channel.as_ref().map_or("stdout", |(name, _)| name)).into()
+            }
+            (b":opt.priority", _) => {
+                if self.priority == Priority::Independent { b"box" } else { b"lex" }.into()
             }
             _ => b"unsupported".into(),
         }

@@ -9,8 +9,9 @@ use super::script::{Account, LastCheck, Script, require_distinct};
 use super::syntax::{Cursor, Fault, Kind, Token};
 use super::terms::Named;
 use crate::budget::Stop;
+use crate::query::Optimization;
 use crate::solver::Engine;
-use crate::term::{Term, Type, Value};
+use crate::term::{Interpretation, Term, Type, Value};
 use crate::verdict::Verdict;
 
 /// A term with its text.
@@ -26,6 +27,7 @@ impl Script {
             b"get-assertions" => Script::assertions,
             b"get-unsat-core" => Script::unsat_core,
             b"get-unsat-assumptions" => Script::unsat_assumptions,
+            b"get-objectives" => Script::optima,
             b"get-proof" => Script::proof,
             b"check-sat-assuming" => {
                 let before = self.context.terms.len();
@@ -87,14 +89,20 @@ impl Script {
         let (terms, assumptions): (Vec<Term>, _) = assumptions.into_iter().unzip();
         let budget = &mut self.limits().start();
         self.account = Account::default();
+        let mut optimization = Optimization::default();
         let mut verdict = match self.runner.engine {
+            _ if !self.aims.is_empty() => self.optimize(head, &terms, &mut optimization, budget)?,
             Engine::Simplex => self.context.check(&terms, budget),
             Engine::Propagation => self
                 .context
                 .check_by_propagation(&terms, budget)
                 .map_err(|error| Fault::at(head, error.to_string()))?,
         };
-        let mut failure = self.context.audit(&terms, budget);
+        let Optimization { standings, flaw } = optimization;
+        let mut failure = match verdict {
+            Verdict::Unknown(_) if !self.aims.is_empty() => Ok(flaw),
+            _ => self.context.audit(&terms, budget).map(|it| flaw.or(it)),
+        };
         if self.runner.checks_proofs && failure == Ok(None) {
             failure = self.disprove(&terms, budget);
         }
@@ -102,8 +110,9 @@ impl Script {
             verdict = Verdict::Unknown(stop);
             None
         });
-        if let Verdict::Unknown(_) = verdict {
-            self.context.guess_model();
+        if matches!(verdict, Verdict::Unknown(_)) && standings.is_empty() {
+            // Everything is zero or false in it.
+            self.context.adopt_model(Interpretation::default());
         }
         let reason_unknown = match verdict {
             Verdict::Sat if self.is_incomplete => Some("incomplete"),
@@ -112,7 +121,7 @@ impl Script {
             Verdict::Unknown(Stop::Steps) => Some("resourceout"),
             Verdict::Unknown(Stop::Interrupted) => Some("interrupted"),
         };
-        self.last_check = LastCheck { assumed: terms, assumptions, reason_unknown };
+        self.last_check = LastCheck { assumed: terms, assumptions, standings, reason_unknown };
         if let Some(failure) = failure {
             return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
         }

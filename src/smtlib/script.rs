@@ -4,11 +4,13 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Runner;
 use super::declarations::{self, Declarations, Origin, Symbol, already_defined};
+use super::objectives::Aim;
 use super::options::Options;
 use super::syntax::{Cursor, Fault};
 use super::terms::{Named, TermReader};
 use crate::budget::{Budget, Limits, Progress};
 use crate::engine::Context;
+use crate::query::Standing;
 use crate::term::{Term, Type};
 
 /// The steps of reading and evaluating that no limit stops: so many after each check, and so many
@@ -20,6 +22,7 @@ const CREDIT_PER_BYTE: u64 = 32;
 #[derive(Clone, Copy)]
 pub(super) struct Scope {
     pub terms: usize,
+    pub aims: usize,
     pub declarations: declarations::Extent,
     pub is_incomplete: bool,
 }
@@ -40,6 +43,8 @@ pub(super) struct LastCheck {
     /// Its assumptions, and their text.
     pub assumed: Vec<Term>,
     pub assumptions: Vec<Vec<u8>>,
+    /// What it found for each objective.
+    pub standings: Vec<Standing>,
     /// If it answered `unknown`: why.
     pub reason_unknown: Option<&'static str>,
 }
@@ -78,6 +83,7 @@ pub(super) struct Script {
     pub declarations: Declarations,
     pub options: Options,
     pub remarks: Vec<Remark>,
+    pub aims: Vec<Aim>,
     pub scopes: Vec<Scope>,
     pub last_check: LastCheck,
     pub account: Account,
@@ -97,6 +103,7 @@ impl Script {
             declarations: Declarations::default(),
             options: Options::new(&runner),
             remarks: Vec::new(),
+            aims: Vec::new(),
             scopes: Vec::new(),
             last_check: LastCheck::default(),
             account: Account::default(),

@@ -53,11 +53,11 @@ impl Optimum {
 /// The best that an optimisation had found when a limit stopped it; see [`Solver::incumbent`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Incumbent {
+pub struct Incumbent<M = Model> {
     /// The value of the objective in the model.
     pub value: Rational,
     /// The best solution so far.
-    pub model: Model,
+    pub model: M,
     /// A value than which no solution is better, if one has been proved.
     pub bound: Option<Rational>,
 }

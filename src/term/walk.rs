@@ -42,14 +42,18 @@ impl Terms {
         (term, sign)
     }
 
-    /// The operands of nested conjunctions, in their order and without repeats.
-    pub fn conjuncts(&self, root: Term) -> Vec<Term> {
-        let (mut conjuncts, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
-        while let Some(term) = pending.pop() {
+    /// The operands of nested conjunctions, in their order and without repeats, each with the position
+    /// of the first root that has it.
+    pub fn conjuncts(&self, roots: &[Term]) -> Vec<(usize, Term)> {
+        let (mut conjuncts, mut seen) = (Vec::new(), HashSet::new());
+        let mut pending = Vec::from_iter(roots.iter().copied().enumerate().rev());
+        while let Some((root, term)) = pending.pop() {
             match self.node(term) {
                 _ if !seen.insert(term) => {}
-                Node::Apply(Op::And, operands) => pending.extend(operands.iter().rev()),
-                _ => conjuncts.push(term),
+                Node::Apply(Op::And, operands) => {
+                    pending.extend(operands.iter().rev().map(|&it| (root, it)))
+                }
+                _ => conjuncts.push((root, term)),
             }
         }
         conjuncts

@@ -161,6 +161,21 @@ impl Context {
         verdict
     }
 
+    /// A check by the host alone, for one of many on nearly the same assertions. It would not repay
+    /// the other ways of going about a hard one, which start from nothing each time.
+    pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
+        self.evidence = Evidence::None;
+        let assumed = self.prepare(assumptions, budget)?;
+        while self.encoder.target.solve_plainly(&assumed, budget)? {
+            if !self.encoder.refine(&mut self.circuit, budget)? {
+                self.evidence = Evidence::Sat;
+                return Ok(true);
+            }
+        }
+        self.evidence = Evidence::Core(self.blame(&assumed));
+        Ok(false)
+    }
+
     /// Searches, and adds the clauses that were left out until the model needs none of them.
     fn solve(
         &mut self,
@@ -246,9 +261,13 @@ impl Context {
         Ok(None)
     }
 
-    /// In place of the last check's evidence: the model in which everything is zero or false.
-    pub fn guess_model(&mut self) {
-        self.evidence = Evidence::Model(Interpretation::default());
+    /// Puts a model in the place of the last check's evidence.
+    pub fn adopt_model(&mut self, model: Interpretation) {
+        self.evidence = Evidence::Model(model);
+    }
+
+    pub fn is_audited(&self) -> bool {
+        self.encoder.target.plugin.audit.is_some()
     }
 
     /// The assertions, and then the `assumptions`.

@@ -1,0 +1,186 @@
+//! Optimising within a *cell*: a conjunction of constraints that implies the formulas.
+
+use hashbrown::HashMap;
+
+use super::implicant::Implicant;
+use super::optimize::Reach;
+use crate::budget::{Budget, Stop};
+use crate::linear::{Constraint, Expr, Model, Relation, Sort, Var};
+use crate::number::Rational;
+use crate::simplex::Side;
+use crate::solver::{Optimum, Outcome, Solver};
+use crate::term::{Interpretation, Node, Op, Term, Terms, Type, Value};
+
+pub(super) struct Cell {
+    solver: Solver,
+    objective: Expr,
+    /// The constants among its variables.
+    constants: Vec<(Term, Var)>,
+    /// For a program, by constraint: the position of the claim that it is from.
+    origins: Vec<usize>,
+    optimum: Option<Optimum>,
+}
+
+/// What has become known of a cell.
+#[derive(Default)]
+pub(super) struct Climb {
+    pub reach: Option<Reach>,
+    /// The values of its constants at the best solution.
+    pub point: Option<Vec<(Term, Value)>>,
+    pub bound: Option<Rational>,
+    /// Whether nothing is better than `reach`.
+    pub is_complete: bool,
+}
+
+impl Cell {
+    fn new(terms: &Terms, implicant: Implicant) -> Cell {
+        let mut solver = Solver::new();
+        let vars: Vec<Var> = implicant
+            .numbers
+            .iter()
+            .map(|it| if it.sort == Sort::Int { solver.int("") } else { solver.real("") })
+            .collect();
+        for constraint in &implicant.constraints {
+            solver
+                .assert(constraint.map_vars(|it| vars[it.index()]))
+                .expect("its variables are the solver's");
+        }
+        let objective = implicant.objective.map_vars(|it| vars[it.index()]);
+        let pairs = implicant.numbers.iter().zip(vars);
+        let constants = pairs
+            .filter_map(|(it, var)| Some((it.term.filter(|&it| terms.is_constant(it))?, var)))
+            .collect();
+        Cell { solver, objective, constants, origins: Vec::new(), optimum: None }
+    }
+
+    /// The cell around a model of the `claims`, which has the values of all subterms.
+    pub fn around(
+        terms: &Terms,
+        claims: &[Term],
+        objective: Term,
+        model: &Interpretation,
+        budget: &mut Budget,
+    ) -> Result<Cell, Stop> {
+        Ok(Cell::new(
+            terms,
+            Implicant::new(terms, claims, Some(objective), model, &|_| true, budget)?,
+        ))
+    }
+
+    /// The one cell that there is if the `claims` are a linear or integer program.
+    pub fn of_program(
+        terms: &Terms,
+        claims: &[Term],
+        objective: Term,
+        budget: &mut Budget,
+    ) -> Result<Option<Cell>, Stop> {
+        let (mut program, mut vars) = (Implicant::default(), HashMap::new());
+        let mut linear = |program: &mut Implicant, left, right| -> Result<Option<Expr>, Stop> {
+            let (summands, constant) = terms.difference(left, right, |_| None, budget)?;
+            let is_linear = summands.iter().all(|it| terms.is_constant(it.0));
+            let mut var = |term| {
+                *vars
+                    .entry(term)
+                    .or_insert_with(|| program.var(Some(term), terms.sort(term), Rational::ZERO))
+            };
+            Ok(is_linear.then(|| {
+                Expr::new(
+                    summands.into_iter().rev().map(|(it, factor)| (var(it), factor)),
+                    constant,
+                )
+            }))
+        };
+        let mut origins = Vec::new();
+        for (position, conjunct) in terms.conjuncts(claims) {
+            let (atom, truth) = terms.unsigned(conjunct);
+            let (relation, chain) = match terms.node(atom) {
+                Node::Apply(Op::Compare(relation), chain) => (*relation, chain),
+                Node::Apply(Op::Equal, chain) if truth && terms.sort(chain[0]) != Type::Bool => {
+                    (Relation::Eq, chain)
+                }
+                _ => return Ok(None),
+            };
+            for pair in chain.windows(2) {
+                let expr = linear(&mut program, pair[0], Some(pair[1]))?
+                    .filter(|_| truth || chain.len() == 2);
+                let Some(expr) = expr else { return Ok(None) };
+                origins.push(position);
+                program.constraints.push(Constraint::new(
+                    expr,
+                    if truth { relation } else { relation.negated() },
+                    0,
+                ));
+            }
+        }
+        let objective = linear(&mut program, objective, None)?;
+        Ok(objective.map(|objective| Cell {
+            origins,
+            ..Cell::new(terms, Implicant { objective, ..program })
+        }))
+    }
+
+    /// Moves the objective towards `side`. After a stop, [`outcome`](Self::outcome) has how far that got.
+    pub fn climb(&mut self, side: Side, budget: &mut Budget) -> Result<(), Stop> {
+        self.optimum = Some(self.solver.extremum(self.objective.clone(), side, budget)?);
+        Ok(())
+    }
+
+    fn point(&self, model: &Model) -> Vec<(Term, Value)> {
+        self.constants
+            .iter()
+            .map(|&(term, var)| (term, Value::Number(model[var].clone())))
+            .collect()
+    }
+
+    /// The values of the constants at any solution, of which there must be one.
+    pub fn some_point(&mut self, budget: &mut Budget) -> Result<Vec<(Term, Value)>, Stop> {
+        match self.solver.check_within(budget) {
+            Outcome::Sat(model) => Ok(self.point(&model)),
+            Outcome::Unknown(stop) => Err(stop),
+            Outcome::Unsat(_) => unreachable!("there is a solution"),
+        }
+    }
+
+    pub fn outcome(&self) -> Climb {
+        let point = |model| Some(self.point(model));
+        let complete = |reach, point| Climb { reach, point, bound: None, is_complete: true };
+        match (&self.optimum, self.solver.incumbent()) {
+            (Some(Optimum::Attained { value, model, .. }), _) => {
+                complete(Some(Reach::Attained(value.clone())), point(model))
+            }
+            (Some(Optimum::Approached { value, .. }), _) => {
+                complete(Some(Reach::Approached(value.clone())), None)
+            }
+            (Some(Optimum::Unbounded { .. }), _) => complete(Some(Reach::Unbounded), None),
+            (Some(Optimum::Unsat(_)), _) => complete(None, None),
+            (None, Some(best)) => Climb {
+                reach: Some(Reach::Attained(best.value.clone())),
+                point: point(&best.model),
+                bound: best.bound.clone(),
+                is_complete: false,
+            },
+            (None, None) => Climb::default(),
+        }
+    }
+
+    /// The positions of the claims of a program that rule out values beyond the optimum.
+    pub fn blamed(&self) -> Vec<usize> {
+        let Some(Optimum::Attained { core, .. } | Optimum::Approached { core, .. }) = &self.optimum
+        else {
+            return Vec::new();
+        };
+        core.handles().iter().map(|it| self.origins[it.0.index()]).collect()
+    }
+
+    /// What the certificate checker has against the refutation of values beyond the optimum.
+    pub fn find_flaw(&self, side: Side) -> Option<String> {
+        let (value, core, beyond) = match self.optimum.as_ref()? {
+            Optimum::Attained { value, core, .. } => (value, core, Relation::Gt),
+            Optimum::Approached { value, core } => (value, core, Relation::Ge),
+            _ => return None,
+        };
+        let better = Constraint::new(&self.objective * side.sign(), beyond, value * side.sign());
+        let constraints = self.solver.constraints_in_force().map(|(_, it)| it);
+        core.certificate().refutes(constraints.chain([&better])).err().map(|flaw| flaw.to_string())
+    }
+}

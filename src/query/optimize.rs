@@ -1,0 +1,301 @@
+//! Optimisation modulo theories, after Sebastiani and Tomasi, *Optimization Modulo Theories with
+//! Linear Rational Costs*.
+//!
+//! Each model is improved within its [cell](Cell), and then the search is asked for a better one, with
+//! all that it has learned. There are finitely many cells, so this ends. In between, *probes* ask for
+//! much more on a small allowance: a success skips many cells, and a refutation is a proven bound.
+
+use super::cell::{Cell, Climb};
+use crate::budget::{Budget, Stop};
+use crate::engine::Context;
+use crate::error::Error;
+use crate::linear::Relation;
+use crate::number::Rational;
+use crate::simplex::Side;
+use crate::term::{Interpretation, Term};
+use crate::verdict::Verdict;
+
+/// The least steps for a cell, a probe or a check, before the others get a turn.
+const LEAST_TURN: u64 = 1 << 18;
+/// A probe gets the steps spent so far divided by this.
+const PROBE_SHARE: u64 = 32;
+
+/// How several objectives bear on each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Priority {
+    /// Each is optimised among the solutions at which the earlier ones are optimal. One that attains
+    /// no optimum does not restrict the later ones.
+    #[default]
+    Lexicographic,
+    /// Each is optimised on its own.
+    Independent,
+}
+
+/// An objective, and the side towards which it is to move.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    pub term: Term,
+    pub side: Side,
+}
+
+/// How far an objective goes.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Attained(Rational),
+    Approached(Rational),
+    Unbounded,
+}
+
+impl Reach {
+    pub fn value(&self) -> Option<&Rational> {
+        match self {
+            Reach::Attained(value) | Reach::Approached(value) => Some(value),
+            Reach::Unbounded => None,
+        }
+    }
+}
+
+/// What is known of one objective.
+#[derive(Clone)]
+pub(crate) struct Standing {
+    pub reach: Reach,
+    /// The values of the constants at the best solution that is known.
+    pub model: Interpretation,
+    /// A value that no solution goes beyond.
+    pub bound: Option<Rational>,
+    /// Once it is known that no solution goes beyond `reach`: the positions of the tracked assertions
+    /// that it takes to show that, and perhaps of others.
+    pub blamed: Option<Vec<usize>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Optimization {
+    /// One for each objective that has been reached, if there are solutions.
+    pub standings: Vec<Standing>,
+    /// Under audit: the first thing that failed.
+    pub flaw: Option<String>,
+}
+
+/// The work on one objective.
+struct Ascent<'a> {
+    context: &'a mut Context,
+    goal: Goal,
+    /// What the solutions must satisfy, and the subterms of that and of the objective.
+    claims: &'a [Term],
+    subterms: Vec<Term>,
+    standing: Option<Standing>,
+    flaw: &'a mut Option<String>,
+}
+
+impl Optimization {
+    /// A check that leaves the context with the best model, or with a core.
+    pub fn run(
+        &mut self,
+        context: &mut Context,
+        assumptions: &[Term],
+        goals: &[Goal],
+        priority: Priority,
+        budget: &mut Budget,
+    ) -> Result<Verdict, Error> {
+        let (before, claims) = (context.terms.len(), context.claims(assumptions));
+        let roots: Vec<Term> =
+            claims.iter().copied().chain(goals.iter().map(|it| it.term)).collect();
+        let subterms = context.terms.reachable(&roots, &mut Budget::unlimited())?;
+        if subterms.iter().any(|&it| context.terms.is_division_by_zero(it)) {
+            return Err(Error::Unsupported("optimisation does not cover division by zero"));
+        }
+        context.push();
+        assumptions.iter().for_each(|&it| context.assert(it, false));
+        let result = self.pursue(context, claims, goals, priority, budget);
+        context.pop();
+        context.drop_terms_from(before);
+        let shown = if priority == Priority::Independent {
+            self.standings.first()
+        } else {
+            self.standings.last()
+        };
+        Ok(match (shown, result) {
+            (None, Ok(())) => context.check(assumptions, budget),
+            (shown, _) => {
+                context.adopt_model(shown.map(|it| it.model.clone()).unwrap_or_default());
+                Verdict::of(result.map(|()| true))
+            }
+        })
+    }
+
+    fn pursue(
+        &mut self,
+        context: &mut Context,
+        mut claims: Vec<Term>,
+        goals: &[Goal],
+        priority: Priority,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        for &goal in goals {
+            let subterms =
+                context.terms.reachable(&[&claims[..], &[goal.term]].concat(), budget)?;
+            context.push();
+            let mut ascent = Ascent {
+                context,
+                goal,
+                claims: &claims,
+                subterms,
+                standing: None,
+                flaw: &mut self.flaw,
+            };
+            let result = ascent.run(budget);
+            let Ascent { standing, .. } = ascent;
+            context.pop();
+            let Some(standing) = standing else { return result };
+            if let (Priority::Lexicographic, Reach::Attained(value)) = (priority, &standing.reach) {
+                claims.push(beyond(context, goal, Relation::Ge, value));
+                context.assert(claims[claims.len() - 1], false);
+            }
+            self.standings.push(standing);
+            result?;
+        }
+        Ok(())
+    }
+}
+
+/// That the objective is this related to `value`, if more counts as better.
+fn beyond(context: &mut Context, goal: Goal, relation: Relation, value: &Rational) -> Term {
+    let value = context.terms.numeral(value.clone());
+    context.terms.relate(
+        goal.term,
+        if goal.side == Side::Upper { relation } else { relation.mirrored() },
+        value,
+    )
+}
+
+impl Ascent<'_> {
+    fn run(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        let start = budget.spent();
+        if let Some(cell) =
+            Cell::of_program(&self.context.terms, self.claims, self.goal.term, budget)?
+        {
+            return self.solve_program(cell, budget);
+        }
+        if self.improve(None, u64::MAX, budget)? != Some(true) {
+            return Ok(());
+        }
+        // The nearest target that a probe has not reached.
+        let mut missed = None;
+        while self.best().is_some() {
+            let turn = LEAST_TURN + (budget.spent() - start);
+            if self.improve(None, turn, budget)? == Some(false) {
+                break;
+            }
+            let (Some(best), side) = (self.best(), self.goal.side) else { break };
+            let bound = self.standing.as_ref().and_then(|it| it.bound.as_ref());
+            let target =
+                match missed.as_ref().filter(|&missed| side.excludes(best, missed)).or(bound) {
+                    Some(missed) => (best + missed) * Rational::HALF,
+                    None => best + (best.abs() + 1) * side.sign(),
+                };
+            if self.improve(Some(&target), turn / PROBE_SHARE, budget)? != Some(true) {
+                missed = Some(target);
+            }
+        }
+        let blamed = self.context.core().map(|it| it.assertions.clone()).unwrap_or_default();
+        self.standing.as_mut().expect("there is a solution").blamed = Some(blamed);
+        Ok(())
+    }
+
+    /// The best value so far, unless the objective is unbounded.
+    fn best(&self) -> Option<&Rational> {
+        self.standing.as_ref()?.reach.value()
+    }
+
+    fn solve_program(&mut self, mut cell: Cell, budget: &mut Budget) -> Result<(), Stop> {
+        let result = cell.climb(self.goal.side, budget);
+        let Climb { reach, point, bound, is_complete } = cell.outcome();
+        let Some(reach) = reach else { return result };
+        let values = match point {
+            Some(point) => point,
+            None => cell.some_point(budget)?,
+        };
+        let model = Interpretation { values: values.into_iter().collect(), ..Default::default() };
+        self.standing =
+            Some(Standing { reach, model, bound, blamed: is_complete.then(|| cell.blamed()) });
+        if self.context.is_audited() && self.flaw.is_none() {
+            *self.flaw = cell.find_flaw(self.goal.side);
+        }
+        result
+    }
+
+    /// Looks for a solution that is better than all so far, and reaches the `target` if there is one.
+    /// Returns whether there is one, or `None` if the `allowance` does not suffice.
+    fn improve(
+        &mut self,
+        target: Option<&Rational>,
+        allowance: u64,
+        budget: &mut Budget,
+    ) -> Result<Option<bool>, Stop> {
+        let probe = target.map(|it| beyond(self.context, self.goal, Relation::Ge, it));
+        let check = |budget: &mut Budget| match self.standing {
+            Some(_) => self.context.check_again(probe.as_slice(), budget),
+            None => match self.context.check(probe.as_slice(), budget) {
+                Verdict::Unknown(stop) => Err(stop),
+                verdict => Ok(verdict == Verdict::Sat),
+            },
+        };
+        let is_found = budget.attempt(allowance, check)?;
+        if is_found.is_some()
+            && let Some(flaw) = self.context.audit(probe.as_slice(), budget)?
+        {
+            self.flaw.get_or_insert(flaw);
+        }
+        match (is_found, &mut self.standing) {
+            (Some(true), _) => self.climb(budget)?,
+            (Some(false), Some(standing)) if target.is_some() => standing.bound = target.cloned(),
+            _ => {}
+        }
+        self.report(budget);
+        Ok(is_found)
+    }
+
+    /// Takes the model of the last check to the best point of its cell, and demands more than that.
+    fn climb(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        let mut whole = Interpretation::default();
+        for &term in &self.subterms {
+            whole.values.insert(term, self.context.evaluate(term, budget)?);
+        }
+        let terms = &self.context.terms;
+        let constants = self
+            .subterms
+            .iter()
+            .filter(|&&it| terms.is_constant(it))
+            .map(|it| (*it, whole.values[it].clone()));
+        let model = Interpretation { values: constants.collect(), ..Default::default() };
+        let reach = Reach::Attained(whole.values[&self.goal.term].number().clone());
+        let bound = self.standing.take().and_then(|it| it.bound);
+        let standing = self.standing.insert(Standing { reach, model, bound, blamed: None });
+
+        let mut cell = Cell::around(terms, self.claims, self.goal.term, &whole, budget)?;
+        let side = self.goal.side;
+        let result = budget.silently(|budget| {
+            budget.attempt(LEAST_TURN + budget.spent(), |budget| cell.climb(side, budget))
+        });
+        let Climb { reach, point, is_complete, .. } = cell.outcome();
+        let is_gain =
+            |reach: &Reach| is_complete || side.excludes(&standing.reach.value(), &reach.value());
+        if let Some(reach) = reach.filter(is_gain) {
+            standing.reach = reach;
+            standing.model.values.extend(point.into_iter().flatten());
+        }
+        let more = match &standing.reach {
+            Reach::Attained(value) => beyond(self.context, self.goal, Relation::Gt, value),
+            Reach::Approached(value) => beyond(self.context, self.goal, Relation::Ge, value),
+            Reach::Unbounded => return Ok(()),
+        };
+        self.context.assert(more, false);
+        result.map(drop)
+    }
+
+    fn report(&self, budget: &mut Budget) {
+        let bound = self.standing.as_ref().and_then(|it| it.bound.as_ref());
+        budget.note_objective(self.best().map(Rational::to_f64), bound.map(Rational::to_f64));
+    }
+}

@@ -1,0 +1,70 @@
+//! Model-based projection of a formula: first to its implicant, and then of that conjunction.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::implicant::{Implicant, Number};
+use crate::budget::{Budget, Stop};
+use crate::error::Error;
+use crate::projection::{Projection, Shadow};
+use crate::term::{Interpretation, Term, Terms};
+
+/// A formula with the constants that are to be eliminated from it.
+pub(crate) struct Projector {
+    formula: Term,
+    /// All of them; a model must have their values.
+    pub subterms: Vec<Term>,
+    /// The subterms that mention such a constant.
+    doomed: HashSet<Term>,
+}
+
+impl Projector {
+    pub fn new(
+        terms: &Terms,
+        formula: Term,
+        is_doomed: impl Fn(Term) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Projector, Error> {
+        let (subterms, mut doomed) = (terms.reachable(&[formula], budget)?, HashSet::new());
+        for &term in &subterms {
+            let has_doomed = terms.arguments(term).iter().any(|it| doomed.contains(it));
+            if has_doomed && terms.is_division_by_zero(term) {
+                return Err(Error::Unsupported(
+                    "a variable in a division by zero cannot be eliminated",
+                ));
+            }
+            if has_doomed || (terms.is_constant(term) && is_doomed(term)) {
+                doomed.insert(term);
+            }
+        }
+        Ok(Projector { formula, subterms, doomed })
+    }
+
+    /// Literals on the other constants that hold in the model, which must satisfy the formula, and
+    /// under which the formula can be satisfied.
+    pub fn project(
+        &self,
+        terms: &mut Terms,
+        model: &Interpretation,
+        budget: &mut Budget,
+    ) -> Result<Vec<Term>, Stop> {
+        let is_doomed = |term| self.doomed.contains(&term);
+        let Implicant { mut flags, numbers, constraints, .. } =
+            Implicant::new(terms, &[self.formula], None, model, &is_doomed, budget)?;
+        flags.retain(|&it| !is_doomed(it));
+        let (mut projection, mut meanings) = (Projection::default(), HashMap::new());
+        for Number { term, sort, value } in numbers {
+            let var = projection.var(sort, value, term.is_some_and(|it| !is_doomed(it)));
+            meanings.extend(term.map(|term| (var, term)));
+        }
+        constraints.iter().for_each(|it| projection.add(it.expr().clone(), it.relation()));
+        let Shadow { constraints, integral, floors } = projection.finish(budget)?;
+        for (var, operand) in floors {
+            meanings.insert(var, terms.floor_of(&operand, |it| meanings[&it]));
+        }
+        let mut literals: Vec<Term> =
+            flags.iter().map(|it| terms.signed(*it, model.values[it].is_true())).collect();
+        literals.extend(integral.iter().map(|it| terms.is_integral(it, |var| meanings[&var])));
+        literals.extend(constraints.iter().map(|it| terms.of_constraint(it, |var| meanings[&var])));
+        Ok(literals)
+    }
+}
