@@ -1,6 +1,6 @@
 //! Finds the shortest schedule for a small job shop, and prints it as a chart.
 
-use farkas::formula::{FormulaModel, FormulaSolver};
+use farkas::formula::{FormulaModel, FormulaOptimum, FormulaSolver};
 use farkas::{Error, Expr, Var};
 
 const MACHINES: [&str; 4] = ["saw", "lathe", "drill", "paint"];
@@ -40,14 +40,10 @@ fn main() -> Result<(), Error> {
         solver.assert(makespan.ge(ready))?;
     }
 
-    // Ask for something shorter until there is nothing; all that was learned carries over.
-    let mut best = solver.check().model().expect("the jobs can run one after another");
-    loop {
-        solver.assert(makespan.lt(&best[makespan]))?;
-        let Some(shorter) = solver.check().model() else { break };
-        best = shorter;
-    }
-    println!("shortest schedule: {}", best[makespan]);
+    let FormulaOptimum::Attained { value, model: best, .. } = solver.minimize(makespan)? else {
+        unreachable!("the jobs can run one after another, and none begins before time 0")
+    };
+    println!("shortest schedule: {value}");
     print_chart(&tasks, &best, makespan);
     Ok(())
 }

@@ -25,6 +25,7 @@
 
 mod conjunction;
 mod node;
+mod optimum;
 mod outcome;
 mod proof;
 mod queries;
@@ -40,7 +41,9 @@ mod term;
 mod translate;
 mod view;
 
+pub use crate::query::Priority;
 pub(crate) use conjunction::Twin;
+pub use optimum::{FormulaOptimum, Objective};
 pub use outcome::{FormulaCore, FormulaEntailment, FormulaModel, FormulaOutcome};
 pub use proof::Proof;
 pub use solver::FormulaSolver;

@@ -29,7 +29,7 @@ impl FormulaSolver {
             let negation = !goal.into();
             let term = solver.import(&negation.0)?;
             solver.context.push();
-            let outcome = solver.check_terms(&[], &[term], Some(&negation));
+            let outcome = solver.check_terms(&[], &[term], &[negation]);
             solver.context.pop();
             match outcome {
                 Outcome::Sat(model) => Ok(FormulaEntailment::Fails(model)),
@@ -47,7 +47,7 @@ impl FormulaSolver {
         let budget = &mut self.limits.start();
         let core = query::minimal_core(&mut self.context.terms, &claims, budget)?
             .ok_or(Error::Satisfiable)?;
-        Ok(self.core(core.into_iter().map(|it| handles[it]).collect(), None, budget)?)
+        Ok(self.core(core.into_iter().map(|it| handles[it]).collect(), &[], budget)?)
     }
 
     /// Craig interpolants for groups of formulas that contradict each other: one for each cut

@@ -9,7 +9,7 @@ use crate::budget::{Budget, Limits, Stop};
 use crate::engine::Context;
 use crate::error::Error;
 use crate::linear::{Expr, Model, Show, Sort, Var, Variables};
-use crate::solver::{Checkpoint, Handle, Outcome};
+use crate::solver::{Checkpoint, Handle, Incumbent, Outcome};
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
 use crate::term::{Term, Type};
@@ -42,6 +42,7 @@ pub struct FormulaSolver {
     checkpoints: StampedStack<Extent>,
     /// The variables made by `ite`, each with the equation that defines it.
     definitions: Vec<(Var, Formula)>,
+    pub(super) incumbent: Option<Box<Incumbent<FormulaModel>>>,
     skips_cores: bool,
     produces_proofs: bool,
     pub(crate) limits: Limits,
@@ -142,13 +143,13 @@ impl FormulaSolver {
 
     /// Decides the formulas in force.
     pub fn check(&mut self) -> FormulaOutcome {
-        self.check_terms(&[], &[], None)
+        self.check_terms(&[], &[], &[])
     }
 
     /// Decides the formulas in force together with some declared ones, for this check only.
     pub fn check_assuming(&mut self, assumptions: &[Handle]) -> Result<FormulaOutcome, Error> {
         let terms = self.terms_of(assumptions)?;
-        Ok(self.check_terms(assumptions, &terms, None))
+        Ok(self.check_terms(assumptions, &terms, &[]))
     }
 
     /// Like [`check`](Self::check), but builds no model and no core.
@@ -220,37 +221,57 @@ impl FormulaSolver {
         handles.iter().map(|&handle| self.term_of(handle)).collect()
     }
 
-    /// Checks under `assumptions`, which are those with `handles` and then the `supposed` formula.
+    /// Checks under `assumptions`, which are those with `handles` and then the `supposed` formulas.
     pub(super) fn check_terms(
         &mut self,
         handles: &[Handle],
         assumptions: &[Term],
-        supposed: Option<&Formula>,
+        supposed: &[Formula],
     ) -> FormulaOutcome {
         let budget = &mut self.limits.start();
-        if let Verdict::Unknown(stop) = self.context.check(assumptions, budget) {
-            return Outcome::Unknown(stop);
-        }
-        let Some(core) = self.context.core() else {
-            return self.model(budget).map_or_else(Outcome::Unknown, Outcome::Sat);
+        let outcome = match self.context.check(assumptions, budget) {
+            Verdict::Sat => self.model(budget).map(Outcome::Sat),
+            Verdict::Unsat => self.blame_last(handles, supposed, budget).map(Outcome::Unsat),
+            Verdict::Unknown(stop) => Err(stop),
         };
-        let untracked =
-            self.active.iter().filter(|(_, tracked)| !tracked).map(|(handle, _)| *handle);
-        let tracked = core.assertions.iter().map(|&position| self.active[position].0);
-        let mut blamed: Vec<Handle> = untracked
-            .chain(tracked)
-            .chain(core.assumptions.iter().filter_map(|&it| handles.get(it).copied()))
-            .collect();
-        blamed.sort_unstable();
-        blamed.dedup();
-        self.core(blamed, supposed, budget).map_or_else(Outcome::Unknown, Outcome::Unsat)
+        outcome.unwrap_or_else(Outcome::Unknown)
     }
 
-    /// The core of formulas that contradict each other, or the `supposed` one.
+    /// The core of the last check, which had such assumptions.
+    pub(super) fn blame_last(
+        &self,
+        handles: &[Handle],
+        supposed: &[Formula],
+        budget: &mut Budget,
+    ) -> Result<FormulaCore, Stop> {
+        let core = self.context.core().expect("the check has refuted them");
+        let assumed =
+            Vec::from_iter(core.assumptions.iter().filter_map(|&it| handles.get(it).copied()));
+        self.blame(&core.assertions, &assumed, supposed, budget)
+    }
+
+    /// The core of the assertions at some `positions`, the untracked ones, and some `assumed` formulas.
+    pub(super) fn blame(
+        &self,
+        positions: &[usize],
+        assumed: &[Handle],
+        supposed: &[Formula],
+        budget: &mut Budget,
+    ) -> Result<FormulaCore, Stop> {
+        let untracked = self.active.iter().filter(|(_, tracked)| !tracked);
+        let asserted = untracked.chain(positions.iter().filter_map(|&it| self.active.get(it)));
+        let mut blamed: Vec<Handle> =
+            asserted.map(|it| it.0).chain(assumed.iter().copied()).collect();
+        blamed.sort_unstable();
+        blamed.dedup();
+        self.core(blamed, supposed, budget)
+    }
+
+    /// The core of formulas that contradict each other, or the `supposed` ones.
     pub(super) fn core(
         &self,
         handles: Vec<Handle>,
-        supposed: Option<&Formula>,
+        supposed: &[Formula],
         budget: &mut Budget,
     ) -> Result<FormulaCore, Stop> {
         let formulas = handles.iter().map(|it| &self.declared[it.0.index()].0);
@@ -262,7 +283,7 @@ impl FormulaSolver {
         Ok(FormulaCore { handles, proof })
     }
 
-    fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {
+    pub(super) fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {
         let mut value = |term| self.context.evaluate(term, budget);
         let boolean = |index| {
             let (name, term) = &self.booleans[index];

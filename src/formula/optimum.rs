@@ -1,0 +1,175 @@
+//! Minima and maxima under formulas.
+
+use super::{Formula, FormulaCore, FormulaModel, FormulaSolver, Priority, Term};
+use crate::budget::Budget;
+use crate::error::Error;
+use crate::linear::Relation;
+use crate::number::Rational;
+use crate::query::{Goal, Optimization, Reach, Standing};
+use crate::simplex::Side;
+use crate::solver::{Extremum, Incumbent};
+use crate::verdict::Verdict;
+
+/// The extreme value of a term under the formulas in force.
+pub type FormulaOptimum = Extremum<FormulaModel, FormulaCore>;
+
+/// One of several things to [optimise](FormulaSolver::optimize).
+#[derive(Clone, Debug)]
+pub struct Objective {
+    term: Term,
+    side: Side,
+}
+
+impl Objective {
+    /// The greatest value of a term.
+    pub fn maximize(term: impl Into<Term>) -> Objective {
+        Objective { term: term.into(), side: Side::Upper }
+    }
+
+    /// The least value of a term.
+    pub fn minimize(term: impl Into<Term>) -> Objective {
+        Objective { term: term.into(), side: Side::Lower }
+    }
+
+    /// Soft constraints: the least total weight of those that are violated.
+    pub fn soft(
+        wishes: impl IntoIterator<Item = (impl Into<Formula>, impl Into<Rational>)>,
+    ) -> Objective {
+        Objective::minimize(
+            wishes
+                .into_iter()
+                .map(|(wish, weight)| Term::ite(wish, 0, weight.into()))
+                .sum::<Term>(),
+        )
+    }
+
+    fn beyond(&self, relation: Relation, value: &Rational) -> Formula {
+        self.term.compare(
+            if self.side == Side::Upper { relation } else { relation.mirrored() },
+            value.into(),
+        )
+    }
+}
+
+impl FormulaSolver {
+    /// The greatest value of `objective`, over reals, integers or both.
+    ///
+    /// ```
+    /// use farkas::formula::{FormulaOptimum, FormulaSolver};
+    ///
+    /// let mut solver = FormulaSolver::new();
+    /// let (n, x) = (solver.int("n"), solver.real("x"));
+    /// solver.assert(((2 * n).le(7) | n.eq(9)) & x.lt(n))?;
+    /// assert!(matches!(solver.maximize(n)?, FormulaOptimum::Attained { value, .. } if value == 9));
+    /// assert!(matches!(solver.maximize(x)?, FormulaOptimum::Approached { value, .. } if value == 9));
+    /// assert!(matches!(solver.minimize(x)?, FormulaOptimum::Unbounded { .. }));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn maximize(&mut self, objective: impl Into<Term>) -> Result<FormulaOptimum, Error> {
+        Ok(self.optimize(&[Objective::maximize(objective)], Priority::default())?.remove(0))
+    }
+
+    /// The least value of `objective`, over reals, integers or both.
+    pub fn minimize(&mut self, objective: impl Into<Term>) -> Result<FormulaOptimum, Error> {
+        Ok(self.optimize(&[Objective::minimize(objective)], Priority::default())?.remove(0))
+    }
+
+    /// The optimum of each objective. In the lexicographic order, a core takes for granted that the
+    /// earlier objectives are at least as good as the optima that they attain.
+    ///
+    /// ```
+    /// use farkas::formula::{FormulaOptimum, FormulaSolver, Objective, Priority};
+    ///
+    /// let mut solver = FormulaSolver::new();
+    /// let hour = solver.int("hour");
+    /// let wishes = Objective::soft([(hour.le(10), 2), (hour.ge(14), 5)]);
+    /// let optima = solver.optimize(&[wishes, Objective::minimize(hour)], Priority::Lexicographic)?;
+    /// assert!(matches!(&optima[1], FormulaOptimum::Attained { model, .. } if model[hour] == 14));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn optimize(
+        &mut self,
+        objectives: &[Objective],
+        priority: Priority,
+    ) -> Result<Vec<FormulaOptimum>, Error> {
+        self.incumbent = None;
+        self.query(|solver, budget| {
+            let goal =
+                |it: &Objective| Ok(Goal { term: solver.import(&it.term.0)?, side: it.side });
+            let goals: Vec<Goal> = objectives.iter().map(goal).collect::<Result<_, Error>>()?;
+            let mut optimization = Optimization::default();
+            match optimization.run(&mut solver.context, &[], &goals, priority, budget)? {
+                Verdict::Sat => solver.optima(objectives, optimization.standings, priority, budget),
+                Verdict::Unsat => {
+                    Ok(vec![
+                        FormulaOptimum::Unsat(solver.blame_last(&[], &[], budget)?);
+                        goals.len()
+                    ])
+                }
+                Verdict::Unknown(stop) => {
+                    if let Some((standing, goal)) =
+                        optimization.standings.into_iter().zip(goals).next_back()
+                    {
+                        solver.keep_incumbent(standing, goal)?;
+                    }
+                    Err(stop.into())
+                }
+            }
+        })
+    }
+
+    /// If a limit has stopped the last optimisation after it had found a solution: how far it got with
+    /// the last objective for which it has one.
+    pub fn incumbent(&self) -> Option<&Incumbent<FormulaModel>> {
+        self.incumbent.as_deref()
+    }
+
+    fn optima(
+        &mut self,
+        objectives: &[Objective],
+        standings: Vec<Standing>,
+        priority: Priority,
+        budget: &mut Budget,
+    ) -> Result<Vec<FormulaOptimum>, Error> {
+        let (mut optima, mut granted) = (Vec::new(), Vec::new());
+        for (objective, Standing { reach, model, blamed, .. }) in objectives.iter().zip(standings) {
+            let mut core = |relation, value| {
+                let supposed = [&granted[..], &[objective.beyond(relation, value)]].concat();
+                self.blame(blamed.as_deref().unwrap_or_default(), &[], &supposed, budget)
+            };
+            optima.push(match reach {
+                Reach::Attained(value) => {
+                    let core = core(Relation::Gt, &value)?;
+                    granted.extend(
+                        (priority == Priority::Lexicographic)
+                            .then(|| objective.beyond(Relation::Ge, &value)),
+                    );
+                    self.context.adopt_model(model);
+                    FormulaOptimum::Attained {
+                        value,
+                        model: self.model(&mut Budget::unlimited())?,
+                        core,
+                    }
+                }
+                Reach::Approached(value) => {
+                    FormulaOptimum::Approached { core: core(Relation::Ge, &value)?, value }
+                }
+                Reach::Unbounded => FormulaOptimum::Unbounded {},
+            });
+        }
+        Ok(optima)
+    }
+
+    fn keep_incumbent(&mut self, standing: Standing, goal: Goal) -> Result<(), Error> {
+        let budget = &mut Budget::unlimited();
+        let bound = if standing.blamed.is_some() {
+            standing.reach.value().cloned()
+        } else {
+            standing.bound
+        };
+        self.context.adopt_model(standing.model);
+        let value = self.context.evaluate(goal.term, budget)?.number().clone();
+        self.incumbent = Some(Box::new(Incumbent { value, model: self.model(budget)?, bound }));
+        Ok(())
+    }
+}
