@@ -193,9 +193,10 @@ fn each_query_obeys_the_limits_and_leaves_the_solver_as_it_was() {
     assert!(matches!(solver.project(!&even, &[y.into()], &model), Err(Error::Unsupported(_))));
 }
 
-fn run(script: &str) -> String {
+/// The replies to a script, under every check that there is.
+pub fn run(script: &str) -> String {
     let mut output = Vec::new();
-    Runner::new().audit(true).run(script.as_bytes(), &mut output).unwrap();
+    Runner::new().audit(true).check_proofs(true).run(script.as_bytes(), &mut output).unwrap();
     String::from_utf8(output).unwrap()
 }
 

@@ -17,12 +17,16 @@ mod integers;
 mod judge;
 mod notation;
 mod open_formulas;
+mod optima;
+mod proofs;
 mod propagation;
 mod queries;
 #[cfg(feature = "serde")]
 mod serialisation;
 mod smtlib;
 mod solver;
+#[cfg(feature = "serde")]
+mod stored_proofs;
 mod structure;
 mod theory;
 mod theory_optima;
