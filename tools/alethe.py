@@ -19,7 +19,9 @@ SECONDS = 60
 
 def output(command: list[str], text: str = "") -> str:
     try:
-        done = subprocess.run(command, input=text, text=True, capture_output=True, timeout=SECONDS, check=False)
+        done = subprocess.run(
+            command, input=text, text=True, capture_output=True, timeout=SECONDS, check=False
+        )
     except subprocess.TimeoutExpired:
         return "timeout"
     return done.stderr + done.stdout
@@ -39,7 +41,10 @@ def judge(farkas: str, carcara: str, path: Path) -> str | None:
         file.write(proof.removesuffix("success\n"))
         file.flush()
         report = output([carcara, "check", *FLAGS, file.name, str(path)])
-    verdict, may_have_holes = report.strip().rpartition("\n")[2], re.search(r"\((div|mod|abs|to_int|is_int)\s|divisible", script)
+    verdict, may_have_holes = (
+        report.strip().rpartition("\n")[2],
+        re.search(r"\((div|mod|abs|to_int|is_int)\s|divisible", script),
+    )
     return verdict if verdict == "valid" or (verdict == "holey" and may_have_holes) else report[:400]
 
 

@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Has Z3 judge the formulas and optima that farkas derives. Needs `pip install z3-solver`.
 
-    tools/kit.py interpolants FARKAS FOLDER...   each `get-interpolants` in these scripts
-    tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
-    tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
-    tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
+tools/kit.py interpolants FARKAS FOLDER...   each `get-interpolants` in these scripts
+tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
+tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
+tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
 """
 
 import random
@@ -60,7 +60,9 @@ def parse(header: str, terms: list[str]) -> list[Any]:
 def run(command: str, script: str, tally: Counter[str]) -> str:
     start = time.monotonic()
     try:
-        output = subprocess.run(shlex.split(command), input=script, text=True, capture_output=True, timeout=SECONDS, check=False).stdout
+        output = subprocess.run(
+            shlex.split(command), input=script, text=True, capture_output=True, timeout=SECONDS, check=False
+        ).stdout
     except subprocess.TimeoutExpired:
         output = "(error timeout)"
     tally["longest ms"] = max(tally["longest ms"], round(1000 * (time.monotonic() - start)))
@@ -164,8 +166,12 @@ def random_optimisation(rng: random.Random) -> tuple[str, list[str], list[tuple[
             term = f"(ite {formula(rng, names, 1)} {term} (abs {linear(rng, names)}))"
         if rng.random() < 0.25:
             wishes = [(formula(rng, names, 2), rng.randint(1, 5)) for _ in range(4)]
-            commands = "".join(f"(assert-soft {wish} :weight {weight} :id g{index})" for wish, weight in wishes)
-            objectives.append((commands, f"(+ {' '.join(f'(ite {wish} 0 {weight})' for wish, weight in wishes)})", -1))
+            commands = "".join(
+                f"(assert-soft {wish} :weight {weight} :id g{index})" for wish, weight in wishes
+            )
+            objectives.append(
+                (commands, f"(+ {' '.join(f'(ite {wish} 0 {weight})' for wish, weight in wishes)})", -1)
+            )
         else:
             objectives.append((f"({'maximize' if sign > 0 else 'minimize'} {term})", term, sign))
     return header, assertions, objectives
@@ -176,7 +182,11 @@ def claims_of_optimum(term: str, sign: int, optimum: str) -> tuple[str, str]:
     if optimum in ("oo", "(* (- 1) oo)"):
         return f"(> (* {sign} {term}) 1000000)", "false"
     gain = f"(* {sign} (- {term} (let ((epsilon 0.0)) {optimum})))"
-    return (f"(> {gain} (- 0.000001))", f"(>= {gain} 0)") if "epsilon" in optimum else (f"(= {gain} 0)", f"(> {gain} 0)")
+    return (
+        (f"(> {gain} (- 0.000001))", f"(>= {gain} 0)")
+        if "epsilon" in optimum
+        else (f"(= {gain} 0)", f"(> {gain} 0)")
+    )
 
 
 def judge_optima(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
@@ -189,10 +199,15 @@ def judge_optima(farkas: str, arguments: list[str], tally: Counter[str]) -> Iter
         answer, *replies = items(run(farkas, script, tally))
         tally[answer] += 1
         expected = [(verdict(*parse(header, facts)), answer)]
-        for (_, term, sign), pair in zip(objectives, items(replies[0][1:-1])[1:], strict=True) if answer == "sat" else []:
+        for (_, term, sign), pair in (
+            zip(objectives, items(replies[0][1:-1])[1:], strict=True) if answer == "sat" else []
+        ):
             optimum = items(pair[1:-1])[-1]
             reached, beyond = claims_of_optimum(term, sign, optimum)
-            expected += [(verdict(*parse(header, [*facts, claim])), right) for claim, right in [(reached, "sat"), (beyond, "unsat")]]
+            expected += [
+                (verdict(*parse(header, [*facts, claim])), right)
+                for claim, right in [(reached, "sat"), (beyond, "unsat")]
+            ]
             kind = "approached" if "epsilon" in optimum else "unbounded" if "oo" in optimum else "attained"
             facts += [reached] if priority == "lex" and kind == "attained" else []
             tally[kind] += 1

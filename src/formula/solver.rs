@@ -284,15 +284,20 @@ impl FormulaSolver {
     }
 
     pub(super) fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {
-        let mut value = |term| self.context.evaluate(term, budget);
-        let boolean = |index| {
+        let (mut booleans, mut values) =
+            (Vec::with_capacity(self.booleans.len()), Vec::with_capacity(self.vars.len()));
+        for index in 0..self.booleans.len() {
             let (name, term) = &self.booleans[index];
-            Ok((self.booleans.key(index), name.clone(), value(*term)?.is_true()))
-        };
-        let booleans = (0..self.booleans.len()).map(boolean).collect::<Result<_, Stop>>()?;
-        let values: Vec<_> =
-            self.vars.iter().map(|(_, term)| value(*term)).collect::<Result<_, _>>()?;
-        let numbers = Model::new(&self.variables, |var| values[var.index()].number().clone());
+            booleans.push((
+                self.booleans.key(index),
+                name.clone(),
+                self.context.evaluate(*term, budget)?.is_true(),
+            ));
+        }
+        for &(var, term) in &self.vars {
+            values.push((var, self.context.evaluate(term, budget)?.number().clone()));
+        }
+        let numbers = Model::from_parts(values, self.variables.names(self.variables.iter()));
         Ok(FormulaModel { numbers, booleans })
     }
 }

@@ -87,10 +87,9 @@ impl Lowering {
             Lowered::Expr(expr) => Some((term, Value::Number(number(expr)))),
             Lowered::Deferred => None,
         };
-        Interpretation {
-            values: self.constants.iter().filter_map(value).collect(),
-            ..Interpretation::default()
-        }
+        let mut values = HashMap::with_capacity(self.constants.len() + self.meanings.len());
+        values.extend(self.constants.iter().filter_map(value));
+        Interpretation { values, ..Interpretation::default() }
     }
 
     /// The wire of a Boolean term. After a stop, what was done is kept for the next call.

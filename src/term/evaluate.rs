@@ -1,6 +1,7 @@
 //! The meaning of terms as written. It shares nothing with simplification, so it can judge models.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::operator::{Op, Type, Value, apply};
 use super::store::{Node, Term, Terms};
@@ -47,7 +48,10 @@ impl Interpretation {
         root: Term,
         budget: &mut Budget,
     ) -> Result<Value, Stop> {
-        let mut pending = vec![root];
+        if let Some(known) = self.values.get(&root) {
+            return Ok(known.clone());
+        }
+        let mut pending = SmallVec::<[Term; 16]>::from_slice(&[root]);
         while let Some(&term) = pending.last() {
             if self.values.contains_key(&term) {
                 pending.pop();
@@ -76,7 +80,7 @@ impl Interpretation {
                 }
                 Node::Constant(..) | Node::Parameter(..) => Value::Number(Rational::ZERO),
                 Node::Apply(op, arguments) => {
-                    let values: Vec<Value> =
+                    let values: SmallVec<[Value; 4]> =
                         arguments.iter().map(|it| self.values[it].clone()).collect();
                     apply(*op, &values, budget)?.unwrap_or_else(|| {
                         Value::Number(
