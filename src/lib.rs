@@ -61,4 +61,5 @@ pub use verdict::Verdict;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/getting-started.md")]
+#[doc = include_str!("../docs/model-checking.md")]
 struct GettingStarted;
