@@ -142,11 +142,9 @@ impl Offsets {
         summands.push((count, step));
         self.counts.insert(count);
         self.used.extend(summands.iter().map(|it| it.0));
-        self.by_term.intern(term, |_| Offset {
-            sum: terms.sum(&summands, &constant),
-            count,
-            alternative,
-        });
+        let sum = terms.sum(&summands, &constant);
+        let sum = terms.coerce(sum, terms.sort(term));
+        self.by_term.intern(term, |_| Offset { sum, count, alternative });
         Ok(())
     }
 }
