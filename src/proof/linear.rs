@@ -11,6 +11,9 @@ use crate::number::Rational;
 use crate::stamp::Stamp;
 use crate::term::{Node, Op, Term, Terms, Type};
 
+/// A term whose factor would be longer is left unopened, so that a short proof cannot fill the memory.
+const LONGEST_FACTOR_BITS: u64 = 1 << 22;
+
 /// What stands for a term that is no linear combination of others.
 pub(crate) fn variable(terms: &Terms, term: Term) -> Var {
     let sort = if terms.sort(term) == Type::Int { Sort::Int } else { Sort::Real };
@@ -60,6 +63,11 @@ impl<'a> Atoms<'a> {
             let numbers = || terms.arguments(term).iter().filter_map(|&it| terms.as_number(it));
             match (terms.node(term), terms.arguments(term)) {
                 (Node::Number(number, _), _) => constant += factor * number,
+                _ if factor.bits() + numbers().map(Rational::bits).sum::<u64>()
+                    > LONGEST_FACTOR_BITS =>
+                {
+                    variables.push((variable(terms, term), factor))
+                }
                 (Node::Apply(Op::Add | Op::ToReal, _), operands) => {
                     operands.iter().for_each(|&it| add(it, factor.clone()))
                 }

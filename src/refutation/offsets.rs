@@ -94,6 +94,11 @@ impl Offsets {
             self.difference(terms, a, Some(b), budget)?,
             self.difference(terms, c, Some(d), budget)?,
         ];
+        // Any other term could have the pivot inside it.
+        let mut leaves = equations.iter().flat_map(|it| &it.0);
+        if !leaves.all(|(term, _)| terms.is_constant(*term) || self.counts.contains(term)) {
+            return Ok(());
+        }
         let is_free = |term| terms.is_constant(term) && !self.used.contains(&term);
         let pivot =
             equations[0].0.iter().find(|(term, factor)| is_free(*term) && factor.abs() == 1);

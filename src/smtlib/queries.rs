@@ -98,7 +98,11 @@ impl Script {
                 .check_by_propagation(&terms, budget)
                 .map_err(|error| Fault::at(head, error.to_string()))?,
         };
-        let Optimization { standings, flaw } = optimization;
+        let Optimization { mut standings, flaw } = optimization;
+        if self.is_incomplete && verdict == Verdict::Sat {
+            // The solutions may not be the script's.
+            standings.clear();
+        }
         let mut failure = match verdict {
             Verdict::Unknown(_) if !self.aims.is_empty() => Ok(flaw),
             _ => self.context.audit(&terms, budget).map(|it| flaw.or(it)),

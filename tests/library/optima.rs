@@ -188,6 +188,9 @@ fn a_script_gets_its_objectives_as_z3_prints_them() {
         optima("(set-option :rlimit 1)(assert p)(maximize x)")
             .starts_with("unknown(objectives (x  (interval")
     );
+    assert!(
+        optima("(assert (< (* x x) 5))(assert (<= x 5))(maximize x)").contains("(x  (interval")
+    );
     for wrong in [
         "(maximize p)",
         "(assert-soft p :weight x)",

@@ -103,6 +103,7 @@ fn each_operator_of_a_script_has_its_steps() {
         ("(= (ite p (* 2 x) (ite q (- (* 2 x) 4) (- (* 2 x) 8))) (+ (* 2 y) 1))", "la_disequality"),
         ("(and (or (= x (* 4 y)) (= (+ x 4) (* 4 y))) (= x (+ (* 2 z) 1)))", "or_pos"),
         ("(and (= x y) (distinct (div x 0) (div y 0)))", "eq_congruent"),
+        ("(or (= x (+ (abs x) 1)) (= x (+ (abs x) 2)))", "definition of abs"),
         ("(> (mod x 3) 2)", "definition of mod"),
         ("(< (abs x) 0)", "definition of abs"),
         ("(and (is_int r) (< 0.0 r 1.0))", "definition of to_int"),
