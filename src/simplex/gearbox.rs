@@ -13,6 +13,9 @@ use crate::budget::{Budget, Stop};
 const OVERDRAFT: u64 = 100_000;
 /// Calls in second gear whose cost is added to that.
 const OVERDRAFT_CALLS: u64 = 2;
+/// The most calls whose earnings first gear may save up. More keep a long search, whose checks are
+/// cheap on the whole, in first gear through a few hard ones; fewer notice sooner that they stay hard.
+const SAVED_CALLS: u64 = 200;
 /// The least that a call in second gear is expected to cost, for each term and column.
 const STEPS_PER_TERM: u64 = 10;
 /// Calls in second gear before first gear is tried again, at first and at the least.
@@ -81,8 +84,9 @@ pub(super) struct Gearbox {
     /// The number of columns and of terms in definitions.
     pub size: u64,
     pub is_in_second: bool,
-    /// What first gear has spent beyond its earnings.
+    /// What first gear has spent beyond its earnings, or else what it has saved.
     debt: u64,
+    savings: u64,
     /// What a call in second gear has cost of late.
     cost: u64,
     /// The calls since the last shift.
@@ -116,13 +120,16 @@ impl Gearbox {
         if self.is_in_second {
             return std::mem::take(&mut self.loan);
         }
-        (OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost()).saturating_sub(self.debt)
+        (OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost() + self.savings)
+            .saturating_sub(self.debt)
     }
 
     /// After a call that has pivoted in first gear.
     #[inline]
     fn charge_first(&mut self, steps: u64) {
-        self.debt = (self.debt + steps).saturating_sub(self.expected_cost());
+        let (spent, earned) = (self.debt + steps, self.savings + self.expected_cost());
+        self.debt = spent.saturating_sub(earned);
+        self.savings = earned.saturating_sub(spent).min(SAVED_CALLS * self.expected_cost());
         self.calls += 1;
     }
 
@@ -153,6 +160,6 @@ impl Gearbox {
     }
 
     pub fn shift_down(&mut self) {
-        (self.is_in_second, self.calls, self.debt) = (false, 0, 0);
+        (self.is_in_second, self.calls, self.debt, self.savings) = (false, 0, 0, 0);
     }
 }
