@@ -26,6 +26,7 @@ mod revised;
 mod revised_tests;
 mod row;
 mod rule;
+mod shadow;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ mod tests;
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
 pub(crate) use implied::Implied;
 pub(crate) use row::Row;
+pub(crate) use shadow::{Bookmark, Shadow};
 
 use smallvec::SmallVec;
 

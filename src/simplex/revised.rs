@@ -19,6 +19,8 @@ const RESTING_BITS: u64 = 32;
 pub(super) struct Memory {
     /// `None` for a column that has not been in a program.
     places: PerColumn<Option<Place>>,
+    /// Whether a solve has got far enough to improve on the places of the tableau.
+    is_warm: bool,
     /// The identity that proved the last optimum. It refutes the demand for a better value, which is
     /// what callers check next.
     proof: Vec<(Column, Int)>,
@@ -43,8 +45,7 @@ impl Simplex {
         &mut self,
         budget: &mut Budget,
     ) -> Result<Option<bool>, Stop> {
-        let proof = self.memory.proof.iter().map(|(column, factor)| (*column, factor));
-        if lp::stays_negative(proof, |column, up| self.limit(column, side(up))) {
+        if self.keeps_negative(&self.memory.proof) {
             self.blame(self.memory.proof.clone());
             return Ok(Some(false));
         }
@@ -90,20 +91,20 @@ impl Simplex {
         objective: Option<(Column, Side)>,
         budget: &mut Budget,
     ) -> Result<(Vec<Column>, Option<Answer>), Stop> {
-        let is_warm = self.gearbox.is_in_second;
-        if !is_warm {
+        if !self.gearbox.is_in_second {
             self.gearbox.shift_up();
             self.remember_tableau();
         }
         let start = budget.spent();
         let columns = self.program_columns(objective.map(|it| it.0));
         let (program, places) = self.program(&columns, objective);
-        let mut basis = Basis { places, is_warm, pivots: self.pivots };
+        let mut basis = Basis { places, is_warm: self.memory.is_warm, pivots: self.pivots };
         let answer = lp::solve(&program, &mut basis, budget);
         for (&column, place) in columns.iter().zip(basis.places) {
             self.memory.places.cover(column);
             self.memory.places[column] = Some(place);
         }
+        self.memory.is_warm = basis.is_warm;
         let has_pivoted = std::mem::replace(&mut self.pivots, basis.pivots) < basis.pivots;
         match answer {
             Ok(_) => self.gearbox.charge_second(budget.spent() - start),
@@ -120,7 +121,7 @@ impl Simplex {
         (0..self.columns).map(Column)
     }
 
-    fn remember_tableau(&mut self) {
+    pub(super) fn remember_tableau(&mut self) {
         let place = |column: Column| {
             let is_on = |side| !self.can_move(column, side);
             match self.status[column] {
@@ -131,6 +132,7 @@ impl Simplex {
             }
         };
         self.memory.places = PerColumn(self.all_columns().map(|it| Some(place(it))).collect());
+        self.memory.is_warm = false;
     }
 
     fn remembered_place(&self, column: Column) -> Place {
@@ -140,7 +142,7 @@ impl Simplex {
 
     /// The columns that matter, the structural ones first. A nonbasic slack matters even without a
     /// bound, since the basis would not be one without its row.
-    fn program_columns(&self, objective: Option<Column>) -> Vec<Column> {
+    pub(super) fn program_columns(&self, objective: Option<Column>) -> Vec<Column> {
         let matters = |&column: &Column| {
             !self.is_free(column)
                 || Some(column) == objective
@@ -158,7 +160,7 @@ impl Simplex {
         self.all_columns().filter(|&column| structurals.contains(column)).chain(slacks).collect()
     }
 
-    fn program(
+    pub(super) fn program(
         &self,
         columns: &[Column],
         objective: Option<(Column, Side)>,
@@ -207,8 +209,14 @@ impl Simplex {
         self.commit();
     }
 
+    /// Whether the bounds keep a sum of columns below zero.
+    pub(super) fn keeps_negative(&self, sum: &[(Column, Int)]) -> bool {
+        let terms = sum.iter().map(|(column, factor)| (*column, factor));
+        lp::stays_negative(terms, |column, up| self.limit(column, side(up)))
+    }
+
     /// Records the conflict of an identity that the bounds keep below zero.
-    fn blame(&mut self, identity: Vec<(Column, Int)>) {
+    pub(super) fn blame(&mut self, identity: Vec<(Column, Int)>) {
         self.empty_tableau();
         self.conflict.clear();
         for (column, factor) in identity {

@@ -38,6 +38,12 @@ impl<T> Matrix<T> {
         self.starts.push(self.entries.len());
     }
 
+    /// Keeps the first `lines`.
+    pub fn truncate(&mut self, lines: usize) {
+        self.starts.truncate(lines + 1);
+        self.entries.truncate(self.starts[lines]);
+    }
+
     /// The number of lines.
     pub fn len(&self) -> usize {
         self.starts.len() - 1

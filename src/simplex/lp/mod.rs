@@ -9,11 +9,13 @@ mod buckets;
 mod exact;
 mod factor;
 mod float;
+mod interior;
 mod matrix;
 mod verify;
 
+pub(crate) use float::{Float, Outlook};
 pub(crate) use matrix::Matrix;
-pub(crate) use verify::{solve, stays_negative};
+pub(crate) use verify::{exact_row, solve, stays_negative};
 
 use crate::number::{DeltaRational, Int};
 
@@ -77,7 +79,7 @@ impl Place {
 }
 
 /// A variable and a direction for it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Move {
     pub variable: usize,
     pub up: bool,
@@ -98,6 +100,7 @@ pub(crate) enum Answer {
 }
 
 /// The basis to start from, and afterwards the last one, also after a stop. Any places will do.
+#[derive(Default)]
 pub(crate) struct Basis {
     pub places: Vec<Place>,
     /// Whether a solve has left it. If not, it is first filled up with likely variables.

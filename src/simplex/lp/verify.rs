@@ -16,6 +16,9 @@ use crate::number::{DeltaRational, Int, Rational};
 const FLOAT_ROUNDS: usize = 8;
 /// Exact pivots after those. Each factorises anew, so a tableau is better at a long series.
 const EXACT_PIVOTS: usize = 40;
+/// Steps for each term and variable, after which a vertex is given up for an interior point. A
+/// vertex suits branch and bound and the tableau better.
+const VERTEX_STEPS: u64 = 100;
 
 /// The answer, or `None` if the program is beyond this method.
 pub(crate) fn solve(
@@ -23,7 +26,29 @@ pub(crate) fn solve(
     basis: &mut Basis,
     budget: &mut Budget,
 ) -> Result<Option<Answer>, Stop> {
-    let mut float = Float::new(program, basis, budget)?;
+    budget.spend(Float::cost_of(program))?;
+    let mut float = Float::new(program, std::mem::take(basis));
+    let answer = refine(program, &mut float, budget);
+    *basis = float.basis;
+    answer
+}
+
+/// The row of a basic variable, signed so that raising the other terms brings `wanted` about.
+pub(crate) fn exact_row(
+    program: &Program,
+    places: &[Place],
+    wanted: Move,
+    budget: &mut Budget,
+) -> Result<Option<Identity>, Stop> {
+    budget.spend(places.len() + program.rows.size() / 4)?;
+    Inspector::new(program, places).row(wanted, budget)
+}
+
+fn refine(
+    program: &Program,
+    float: &mut Float,
+    budget: &mut Budget,
+) -> Result<Option<Answer>, Stop> {
     let mut fault = None;
     for round in 0..FLOAT_ROUNDS {
         let before = float.places().to_vec();
@@ -35,7 +60,17 @@ pub(crate) fn solve(
         if let Some(answer) = inspector.confirm(claim, budget)? {
             return Ok(Some(answer));
         }
-        match fault.insert(match inspector.inspect(budget)? {
+        let mut finding = None;
+        if round == 0 && program.objective.is_none() && !program.has_equations() {
+            let allowance = VERTEX_STEPS * (program.rows.size() + program.variables.len()) as u64;
+            finding = budget.attempt(allowance, |budget| inspector.inspect(budget))?;
+            if finding.is_none()
+                && let Some(values) = program.interior_point(float.places(), budget)?
+            {
+                return Ok(Some(Answer::Feasible(values)));
+            }
+        }
+        match fault.insert(match finding.map_or_else(|| inspector.inspect(budget), Ok)? {
             Finding::Final(answer) => return Ok(answer),
             Finding::Fault(fault) => fault,
         }) {
@@ -46,6 +81,7 @@ pub(crate) fn solve(
             }
         }
     }
+    let basis = &mut float.basis;
     for _ in 0..EXACT_PIVOTS {
         let inspector = Inspector::new(program, &basis.places);
         let fault = match fault
@@ -179,7 +215,7 @@ impl<'a> Inspector<'a> {
         })
     }
 
-    /// The row of a basic variable, signed so that raising the other terms brings `wanted` about.
+    /// See [`exact_row`].
     fn row(&self, wanted: Move, budget: &mut Budget) -> Result<Option<Identity>, Stop> {
         let mut row = self.kernel.row(wanted.variable, budget)?;
         if !wanted.up {

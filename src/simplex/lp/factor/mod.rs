@@ -87,6 +87,12 @@ impl<T: Field> Lu<T> {
         self.etas.push(solved.iter().filter(|it| it.0 != position && !it.1.is_negligible()));
     }
 
+    /// Takes back all replacements but the first `count`.
+    pub fn undo_updates_from(&mut self, count: usize) {
+        self.replaced.truncate(count);
+        self.etas.truncate(count);
+    }
+
     pub fn updates(&self) -> usize {
         self.replaced.len()
     }

@@ -12,8 +12,11 @@ use crate::simplex::lp::buckets::Buckets;
 const FREE_PIVOT: f64 = 0.01;
 /// The same for a variable with bounds, which has less claim to the basis.
 const BOUNDED_PIVOT: f64 = 0.5;
+/// By how much the triangle may amplify an error. Beyond that the dual simplex must find steadier
+/// pivots, which takes longer.
+const MOST_GROWTH: f64 = 1e6;
 
-impl Float<'_> {
+impl Float {
     pub(super) fn crash(&mut self) {
         self.exchange_along_triangle(Range::is_free, |slack| !slack.is_free(), FREE_PIVOT);
         self.exchange_along_triangle(|it| !it.is_fixed(), Range::is_fixed, BOUNDED_PIVOT);
@@ -38,14 +41,17 @@ impl Float<'_> {
         let mut is_open: Vec<bool> = (0..columns.len()).map(is_candidate).collect();
         let mut counts: Vec<usize> =
             rows.lines().map(|row| row.iter().filter(|it| is_open[it.0]).count()).collect();
-        let mut shortest = Buckets::default();
+        let (mut shortest, mut growth) = (Buckets::default(), vec![0.0; columns.len()]);
         counts.iter().enumerate().rev().for_each(|(row, &count)| shortest.file(row, count));
         while let Some(row) = shortest.pop(|row| Some(counts[row])) {
             let slack = structurals + row;
+            let error = 1.0 + rows[row].iter().map(|it| it.1.abs() * growth[it.0]).sum::<f64>();
+            let least_pivot = least_pivot.max(error / MOST_GROWTH);
             let open = rows[row].iter().filter(|it| is_open[it.0] && it.1.abs() >= least_pivot);
             if may_leave(&ranges[slack])
-                && let Some(&(entering, _)) = open.min_by_key(|it| columns[it.0].len())
+                && let Some(&(entering, pivot)) = open.min_by_key(|it| columns[it.0].len())
             {
+                growth[entering] = error / pivot.abs();
                 (places[entering], places[slack]) = (Place::Basic, Place::Lower);
                 for &(variable, _) in &rows[row] {
                     if std::mem::take(&mut is_open[variable]) {

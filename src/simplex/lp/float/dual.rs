@@ -18,7 +18,7 @@ const LEAST_WEIGHT: f64 = 1e-4;
 
 /// A nonbasic variable that can help the leaving one.
 #[derive(Clone, Copy)]
-struct Breakpoint {
+pub(super) struct Breakpoint {
     entering: Move,
     /// The magnitude of its entry in the row.
     pivot: f64,
@@ -35,45 +35,62 @@ impl Breakpoint {
     }
 }
 
-impl Float<'_> {
+pub(super) enum Step {
+    Taken,
+    /// No bound is violated.
+    Within,
+    /// A basic variable must make this move to reach its bound, and cannot.
+    Stuck(Move),
+}
+
+impl Float {
     /// If the basis `is_near` the optimum, it keeps as close to the true costs as it can.
     pub(super) fn dual(&mut self, is_near: bool, budget: &mut Budget) -> Result<Claim, Stop> {
         self.make_up_costs(is_near);
         self.weights.fill(1.0);
         self.basic.iter().for_each(|&variable| self.candidates.insert(variable));
-        let mut breakpoints = Vec::new();
         while self.goes_on(budget)? {
             if self.freshness == 0 {
                 self.refactor(budget)?;
                 self.basic.iter().for_each(|&variable| self.candidates.insert(variable));
             }
-            let Some(leaving) = self.select_leaving() else { break };
-            let Move { variable, up } = leaving;
-            let violation = (self.values[variable] - self.ranges[variable].limit(up)).abs();
-            self.compute_row(variable);
-            let Some(chosen) = self.select_entering(up, violation, &mut breakpoints) else {
-                if self.lu.updates() > 0 {
-                    self.freshness = 0;
-                } else if violation < EXCUSABLE {
-                    let range = &mut self.ranges[variable];
-                    *(if up { &mut range.upper } else { &mut range.lower }) = self.values[variable];
-                } else {
-                    return Ok(Claim::Stuck(Move { variable, up: !up }));
-                }
-                continue;
-            };
-            self.flip(&breakpoints);
-            self.compute_column(chosen.entering.variable);
-            if self.has_drifted(chosen.entering.variable, variable) {
-                self.freshness = 0;
-            } else {
-                self.dual_pivot(chosen, leaving);
+            match self.dual_step() {
+                Step::Taken => {}
+                Step::Within => break,
+                Step::Stuck(_) if self.lu.updates() > 0 => self.freshness = 0,
+                Step::Stuck(wanted) => return Ok(Claim::Stuck(wanted)),
             }
         }
         Ok(Claim::Finished)
     }
 
-    fn make_up_costs(&mut self, is_near: bool) {
+    /// One pivot, or instead of it a call for new factors.
+    pub(super) fn dual_step(&mut self) -> Step {
+        let Some(leaving @ Move { variable, up }) = self.select_leaving() else {
+            return Step::Within;
+        };
+        let violation = (self.values[variable] - self.ranges[variable].limit(up)).abs();
+        self.compute_row(variable);
+        let (mut breakpoints, mut step) = (std::mem::take(&mut self.breakpoints), Step::Taken);
+        match self.select_entering(up, violation, &mut breakpoints) {
+            Some(chosen) => {
+                self.flip(&breakpoints);
+                self.compute_column(chosen.entering.variable);
+                if self.has_drifted(chosen.entering.variable, variable) {
+                    self.freshness = 0;
+                } else {
+                    self.dual_pivot(chosen, leaving);
+                }
+            }
+            None if violation >= EXCUSABLE => step = Step::Stuck(Move { variable, up: !up }),
+            None if self.lu.updates() > 0 => self.freshness = 0,
+            None => *self.ranges[variable].limit_mut(up) = self.values[variable],
+        }
+        self.breakpoints = breakpoints;
+        step
+    }
+
+    pub(super) fn make_up_costs(&mut self, is_near: bool) {
         if is_near {
             self.compute_reduced_costs();
         }

@@ -5,6 +5,7 @@
 
 mod crash;
 mod dual;
+mod node;
 mod pricing;
 mod primal;
 mod scale;
@@ -14,6 +15,8 @@ use super::{Basis, FLOPS_PER_STEP, Matrix, Move, Place, Program};
 use crate::budget::{Budget, Stop};
 use crate::number::Int;
 use crate::random::Random;
+use node::Goal;
+pub(crate) use node::Outlook;
 use pricing::Candidates;
 
 /// By how much a value may pass a bound, or a reduced cost zero, and still count as within it.
@@ -59,6 +62,10 @@ impl Range {
         if up { self.upper } else { self.lower }
     }
 
+    fn limit_mut(&mut self, up: bool) -> &mut f64 {
+        if up { &mut self.upper } else { &mut self.lower }
+    }
+
     /// A nonbasic place that exists, the `wanted` one if it does, with its value.
     fn settle(&self, wanted: Place) -> (Place, f64) {
         let mut ends = [(Place::Lower, self.lower), (Place::Upper, self.upper)];
@@ -68,8 +75,9 @@ impl Range {
     }
 }
 
-pub(super) struct Float<'a> {
-    basis: &'a mut Basis,
+pub(crate) struct Float {
+    pub(super) basis: Basis,
+    goal: Option<Goal>,
     /// Both with the entries of the slacks.
     rows: Matrix<f64>,
     columns: Matrix<f64>,
@@ -96,16 +104,21 @@ pub(super) struct Float<'a> {
     row: Vector<f64>,
     column: Vector<f64>,
     candidates: Candidates,
+    breakpoints: Vec<dual::Breakpoint>,
     random: Random,
     iterations_left: usize,
     /// Operations that the budget has yet to hear of.
     work: usize,
 }
 
-impl<'a> Float<'a> {
-    pub fn new(program: &Program, basis: &'a mut Basis, budget: &mut Budget) -> Result<Self, Stop> {
+impl Float {
+    /// The steps that [`new`](Self::new) takes.
+    pub fn cost_of(program: &Program) -> usize {
+        4 * program.rows.size() + 8 * program.variables.len()
+    }
+
+    pub fn new(program: &Program, basis: Basis) -> Float {
         let (height, width) = (program.rows.len(), program.variables.len());
-        budget.spend(4 * program.rows.size() + 8 * width)?;
         let exponents = scale::exponents(program);
         let mut rows = Matrix::default();
         for (slack, row) in (program.structurals()..).zip(program.rows.lines()) {
@@ -117,10 +130,11 @@ impl<'a> Float<'a> {
         let mut float = Float {
             random: Random::new(basis.pivots),
             basis,
+            goal: None,
             columns: rows.transposed(width),
             rows,
             exponents,
-            ranges: Vec::with_capacity(width),
+            ranges: Vec::new(),
             costs: vec![0.0; width],
             values: vec![0.0; width],
             reduced_costs: vec![0.0; width],
@@ -133,6 +147,7 @@ impl<'a> Float<'a> {
             row: Vector::zero(width),
             column: Vector::zero(height),
             candidates: Candidates::new(width),
+            breakpoints: Vec::new(),
             iterations_left: 0,
             work: 0,
         };
@@ -143,15 +158,19 @@ impl<'a> Float<'a> {
         if !std::mem::replace(&mut float.basis.is_warm, true) {
             float.crash();
         }
-        Ok(float)
+        float
     }
 
     pub fn places(&self) -> &[Place] {
         &self.basis.places
     }
 
+    pub fn take_pivots(&mut self) -> u64 {
+        std::mem::take(&mut self.basis.pivots)
+    }
+
     /// Afterwards as many variables are basic as there are rows.
-    pub fn run(&mut self, budget: &mut Budget) -> Result<Claim, Stop> {
+    pub(super) fn run(&mut self, budget: &mut Budget) -> Result<Claim, Stop> {
         self.iterations_left = PATIENCE * self.values.len();
         self.refactor(budget)?;
         if self.costs.iter().all(|&cost| cost == 0.0) {
@@ -298,9 +317,13 @@ impl<'a> Float<'a> {
         self.basis.pivots += 1;
     }
 
+    fn pay(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        budget.spend(16 + std::mem::take(&mut self.work) / FLOPS_PER_STEP)
+    }
+
     /// Pays for the last iteration, and says whether there may be another.
     fn goes_on(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        budget.spend(16 + std::mem::take(&mut self.work) / FLOPS_PER_STEP)?;
+        self.pay(budget)?;
         self.iterations_left = self.iterations_left.saturating_sub(1);
         Ok(self.iterations_left > 0)
     }

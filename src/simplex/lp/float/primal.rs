@@ -10,7 +10,7 @@ const WIDENING: f64 = 1e-7;
 /// An estimate that has grown beyond this has lost touch with its edge, and all begin anew.
 const STALE_WEIGHT: f64 = 1e8;
 
-impl Float<'_> {
+impl Float {
     /// The caller restores the ranges.
     pub(super) fn primal(&mut self, widen: bool, budget: &mut Budget) -> Result<Claim, Stop> {
         if widen {
@@ -117,8 +117,7 @@ impl Float<'_> {
         self.values[entering] += step;
         let range = &mut self.ranges[leaving.variable];
         if step == 0.0 && !range.is_fixed() {
-            *(if leaving.up { &mut range.upper } else { &mut range.lower }) =
-                self.values[leaving.variable];
+            *range.limit_mut(leaving.up) = self.values[leaving.variable];
         }
         self.exchange(entering, leaving);
     }

@@ -6,7 +6,7 @@
 use super::{Float, Range};
 use crate::number::{DeltaRational, Int, Rational};
 use crate::simplex::lp::exact::Point;
-use crate::simplex::lp::{Identity, Matrix, Place, Program};
+use crate::simplex::lp::{Identity, Matrix, Place, Program, Variable};
 
 /// Rounds of centring the rows and then the columns: evenness against time.
 const PASSES: usize = 3;
@@ -16,6 +16,10 @@ const DELTA: f64 = 1.0 / 65536.0;
 const HORIZON: f64 = 1e9;
 /// Floats are kept within two to this power either way, so that their products stay finite.
 const LARGEST_EXPONENT: i64 = 300;
+/// By how much, for its size, a bound is pulled in to leave room for rounding.
+const MARGIN: f64 = 1e-6;
+/// The bits of the largest multiplier that survive rounding: error against long products.
+const MULTIPLIER_BITS: i64 = 36;
 
 /// For each variable the exponent of its factor. These centre the entries of each row around one,
 /// and bring the largest of each column close to it.
@@ -60,22 +64,62 @@ fn logarithm(value: &Rational) -> i64 {
     value.numer().bits() as i64 - value.denom().bits() as i64
 }
 
-impl Float<'_> {
+impl Float {
     pub(super) fn load_bounds(&mut self, program: &Program) {
-        for (variable, &exponent) in program.variables.iter().zip(&self.exponents) {
-            let float = |it: &DeltaRational| {
-                approximate(&it.real, exponent) + DELTA * approximate(&it.delta, exponent)
-            };
-            self.ranges.push(Range {
-                lower: variable.lower.map_or(f64::NEG_INFINITY, float),
-                upper: variable.upper.map_or(f64::INFINITY, float),
-                rest: float(&variable.rest),
-            });
+        let range = |(number, variable)| self.range_of(number, variable);
+        self.ranges = program.variables.iter().enumerate().map(range).collect();
+    }
+
+    pub fn narrow_bounds(&mut self) {
+        for Range { lower, upper, .. } in &mut self.ranges {
+            let most = (*upper - *lower) / 4.0;
+            for (limit, inward) in [(lower, 1.0), (upper, -1.0)] {
+                if limit.is_finite() {
+                    *limit += inward * most.min(MARGIN * (1.0 + limit.abs()));
+                }
+            }
         }
     }
 
+    pub(super) fn range_of(&self, number: usize, variable: &Variable) -> Range {
+        let exponent = self.exponents[number];
+        let float = |it: &DeltaRational| {
+            approximate(&it.real, exponent) + DELTA * approximate(&it.delta, exponent)
+        };
+        Range {
+            lower: variable.lower.map_or(f64::NEG_INFINITY, float),
+            upper: variable.upper.map_or(f64::INFINITY, float),
+            rest: float(&variable.rest),
+        }
+    }
+
+    /// The value of a variable, without its scaling.
+    #[inline]
+    pub fn value(&self, variable: usize) -> f64 {
+        shifted((self.values[variable], 0), -self.exponents[variable])
+    }
+
+    pub(super) fn scaled(&self, variable: usize, value: f64) -> f64 {
+        shifted((value, 0), self.exponents[variable])
+    }
+
+    /// The rows, each with an integer about in proportion to `sign` times its multiplier, for the
+    /// rows as they were before scaling.
+    pub(super) fn whole_multipliers(&self, sign: f64) -> Vec<(usize, i128)> {
+        let exponents = &self.exponents[self.values.len() - self.rows.len()..];
+        let largest = self.multipliers.iter().map(|it| it.1.abs()).fold(0.0, f64::max);
+        let unit = shifted((sign / largest, 0), MULTIPLIER_BITS);
+        let rounded =
+            self.multipliers.iter().map(|(at, it)| (self.lu.pivots[at].0, (it * unit).round()));
+        let rounded: Vec<_> = rounded.filter(|it| it.1 != 0.0).collect();
+        let least = rounded.iter().map(|it| exponents[it.0]).min().unwrap_or(0);
+        let unscaled =
+            |(row, it): (usize, f64)| (row, shifted((it, 0), exponents[row] - least) as i128);
+        rounded.into_iter().map(unscaled).collect()
+    }
+
     /// Moves the origin to `point`, and magnifies its worst violation of a bound to about one.
-    pub fn magnify_bounds(&mut self, program: &Program, point: &Point) {
+    pub(in crate::simplex::lp) fn magnify_bounds(&mut self, program: &Program, point: &Point) {
         let gaps: Vec<[Option<DeltaRational>; 2]> = (program.variables.iter().enumerate())
             .map(|(at, it)| [it.lower, it.upper].map(|limit| Some(point.gap(at, limit?))))
             .collect();
