@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 
 use super::lattice::Basis;
-use super::{Prover, Refutation, Schedule, Search, SearchOrder, cone, lll};
+use super::{Method, Prover, Refutation, Schedule, Search, SearchOrder, cone, lll};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var, Variables};
@@ -71,7 +71,13 @@ pub(crate) fn decide(
     let lookup = |reason| reduced.constraints[&index(reason)].clone();
     let mut prover = Prover::new(certify.then_some(&lookup), None);
     let refutation = match reduced.consistent {
-        true => Search::run(&mut reduced.relaxation, &mut schedule, &mut prover, order, budget)?,
+        true => Search::run(
+            &mut reduced.relaxation,
+            &mut schedule,
+            &mut prover,
+            Method::Exact(order),
+            budget,
+        )?,
         false => Some(prover.conflict(&reduced.relaxation)),
     };
     let Some(refutation) = refutation else {

@@ -1,7 +1,9 @@
 //! Integer and mixed problems, on top of their real relaxation.
 //!
 //! [`Schedule`] looks at a fractional solution and repairs it or names a split. [`Search`] is
-//! branch and bound on those splits. [`decide`] first changes variables so that the search is
+//! branch and bound on those splits, or on those of a
+//! [`guide`] in floating point.
+//! [`decide`] first changes variables so that the search is
 //! bounded, and therefore always ends.
 
 mod backoff;
@@ -10,6 +12,7 @@ mod cube;
 mod decide;
 mod divisibility;
 mod gomory;
+mod guide;
 mod lattice;
 mod lll;
 mod patch;
@@ -22,5 +25,5 @@ pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
 pub(crate) use schedule::{Branch, Schedule};
-pub(crate) use search::Search;
 pub use search::SearchOrder;
+pub(crate) use search::{Method, Search};

@@ -1,5 +1,6 @@
 //! What to try on a fractional solution, and when: cheap repairs first, a split last.
 
+use super::guide::Experience;
 use super::{Backoff, Growth, cube, divisibility, patch};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
@@ -40,6 +41,7 @@ pub(crate) struct Schedule {
     pub(super) pinned: ColumnSet,
     /// Whether the variables are a reduced basis, thinnest direction first.
     pub(super) in_order: bool,
+    pub(super) experience: Experience,
     patching: Backoff,
     divisibility: Backoff,
     cube: Backoff,
@@ -52,6 +54,7 @@ impl Default for Schedule {
         Schedule {
             pinned: ColumnSet::default(),
             in_order: false,
+            experience: Experience::default(),
             patching: Backoff::default(),
             divisibility: Backoff::default(),
             cube: Backoff::default(),

@@ -7,6 +7,7 @@
 
 use std::collections::VecDeque;
 
+use super::guide::{Advice, Guide};
 use super::proof::{Citation, fork_reason};
 use super::{Backoff, Branch, Prover, Refutation, Schedule, gomory};
 use crate::budget::{Budget, Stop};
@@ -28,6 +29,14 @@ pub enum SearchOrder {
     DepthFirst,
     /// The oldest first: finds a solution that needs few splits, whichever side it is on.
     BreadthFirst,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Method {
+    /// The simplex decides each node.
+    Exact(SearchOrder),
+    /// Depth first, with a [`Guide`]. The relaxation must have passed a check.
+    Guided,
 }
 
 /// One side of a fork.
@@ -54,6 +63,7 @@ pub(crate) struct Search<'a, 'p> {
     schedule: &'a mut Schedule,
     prover: &'a mut Prover<'p>,
     order: SearchOrder,
+    guide: Option<Guide>,
     forks: Vec<Fork>,
     open: VecDeque<Node>,
     /// The nodes whose bounds are asserted, each with the mark before it.
@@ -69,13 +79,30 @@ impl<'a, 'p> Search<'a, 'p> {
         relaxation: &'a mut Relaxation,
         schedule: &'a mut Schedule,
         prover: &'a mut Prover<'p>,
-        order: SearchOrder,
+        method: Method,
         budget: &mut Budget,
     ) -> Result<Option<Refutation>, Stop> {
+        let (order, guide) = match method {
+            Method::Exact(order) => (order, None),
+            Method::Guided => (
+                SearchOrder::DepthFirst,
+                Some(Guide::new(relaxation, &mut schedule.experience, budget)?),
+            ),
+        };
         let (propagation, cuts) = (Backoff::default(), Backoff::after(SPLITS_BEFORE_CUTS));
         let (forks, open, path) = (Vec::new(), VecDeque::new(), Vec::new());
-        let mut search =
-            Search { relaxation, schedule, prover, order, forks, open, path, propagation, cuts };
+        let mut search = Search {
+            relaxation,
+            schedule,
+            prover,
+            order,
+            guide,
+            forks,
+            open,
+            path,
+            propagation,
+            cuts,
+        };
         let result = search.explore(budget);
         search.retreat(0);
         search.drop_forks_from(0);
@@ -86,7 +113,11 @@ impl<'a, 'p> Search<'a, 'p> {
         let mut consistent = true;
         loop {
             budget.spend(16 + self.relaxation.disequalities().len())?;
-            if consistent && self.relaxation.simplex.check(budget)? {
+            let advice = if consistent { self.consult_guide(budget)? } else { Advice::Refuted };
+            if let Advice::Split(Branch { lease, floor, first }) = advice {
+                self.open_integer_fork(lease, &floor);
+                self.decide(first);
+            } else if matches!(advice, Advice::None) && self.relaxation.simplex.check(budget)? {
                 if !self.fork(budget)? {
                     return Ok(None);
                 }
@@ -99,6 +130,12 @@ impl<'a, 'p> Search<'a, 'p> {
             }
             consistent = self.enter_next();
         }
+    }
+
+    fn consult_guide(&mut self, budget: &mut Budget) -> Result<Advice, Stop> {
+        let Some(guide) = &mut self.guide else { return Ok(Advice::None) };
+        let node = (self.path.len(), self.path.last().map(|(node, _)| node.side));
+        guide.advise(self.relaxation, &mut self.schedule.experience, node, budget)
     }
 
     /// Opens a fork that excludes the current values, unless they are a solution.

@@ -6,7 +6,7 @@ use super::{Core, Engine, Handle, Outcome, Solver};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, small_model_bound};
 use crate::error::Error;
-use crate::integer::{BOX, Decision, Prover, Search, decide};
+use crate::integer::{BOX, Decision, Method, Prover, Search, SearchOrder, decide};
 use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
@@ -19,11 +19,15 @@ use crate::verdict::Verdict;
 const IN_PLACE_STEPS: u64 = 1 << 15;
 /// How many times those steps the reduction gets.
 const REDUCTION_SHARE: u64 = 64;
-/// By what factor both allowances grow when both have run out.
+/// And how many times the search that floating point guides gets, from the second round on.
+const GUIDED_SHARE: u64 = 64;
+/// By what factor the allowances grow when all have run out.
 const ESCALATION: u64 = 8;
 
 /// The indices of an unsat core, in increasing order, and its certificate if one was asked for.
 pub(super) type Refuted = (Vec<usize>, Option<Certificate>);
+/// The same by handles.
+type Blamed = (Vec<Handle>, Option<Certificate>);
 
 impl Solver {
     /// Decides the constraints in force.
@@ -73,27 +77,29 @@ impl Solver {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
-        let refute = |solver: &Solver| {
-            let lookup = |reason: Reason| solver.declared[reason.0 as usize].constraint.clone();
-            let mut prover = Prover::new(certify.then_some(&lookup), None);
-            let refutation = prover.conflict(&solver.relaxation);
-            prover.finish(&refutation)
-        };
-        if let Some(refuted) = self.relax(budget, refute)? {
+        if let Some(refuted) = self.refute_relaxation(certify, budget)? {
             return Ok(Some(refuted));
         }
         if self.relaxation.is_solved() {
             return Ok(None);
         }
+        let exact = Method::Exact(self.options.search_order);
         if self.options.small_model_box
             && let Some(radius) = small_model_bound(self.constraints_in_force().map(|(_, it)| it))
         {
-            return self.search(certify, Some(radius), budget);
+            return self.search(certify, exact, Some(radius), budget);
         }
         let mut steps = IN_PLACE_STEPS;
         loop {
             if let Some(result) =
-                budget.attempt(steps, |budget| self.search(certify, None, budget))?
+                budget.attempt(steps, |budget| self.search(certify, exact, None, budget))?
+            {
+                return Ok(result);
+            }
+            let guided = |budget: &mut Budget| self.search(certify, Method::Guided, None, budget);
+            if steps > IN_PLACE_STEPS
+                && exact == Method::Exact(SearchOrder::DepthFirst)
+                && let Some(result) = budget.attempt(steps.saturating_mul(GUIDED_SHARE), guided)?
             {
                 return Ok(result);
             }
@@ -106,6 +112,34 @@ impl Solver {
             }
             steps = steps.saturating_mul(ESCALATION);
         }
+    }
+
+    /// A model or a core by guided branch and bound alone, which need not end.
+    pub(crate) fn check_guided(
+        &mut self,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Outcome<Model, Blamed>, Stop> {
+        let refuted = match self.refute_relaxation(certify, budget)? {
+            None => self.search(certify, Method::Guided, None, budget)?,
+            refuted => refuted,
+        };
+        let Some((indices, proof)) = refuted else { return Ok(Outcome::Sat(self.model())) };
+        let handles = indices.into_iter().map(|index| Handle(self.declared.key(index)));
+        Ok(Outcome::Unsat((handles.collect(), proof)))
+    }
+
+    fn refute_relaxation(
+        &mut self,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Refuted>, Stop> {
+        self.relax(budget, |solver| {
+            let lookup = |reason: Reason| solver.declared[reason.0 as usize].constraint.clone();
+            let mut prover = Prover::new(certify.then_some(&lookup), None);
+            let refutation = prover.conflict(&solver.relaxation);
+            prover.finish(&refutation)
+        })
     }
 
     /// Checks the real relaxation. On a conflict, returns what `inspect` makes of it.
@@ -132,6 +166,7 @@ impl Solver {
     fn search(
         &mut self,
         certify: bool,
+        method: Method,
         radius: Option<Rational>,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
@@ -142,8 +177,7 @@ impl Solver {
         let Solver { relaxation, schedule, declared, .. } = self;
         let lookup = |reason: Reason| declared[reason.0 as usize].constraint.clone();
         let mut prover = Prover::new(certify.then_some(&lookup), radius);
-        let refutation =
-            Search::run(relaxation, schedule, &mut prover, self.options.search_order, budget);
+        let refutation = Search::run(relaxation, schedule, &mut prover, method, budget);
         relaxation.backtrack(mark);
         Ok(refutation?.map(|refutation| prover.finish(&refutation)))
     }

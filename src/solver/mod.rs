@@ -2,6 +2,8 @@
 
 mod check;
 mod extremum;
+#[cfg(test)]
+mod guided_tests;
 mod optimum;
 mod options;
 mod outcome;

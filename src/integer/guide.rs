@@ -1,0 +1,246 @@
+//! Branch and bound as a solver of mixed-integer programs does it: in floating point, against an
+//! objective, with *reliability branching* (Achterberg, Koch and Martin).
+//!
+//! A conjunction has no objective, so one of its inequalities serves as the *goal*: that which has
+//! done most in refutations, and at first the longest. The split is the one that is expected to take
+//! most room from the goal on both sides, by its *pseudo-costs* or, while those rest on few
+//! observations, by probing. The guide only advises: splits are sound whatever it says, and its
+//! conflicts and solutions are exact.
+
+use super::Branch;
+use crate::budget::{Budget, Stop};
+use crate::number::{DeltaRational, Rational};
+use crate::relaxation::Relaxation;
+use crate::simplex::{Bookmark, Column, PerColumn, Reason, Shadow, Side, Simplex};
+
+/// A value closer than this to an integer counts as one.
+const INTEGRALITY: f64 = 1e-6;
+/// Observations of each side after which a variable is no longer probed: smaller trees against
+/// dearer nodes.
+const RELIABLE: u32 = 4;
+/// Probed variables in a row that are no better, after which the best so far is taken.
+const LOOKAHEAD: usize = 6;
+/// What a loss counts for at the least, beside the average one, so that the other side still matters.
+const LEAST_LOSS: f64 = 1e-4;
+/// What a node costs for each split above it.
+const STEPS_PER_LEVEL: usize = 4;
+
+/// The mean of the room that the goal has lost for each unit by which a variable had to move.
+#[derive(Clone, Copy, Default)]
+struct PseudoCost {
+    sum: f64,
+    count: u32,
+}
+
+impl PseudoCost {
+    fn mean(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / f64::from(self.count))
+    }
+}
+
+/// What one guided search leaves to the next. Pairs are by the side of a bound.
+#[derive(Clone, Default)]
+pub(crate) struct Experience {
+    goal: Option<(Column, Side)>,
+    /// In how many conflicts of the last search each bound took part.
+    blame: PerColumn<[u32; 2]>,
+    costs: PerColumn<[PseudoCost; 2]>,
+    overall: PseudoCost,
+}
+
+impl Experience {
+    fn choose_goal(&mut self, relaxation: &Relaxation) -> Option<(Column, Side)> {
+        let (simplex, blame) = (&relaxation.simplex, std::mem::take(&mut self.blame));
+        let is_candidate = |&(column, _): &(Column, Side)| {
+            !simplex.is_fixed(column) && !relaxation.var(column).is_some_and(|it| it.is_integer())
+        };
+        let weight = |&(column, side): &(Column, Side)| {
+            let conflicts = blame.get(column).map_or(0, |it| it[side as usize]);
+            (1 + u64::from(conflicts)) * u64::from((2 + simplex.definition(column).len()).ilog2())
+        };
+        let bounds = simplex.tightest_bounds().map(|it| (it.column, it.side)).filter(is_candidate);
+        let goal = bounds.max_by_key(|it| (weight(it), simplex.definition(it.0).len()));
+        if goal != self.goal {
+            *self = Experience { goal, ..Experience::default() };
+        }
+        goal
+    }
+
+    fn observe(&mut self, column: Column, side: Side, value: f64, loss: f64) {
+        self.costs.cover(column);
+        for cost in [&mut self.costs[column][side as usize], &mut self.overall] {
+            cost.sum += loss / distance(value, side);
+            cost.count = cost.count.saturating_add(1);
+        }
+    }
+
+    fn costs(&self, column: Column) -> [PseudoCost; 2] {
+        self.costs.get(column).copied().unwrap_or_default()
+    }
+
+    fn expected_losses(&self, column: Column, value: f64) -> [f64; 2] {
+        let rate = |side: Side| self.costs(column)[side as usize].mean().or(self.overall.mean());
+        Side::BOTH.map(|side| rate(side).unwrap_or(1.0) * distance(value, side))
+    }
+
+    fn score(&self, losses: [f64; 2]) -> f64 {
+        let least = LEAST_LOSS * self.overall.mean().filter(|&it| it > 0.0).unwrap_or(1.0);
+        losses[0].max(least) * losses[1].max(least)
+    }
+}
+
+/// How far a bound on `side` at the next integer moves a value.
+fn distance(value: f64, side: Side) -> f64 {
+    if side == Side::Lower { value.ceil() - value } else { value - value.floor() }
+}
+
+pub(super) enum Advice {
+    Split(Branch),
+    /// The simplex has the conflict.
+    Refuted,
+    /// The simplex must decide. It may have been moved to a solution.
+    None,
+}
+
+/// A node that the guide has split.
+struct Parent {
+    column: Column,
+    value: f64,
+    room: f64,
+    basis: Bookmark,
+}
+
+pub(super) struct Guide {
+    shadow: Shadow,
+    /// The integer variables, each with its position in the shadow.
+    integers: Vec<(usize, Column)>,
+    /// The nodes above the last one, by depth.
+    parents: Vec<Option<Parent>>,
+    /// The length of the trail at the last node, if the guide has split that.
+    split_at: Option<usize>,
+}
+
+impl Guide {
+    /// After a successful check.
+    pub fn new(
+        relaxation: &mut Relaxation,
+        experience: &mut Experience,
+        budget: &mut Budget,
+    ) -> Result<Guide, Stop> {
+        let goal = experience.choose_goal(relaxation);
+        let shadow = Shadow::new(&mut relaxation.simplex, goal, budget)?;
+        let structurals = shadow.structurals().iter().copied().enumerate();
+        let integers = structurals.filter(|it| relaxation.is_integer(it.1)).collect();
+        Ok(Guide { shadow, integers, parents: Vec::new(), split_at: None })
+    }
+
+    /// What to do at the next node of a depth-first search, whose bound is on `side`.
+    pub fn advise(
+        &mut self,
+        relaxation: &mut Relaxation,
+        experience: &mut Experience,
+        (depth, side): (usize, Option<Side>),
+        budget: &mut Budget,
+    ) -> Result<Advice, Stop> {
+        let simplex = &mut relaxation.simplex;
+        let is_child = self.split_at.take().is_some_and(|it| it + 1 == simplex.trail().len());
+        let is_child = is_child && depth == self.parents.len();
+        self.parents.resize_with(depth, || None);
+        // A jump visits the whole path. Charging every node for it also slows an endless descent.
+        budget.spend(STEPS_PER_LEVEL * depth)?;
+        if is_child {
+            self.shadow.descend(simplex);
+        } else {
+            let nearest = self.parents.iter().rev().flatten().next();
+            self.shadow.jump(simplex, nearest.map(|it| &it.basis));
+        }
+        let Some(is_open) = self.shadow.check(simplex, budget)? else { return Ok(Advice::None) };
+        let room = self.shadow.room();
+        if let (Some(Some(parent)), Some(side)) = (self.parents.last(), side) {
+            let left = if is_open { room } else { 0.0 };
+            experience.observe(parent.column, side, parent.value, (parent.room - left).max(0.0));
+        }
+        if !is_open {
+            for bound in simplex.conflict().iter().map(|(id, _)| simplex.bound(*id)) {
+                experience.blame.cover(bound.column);
+                let count = &mut experience.blame[bound.column][bound.side as usize];
+                *count = count.saturating_add(1);
+            }
+            return Ok(Advice::Refuted);
+        }
+        let Some((position, column, first)) = self.select(experience, budget)? else {
+            self.try_rounded(simplex, budget)?;
+            return Ok(Advice::None);
+        };
+        // A split must narrow the range on both sides, or the search might not end.
+        let value = self.shadow.value(position);
+        let narrows = |floor: &Rational| {
+            let middle = DeltaRational::from(floor + Rational::HALF);
+            let admits = |side: Side| {
+                simplex.limit(column, side).is_none_or(|it| !side.excludes(it, &middle))
+            };
+            Side::BOTH.into_iter().all(admits)
+        };
+        let Some(floor) = Rational::try_from(value.floor()).ok().filter(narrows) else {
+            return Ok(Advice::None);
+        };
+        self.split_at = Some(simplex.trail().len());
+        self.parents.push(Some(Parent { column, value, room, basis: self.shadow.bookmark() }));
+        Ok(Advice::Split(Branch { lease: relaxation.lease(column), floor, first }))
+    }
+
+    /// The fractional variable to split on, and the side that leaves more room.
+    fn select(
+        &mut self,
+        experience: &mut Experience,
+        budget: &mut Budget,
+    ) -> Result<Option<(usize, Column, Side)>, Stop> {
+        let mut candidates = Vec::new();
+        for &(position, column) in &self.integers {
+            let value = self.shadow.value(position);
+            if self.shadow.is_basic(position) && (value - value.round()).abs() > INTEGRALITY {
+                let losses = experience.expected_losses(column, value);
+                candidates.push((experience.score(losses), losses, position, column));
+            }
+        }
+        budget.spend(self.integers.len() / 2 + 16 * candidates.len())?;
+        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (mut best, mut misses) = (None::<(f64, _)>, 0);
+        for (_, mut losses, position, column) in candidates {
+            let (value, room) = (self.shadow.value(position), self.shadow.room().max(0.0));
+            if experience.costs(column).iter().any(|it| it.count < RELIABLE) {
+                for side in Side::BOTH {
+                    let loss = self.shadow.probe(position, side, budget)?;
+                    experience.observe(column, side, value, loss.min(room));
+                    losses[side as usize] = loss;
+                }
+            }
+            let score = experience.score(losses);
+            misses += 1;
+            if best.is_none_or(|(most, _)| score > most) {
+                let first = Side::Lower.flipped_if(losses[1] < losses[0]);
+                (best, misses) = (Some((score, (position, column, first))), 0);
+            }
+            if misses == LOOKAHEAD || score.is_infinite() {
+                break;
+            }
+        }
+        Ok(best.map(|it| it.1))
+    }
+
+    /// Moves the simplex to a point with the shadow's integers, if there is one.
+    fn try_rounded(&self, simplex: &mut Simplex, budget: &mut Budget) -> Result<(), Stop> {
+        let length = simplex.trail().len();
+        let is_consistent = self.integers.iter().all(|&(position, column)| {
+            // No conflict of this check is ever explained, so the reason is immaterial.
+            Rational::try_from(self.shadow.value(position).round()).is_ok_and(|value| {
+                let value = value.into();
+                Side::BOTH.into_iter().all(|side| simplex.assert(column, side, &value, Reason(0)))
+            })
+        });
+        let checked = if is_consistent { simplex.check(budget) } else { Ok(false) };
+        simplex.backtrack(length);
+        simplex.roll_back();
+        checked.map(|_| ())
+    }
+}

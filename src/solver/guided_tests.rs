@@ -1,0 +1,61 @@
+//! Guided branch and bound, forced on small programs, and judged by its models and certificates.
+
+use super::{Outcome, Solver};
+use crate::budget::{Budget, Limits};
+use crate::linear::{Constraint, Expr, Relation, Var};
+use crate::number::Rational;
+use crate::random::Random;
+
+/// Bounded integers, and reals with two bounds, one or none. In the rows, `wide` multiplies a few
+/// of the coefficients.
+fn program(random: &mut Random, wide: &Rational) -> (Solver, Vec<Constraint>) {
+    use Relation::*;
+    let (mut solver, mut constraints) = (Solver::new(), Vec::new());
+    let mut vars: Vec<Var> = (0..6).map(|_| solver.int("")).collect();
+    vars.iter().for_each(|var| constraints.extend([var.ge(0), var.le(1 + random.below(3))]));
+    for _ in 0..random.below(4) {
+        let var = solver.real("");
+        constraints.extend([var.ge(0), var.lt(2)].into_iter().take(random.below(3)));
+        vars.push(var);
+    }
+    // Each row passes close to one point, so that the relaxation tends to have solutions.
+    let point: Vec<Rational> = vars.iter().map(|_| Rational::from(random.below(7)) / 6).collect();
+    for _ in 0..4 + random.below(6) {
+        let mut term = |&var: &Var| match random.below(12) {
+            0 => var * wide,
+            _ => var * (random.below(15) as i64 - 7),
+        };
+        let sum: Expr = vars.iter().map(&mut term).sum();
+        let value = sum.evaluate(|var| point[var.index()].clone()).floor();
+        let (relation, room) =
+            [(Le, 1), (Le, 2), (Lt, 2), (Ge, 0), (Gt, -1), (Eq, 0), (Ne, 0)][random.below(7)];
+        constraints.push(Constraint::new(sum, relation, value + Rational::from(room)));
+    }
+    constraints.iter().for_each(|it| _ = solver.assert(it.clone()).unwrap());
+    (solver, constraints)
+}
+
+#[test]
+fn guided_answers_have_their_evidence_also_after_a_stop() {
+    let widths = [2, 12, 25, 330].map(|digits| format!("1{}", "0".repeat(digits)).parse().unwrap());
+    let (mut models, mut trees) = (0, 0);
+    for seed in 0..400 {
+        let random = &mut Random::new(seed);
+        let (mut solver, constraints) = program(random, &widths[seed as usize % 4]);
+        _ = solver.check_guided(true, &mut Limits::new().steps(random.below(8000) as u64).start());
+        match solver.check_guided(true, &mut Budget::unlimited()).unwrap() {
+            Outcome::Sat(model) => {
+                assert!(constraints.iter().all(|it| model.satisfies(it)), "{seed}");
+                assert!(model.iter().all(|(var, it)| !var.is_integer() || it.is_integer()));
+                models += 1;
+            }
+            Outcome::Unknown(stop) => panic!("{stop}"),
+            Outcome::Unsat((core, certificate)) => {
+                let certificate = certificate.unwrap();
+                certificate.refutes(core.iter().map(|&it| solver.constraint(it).unwrap())).unwrap();
+                trees += usize::from(certificate.splits.len() > 1);
+            }
+        }
+    }
+    assert!(models > 50 && trees > 50, "{models} {trees}");
+}
