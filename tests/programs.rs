@@ -3,7 +3,8 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use farkas::{Constraint, Error, Expr, Limits, Optimum, Outcome, Rational, Solver, Var};
+use farkas::formula::{Formula, FormulaSolver, Term};
+use farkas::{Constraint, Error, Expr, Limits, Optimum, Outcome, Rational, Solver, Var, Verdict};
 
 /// A seeded stream of numbers below a bound.
 fn numbers(mut state: u64) -> impl FnMut(usize) -> i64 {
@@ -46,6 +47,21 @@ fn a_chain_of_free_variables_takes_steps_in_proportion() {
         solver.assert(chain[length].clone()).unwrap();
         let Outcome::Unsat(core) = solver.check() else { panic!("the chain is too long") };
         core.certificate().refutes(&chain).unwrap();
+    }
+}
+
+#[test]
+fn a_band_whose_vertices_are_long_takes_steps_in_proportion() {
+    for length in [2000, 8000] {
+        let (mut solver, mut below) = (Solver::new(), numbers(6));
+        let x: Vec<Var> = (0..length).map(|_| solver.real("")).collect();
+        let mut band = Vec::new();
+        for it in x.windows(3) {
+            let sum = 9 * it[0] + (1 + below(3)) * it[1] + (1 + below(3)) * it[2] - below(50);
+            band.extend([sum.gt(50), sum.le(70)]);
+        }
+        let model = solver_of(&band, solver, 3000 * length).check().model().unwrap();
+        assert!(band.iter().all(|it| model.satisfies(it)));
     }
 }
 
@@ -109,4 +125,73 @@ fn a_stopped_optimisation_has_a_solution_and_a_bound_around_the_optimum() {
     let both: Vec<_> = reports.iter().filter_map(|it| it.0.zip(it.1)).collect();
     assert!(bounded > 3 && !both.is_empty());
     assert!(both.iter().all(|(bound, best)| (*bound..=*best).contains(&least.to_f64())));
+}
+
+/// Which sites to open, and how to serve customers from them within their capacities; and the cost.
+fn facilities(mut var: impl FnMut(bool) -> Var) -> (Vec<Constraint>, Expr) {
+    let (mut below, mut constraints, mut cost) = (numbers(4), Vec::new(), Expr::default());
+    let mut served = vec![Expr::default(); 15];
+    for _ in 0..12 {
+        let (is_open, mut load) = (var(true), Expr::default());
+        cost += is_open * (300 + below(200));
+        for total in &mut served {
+            let amount = var(false);
+            constraints.push(amount.ge(0));
+            *total += amount;
+            load += amount;
+            cost += amount * (1 + below(20));
+        }
+        constraints.extend([is_open.ge(0), is_open.le(1), load.le(is_open * (40 + below(40)))]);
+    }
+    constraints.extend(served.iter().map(|total| total.eq(10 + below(15))));
+    (constraints, cost)
+}
+
+#[test]
+fn formulas_reach_the_proven_optimum_of_a_mixed_program_and_no_more() {
+    let mut solver = Solver::new();
+    let (constraints, cost) = facilities(|it| if it { solver.int("") } else { solver.real("") });
+    let mut solver = solver_of(&constraints, solver, 200_000_000);
+    let least = -proven_maximum(&mut solver, &constraints, &-cost);
+
+    let mut solver = FormulaSolver::new();
+    let (constraints, cost) = facilities(|it| if it { solver.int("") } else { solver.real("") });
+    solver.set_limits(Limits::new().steps(20_000_000));
+    let reached = Formula::all(constraints.into_iter().chain([cost.le(&least)]));
+    solver.assert(&reached).unwrap();
+    assert_eq!(solver.check().model().and_then(|it| it.truth(&reached)), Some(true));
+    let beaten = solver.declare(cost.le(least - 1)).unwrap();
+    assert!(solver.check_assuming(&[beaten]).unwrap().core().unwrap().handles().contains(&beaten));
+    assert_eq!(solver.verdict(), Verdict::Sat);
+}
+
+#[test]
+fn an_input_of_a_deep_network_is_found() {
+    let (mut solver, mut below) = (FormulaSolver::new(), numbers(5));
+    let mut layer: Vec<(Var, Rational)> =
+        (0..4).map(|_| (solver.real(""), Rational::ONE / 2)).collect();
+    let mut claims: Vec<Formula> =
+        layer.iter().flat_map(|(it, _)| [it.ge(-1).into(), it.le(1).into()]).collect();
+    // Beside each neuron, its value for one input.
+    for width in [30, 30, 30, 30, 30, 10] {
+        let mut neuron = |_| {
+            let (mut sum, mut value) = (Expr::from(1), Rational::ONE);
+            for (var, known) in &layer {
+                let weight = Rational::from(below(2001) - 1000) / 1000;
+                sum += *var * &weight;
+                value += known * weight;
+            }
+            let output = solver.real("");
+            claims.push(Term::from(sum).max(0).eq(output));
+            (output, value.max(Rational::ZERO))
+        };
+        layer = (0..width).map(&mut neuron).collect();
+    }
+    let (outputs, values): (Vec<_>, Vec<_>) = layer.into_iter().unzip();
+    let total: Expr = outputs.into_iter().map(Expr::from).sum();
+    claims.push(total.ge(values.into_iter().sum::<Rational>()).into());
+    let network = Formula::all(claims);
+    solver.assert(&network).unwrap();
+    solver.set_limits(Limits::new().steps(20_000_000));
+    assert_eq!(solver.check().model().and_then(|it| it.truth(&network)), Some(true));
 }

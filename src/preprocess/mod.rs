@@ -5,6 +5,7 @@ mod counting;
 mod encode;
 mod lower;
 mod simplify;
+mod simulate;
 mod substitution;
 
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Wire};
@@ -14,4 +15,5 @@ pub(crate) use lower::{Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{
     add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
 };
+pub(crate) use simulate::simulate;
 pub(crate) use substitution::find_definitions;

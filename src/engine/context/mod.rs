@@ -4,10 +4,11 @@
 //! under its budget, one scope's new assertions at a time.
 
 mod prepare;
+mod program;
 mod rethink;
 
 use super::backend::HostKind;
-use super::conjunction;
+use super::conjunction::{self, Refuted};
 use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
@@ -18,6 +19,7 @@ use crate::statistics::Statistics;
 use crate::term::{Interpretation, Term, Terms, Value};
 use crate::theory::Lit;
 use crate::verdict::Verdict;
+use program::Winner;
 
 #[derive(Clone)]
 struct Assertion {
@@ -89,6 +91,9 @@ pub(crate) struct Context {
     /// How often assertions have been simplified.
     batches: usize,
     rethinking: Backoff,
+    simulating: Backoff,
+    /// The pivots of solvers other than the theory.
+    pivots_apart: u64,
 }
 
 impl Context {
@@ -145,6 +150,7 @@ impl Context {
 
     pub fn statistics(&self) -> Statistics {
         let Statistics { pivots, splits, .. } = self.encoder.target.plugin.arithmetic.statistics();
+        let pivots = pivots + self.pivots_apart;
         Statistics { pivots, splits, ..self.encoder.target.backend.statistics() }
     }
 
@@ -155,10 +161,10 @@ impl Context {
             Err(stop) => return Verdict::Unknown(stop),
         };
         let evidence = self.solve(assumptions, &assumed, budget);
-        let verdict =
-            Verdict::of(evidence.as_ref().map(|it| matches!(it, Evidence::Sat)).map_err(|it| *it));
-        self.evidence = evidence.unwrap_or_default();
-        verdict
+        Verdict::of(evidence.map(|evidence| {
+            self.evidence = evidence;
+            self.has_model()
+        }))
     }
 
     /// A check by the host alone, for one of many on nearly the same assertions. It would not repay
@@ -185,13 +191,21 @@ impl Context {
     ) -> Result<Evidence, Stop> {
         let (mut has_refined, mut has_reflected) = (false, false);
         loop {
-            let answer = self.encoder.target.try_briefly(assumed, budget)?;
+            let mut answer = self.encoder.target.try_briefly(assumed, budget)?;
             if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
                 if self.is_overloaded(budget)? {
                     return Ok(Evidence::Core(Core::default()));
                 }
                 if let Some(core) = self.rethink(assumptions, budget)? {
                     return Ok(Evidence::Core(core));
+                }
+                if let Some(model) = self.simulate(assumptions, budget)? {
+                    return Ok(Evidence::Model(model));
+                }
+                match self.solve_program(assumptions, assumed, budget)? {
+                    Some(Winner::Program(evidence)) => return Ok(evidence),
+                    Some(Winner::Host { is_satisfiable }) => answer = Some(is_satisfiable),
+                    None => {}
                 }
             }
             if !answer.map_or_else(|| self.encoder.target.solve(assumed, budget), Ok)? {
@@ -227,7 +241,12 @@ impl Context {
     ) -> Result<Verdict, Error> {
         let outcome = conjunction::check(&self.terms, &self.claims(assumptions), budget)?;
         let verdict = outcome.verdict();
-        self.evidence = match outcome {
+        self.evidence = self.evidence_of(outcome);
+        Ok(verdict)
+    }
+
+    fn evidence_of(&mut self, outcome: Outcome<Interpretation, Refuted>) -> Evidence {
+        match outcome {
             Outcome::Sat(model) => Evidence::Model(model),
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
@@ -236,8 +255,7 @@ impl Context {
                 }
                 Evidence::Core(Core::of(positions, self.assertions.len()))
             }
-        };
-        Ok(verdict)
+        }
     }
 
     /// After a check, if auditing: what is wrong with its answer.
