@@ -49,6 +49,18 @@ impl Resident {
     pub fn new() -> Resident {
         Resident { pilot: Pilot::new(true), worker: None }
     }
+
+    /// Begins a check and ends it, without local search.
+    pub fn solve_plainly(
+        &mut self,
+        plugin: &mut Plugin,
+        assumptions: &[Lit],
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        self.pilot.begin(assumptions);
+        let answer = Hosted { host: self, plugin }.search_for(u64::MAX, budget)?;
+        Ok(answer.expect("no count of steps exceeds the greatest"))
+    }
 }
 
 impl Clone for Resident {

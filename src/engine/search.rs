@@ -47,11 +47,15 @@ impl Search {
         assumptions: &[Lit],
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        let Backend::Builtin(host) = &mut self.backend else {
-            return self.solve(assumptions, budget);
-        };
-        host.begin(assumptions);
-        host.search(&mut self.plugin, budget)
+        match &mut self.backend {
+            Backend::Builtin(host) => {
+                host.begin(assumptions);
+                host.search(&mut self.plugin, budget)
+            }
+            #[cfg(feature = "cadical")]
+            Backend::Cadical(host) => host.solve_plainly(&mut self.plugin, assumptions, budget),
+            Backend::Foreign(_) => self.solve(assumptions, budget),
+        }
     }
 
     /// Goes on from [`try_briefly`](Self::try_briefly) to the end.

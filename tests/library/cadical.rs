@@ -163,3 +163,19 @@ fn what_cadical_has_learned_serves_the_next_check() {
     });
     assert!(conflicts[0] > 50 && conflicts[1] <= conflicts[0] + 2, "{conflicts:?}");
 }
+
+/// An optimisation makes checks of its own, each under another assumption.
+#[test]
+fn optima_agree_with_the_builtin_host() {
+    for seed in 0..20 {
+        let (random, mut script) = (&mut Random::new(seed), String::new());
+        declare(&mut script, "x", 4, "Int");
+        for x in 0..4 {
+            let [y, gap] = [(x + 1 + random.below(3)) % 4, 1 + random.below(4)];
+            let apart = format!("(or (>= x{x} (+ x{y} {gap})) (>= x{y} (+ x{x} {gap})))");
+            writeln!(script, "(assert (and (<= 0 x{x} 20) {apart}))").unwrap();
+        }
+        script += "(maximize (+ x0 (* 2 x1) (* 3 x2) (abs (- x3 9)))) (check-sat) (get-objectives)";
+        assert_eq!(run(HostKind::Cadical, &script).0, run(HostKind::Builtin, &script).0, "{seed}");
+    }
+}
