@@ -13,6 +13,8 @@ mod shadow;
 
 pub(crate) use shadow::Shadow;
 
+use hashbrown::HashMap;
+
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
@@ -67,9 +69,26 @@ impl Projection {
     }
 
     pub fn finish(mut self, budget: &mut Budget) -> Result<Shadow, Stop> {
+        self.join_opposite_bounds();
         self.eliminate_reals(budget)?;
         self.eliminate_integers(budget)?;
         Ok(self.floors.shadow(self.constraints))
+    }
+
+    /// Makes `e = 0` of `e ≤ 0` and `−e ≤ 0`. An equation projects exactly, and to a divisibility.
+    fn join_opposite_bounds(&mut self) {
+        let (mut joined, mut positions) = (Vec::<Constraint>::new(), HashMap::new());
+        for constraint in self.constraints.drain(..) {
+            if constraint.relation() == Relation::Le {
+                if let Some(&opposite) = positions.get(&-constraint.expr()) {
+                    joined[opposite] = constraint.expr().eq(0);
+                    continue;
+                }
+                positions.insert(constraint.expr().clone(), joined.len());
+            }
+            joined.push(constraint);
+        }
+        self.constraints = joined;
     }
 
     fn value(&self, expr: &Expr) -> Rational {

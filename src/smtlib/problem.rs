@@ -27,7 +27,7 @@ use crate::term::Type;
 /// }
 /// let model = solver.check().model().unwrap();
 /// assert_eq!(model.number(problem.term("x").unwrap()).unwrap(), -3);
-/// assert_eq!(solver.show(problem.formula("near").unwrap()), "2 < abs(x) & abs(x) < 4");
+/// assert_eq!(solver.show(problem.formula("near").unwrap()), "2 < #1 & #1 < 4 where #1 := abs(x)");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]

@@ -207,8 +207,7 @@ fn a_script_gets_interpolants_and_eliminations() {
         (assert (! (= x (* 2 y)) :named A))(assert (! (= w (+ x 1)) :named B))
         (assert (! (<= w (* 2 z)) :named C))(assert (! (>= w (* 2 z)) :named D))(check-sat)";
     let reply = run(&format!("{script}(get-interpolants A B (and C D))"));
-    let (first, second) = reply.strip_prefix("unsat\n(").unwrap().split_once(") (<=").unwrap();
-    assert!(first.contains('x') && second.contains('w') && !reply.contains(['y', 'z']), "{reply}");
+    assert_eq!(reply, "unsat\n((= (mod x 2) 0) (= (mod w 2) 1))\n");
     for wrong in ["A", "A x", "A (or B C)"] {
         assert!(run(&format!("{script}(get-interpolants {wrong})")).contains("(error"));
     }
