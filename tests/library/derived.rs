@@ -83,7 +83,9 @@ fn interpolants_meet_their_conditions_at_every_sampled_point() {
     for has_real in [false, true] {
         let mut world = World::new(has_real);
         let sample = world.sample(&mut Random::new(2), 80);
+        let start = world.solver.checkpoint();
         for seed in 0..250 {
+            world.solver.backtrack(start).unwrap();
             let random = &mut Random::new(seed);
             let claims = vocabularies.map(|allowed| world.claim(random, allowed, 2));
             let groups = claims.each_ref().map(|it| [world.solver.declare(&it.0).unwrap()]);
