@@ -115,7 +115,7 @@ impl<'a> Command<'a> {
 
     pub fn is_balanced(&self) -> bool {
         let count = |kind| self.tokens.iter().filter(|token| token.kind == kind).count();
-        count(Kind::Open) == count(Kind::Close)
+        !self.tokens.is_empty() && count(Kind::Open) == count(Kind::Close)
     }
 
     /// The tokens with a keyword beginning at each colon, if that changes any. Words that are

@@ -217,3 +217,14 @@ fn a_seed_changes_the_model_and_repeats() {
     assert!(models.len() > 2 && models.iter().all(|it| it.starts_with("sat")));
     assert_eq!(model(3), model(3));
 }
+
+#[test]
+fn an_unclosed_quote_between_commands_is_an_error() {
+    for quote in ['|', '"'] {
+        let replies = crate::derived::run(&format!("(check-sat) {quote}(exit)"));
+        assert!(
+            replies.starts_with("sat\n(error") && replies.contains("never closed"),
+            "{replies}"
+        );
+    }
+}
