@@ -195,3 +195,24 @@ fn an_input_of_a_deep_network_is_found() {
     solver.set_limits(Limits::new().steps(20_000_000));
     assert_eq!(solver.check().model().and_then(|it| it.truth(&network)), Some(true));
 }
+
+#[test]
+fn small_checks_become_cheap_again_after_a_large_one() {
+    let mut solver = farkas::Solver::new();
+    let chain: Vec<_> = (0..=10_000).map(|_| solver.real("")).collect();
+    for (index, pair) in chain.windows(2).enumerate() {
+        solver.assert((pair[0] + pair[1]).ge(index % 2)).unwrap();
+    }
+    let (x, y) = (solver.real(""), solver.real(""));
+    solver.assert((x + y).le(10)).unwrap();
+    assert_eq!(solver.verdict(), farkas::Verdict::Sat);
+    let checkpoint = solver.checkpoint();
+    for round in 0..20 {
+        if round == 10 {
+            solver.set_limits(farkas::Limits::new().steps(1_000));
+        }
+        solver.assert(((x - y) * if round % 2 == 0 { 1 } else { -1 }).ge(7)).unwrap();
+        assert_eq!(solver.verdict(), farkas::Verdict::Sat, "round {round}");
+        solver.backtrack(checkpoint).unwrap();
+    }
+}

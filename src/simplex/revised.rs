@@ -238,7 +238,8 @@ impl Simplex {
         self.all_columns().for_each(|column| self.tableau.compact(column));
     }
 
-    /// Pivots the tableau to the remembered basis, unless that takes more than `allowance` steps.
+    /// Pivots the tableau to the remembered basis, unless that takes more than `allowance` steps. Then
+    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap.
     #[cold]
     pub(super) fn try_shifting_down(
         &mut self,
@@ -250,7 +251,6 @@ impl Simplex {
         let rebuilt = budget.attempt(allowance, |budget| self.rebuild_tableau(budget));
         if rebuilt != Ok(Some(())) {
             self.empty_tableau();
-            self.gearbox.shift_up();
         }
         rebuilt.map(|_| ())
     }
