@@ -1,6 +1,9 @@
 //! The names that a script has introduced, or tried to: constants, definitions and sorts.
 
+use hashbrown::HashMap;
+
 use super::logic::{Logic, is_foreign_sort};
+use super::print;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::tables::Interner;
 use crate::term::{Term, Type};
@@ -126,6 +129,18 @@ impl Declarations {
             (symbol.origin == origin && symbol.parameters.is_empty())
                 .then_some((&**name, symbol.term))
         })
+    }
+
+    /// How each declared constant is written.
+    pub fn spelling(&self) -> impl Fn(Term) -> Vec<u8> {
+        let names: HashMap<Term, &[u8]> =
+            self.symbols(Origin::Declared).map(|(name, term)| (term, name)).collect();
+        move |constant| print::symbol(names[&constant])
+    }
+
+    /// Names for shared terms that are none of the script's.
+    pub fn new_names(&self) -> impl FnMut() -> Vec<u8> {
+        print::new_names(|name| self.own(name).is_some())
     }
 
     pub fn require_unused(&self, cursor: &Cursor, token: Token, name: &[u8]) -> Result<(), Fault> {

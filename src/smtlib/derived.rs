@@ -2,7 +2,6 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::declarations::Origin;
 use super::print;
 use super::script::Script;
 use super::syntax::{Cursor, Fault, Kind, Token};
@@ -110,13 +109,10 @@ impl Script {
 
     fn texts(&self, formulas: &[Term], budget: &mut Budget) -> Result<Vec<Vec<u8>>, Error> {
         let Script { declarations, context, .. } = self;
-        let names: HashMap<Term, &[u8]> =
-            declarations.symbols(Origin::Declared).map(|(name, term)| (term, name)).collect();
+        let (symbol, has_integers) = (declarations.spelling(), !declarations.has_only_reals());
         let text = |&formula: &Term| {
-            let new_names = print::new_names(|name| declarations.own(name).is_some());
-            let (symbol, has_integers) =
-                (|it| print::symbol(names[&it]), !declarations.has_only_reals());
-            Ok(Printer::new(&context.terms, &[formula], symbol, new_names, has_integers, budget)?
+            let new_names = declarations.new_names();
+            Ok(Printer::new(&context.terms, &[formula], &symbol, new_names, has_integers, budget)?
                 .with_lets())
         };
         formulas.iter().map(text).collect()

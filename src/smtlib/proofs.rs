@@ -1,11 +1,8 @@
 //! Proving the last check: for `get-proof`, and for a runner that checks proofs.
 
-use hashbrown::HashMap;
-
-use super::declarations::Origin;
+use super::alethe;
 use super::script::Script;
 use super::syntax::{Fault, Token};
-use super::{alethe, print};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::proof::{self, Step};
@@ -61,11 +58,8 @@ impl Script {
             .map_err(|flaw| Fault::at(head, format!("the answer failed its check: {flaw}")))?;
 
         let Script { declarations, context, .. } = self;
-        let names: HashMap<Term, &[u8]> =
-            declarations.symbols(Origin::Declared).map(|(name, term)| (term, name)).collect();
-        let new_names = print::new_names(|name| declarations.own(name).is_some());
-        let (symbol, has_integers) =
-            (|it| print::symbol(names[&it]), !declarations.has_only_reals());
+        let (symbol, new_names) = (declarations.spelling(), declarations.new_names());
+        let has_integers = !declarations.has_only_reals();
         let text = alethe::write(&context.terms, &steps, symbol, new_names, has_integers, budget);
         context.drop_terms_from(before);
         text.map_err(|stop| none(&stop.to_string()))
