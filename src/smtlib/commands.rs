@@ -74,6 +74,10 @@ impl Script {
             | b"declare-datatype"
             | b"declare-datatypes"
             | b"declare-codatatypes" => self.declare_foreign(command, cursor)?,
+            b"declare-sort-parameter" => {
+                cursor.symbol()?;
+                return cursor.close().and(Reply::text("unsupported"));
+            }
             b"push" => self.push(cursor)?,
             b"pop" => self.pop(cursor)?,
             b"set-logic" => self.set_logic(cursor)?,
@@ -104,11 +108,8 @@ impl Script {
         if self.declarations.logic.is_some() {
             return Err(Fault::at(token, "the logic is already set"));
         }
-        let unsupported = || {
-            let shown = cursor.show(token);
-            Fault::at(token, format!("the logic {shown} is not supported: it has no arithmetic"))
-        };
-        self.declarations.logic = Some(Logic::named(name).ok_or_else(unsupported)?);
+        let unknown = || Fault::at(token, format!("unknown logic {}", cursor.show(token)));
+        self.declarations.logic = Some(Logic::named(name).ok_or_else(unknown)?);
         Ok(())
     }
 

@@ -25,6 +25,9 @@ pub(super) struct Symbol {
     pub origin: Origin,
 }
 
+/// A symbol. One outside linear arithmetic can be declared but not used, and has the error for that.
+pub(super) type Entry = Result<Symbol, String>;
+
 /// What a sort stands for. An alias can at most pick one of its parameters.
 #[derive(Clone, Copy)]
 pub(super) enum SortBody {
@@ -59,8 +62,7 @@ struct Refused {
 #[derive(Default)]
 pub(super) struct Declarations {
     pub logic: Option<Logic>,
-    /// `None` for a symbol outside linear arithmetic, which can be declared but not used.
-    symbols: Interner<Box<[u8]>, Option<Symbol>>,
+    symbols: Interner<Box<[u8]>, Entry>,
     /// Each with its number of parameters.
     sorts: Interner<Box<[u8]>, (usize, SortBody)>,
     refused: Interner<Refused>,
@@ -104,7 +106,7 @@ impl Declarations {
     }
 
     /// The script's own symbol of this name, whether or not it may be used.
-    pub fn own(&self, name: &[u8]) -> Option<&Option<Symbol>> {
+    pub fn own(&self, name: &[u8]) -> Option<&Entry> {
         self.symbols.get(name)
     }
 
@@ -117,15 +119,14 @@ impl Declarations {
         name: &[u8],
     ) -> Result<Option<&Symbol>, Fault> {
         self.require_unrefused(cursor, token, Namespace::Symbols, name)?;
-        let foreign =
-            || Fault::foreign(token, cursor.show(token) + " is not part of linear arithmetic");
-        self.own(name).map(|symbol| symbol.as_ref().ok_or_else(foreign)).transpose()
+        let foreign = |error| Fault::foreign(token, error);
+        self.own(name).map(|entry| entry.as_ref().map_err(foreign)).transpose()
     }
 
     /// The symbols of one origin that have no parameters, oldest first.
     pub fn symbols(&self, origin: Origin) -> impl Iterator<Item = (&[u8], Term)> {
         self.symbols.iter().filter_map(move |(name, symbol)| {
-            let symbol = symbol.as_ref()?;
+            let symbol = symbol.as_ref().ok()?;
             (symbol.origin == origin && symbol.parameters.is_empty())
                 .then_some((&**name, symbol.term))
         })
@@ -152,8 +153,8 @@ impl Declarations {
     }
 
     /// Adds a symbol whose name is unused.
-    pub fn add(&mut self, name: &[u8], symbol: Option<Symbol>) {
-        self.symbols.intern(name.into(), |_| symbol);
+    pub fn add(&mut self, name: &[u8], entry: Entry) {
+        self.symbols.intern(name.into(), |_| entry);
     }
 
     /// Makes each later use of a name an error: the script takes it for something that it is not.

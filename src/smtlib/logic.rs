@@ -6,13 +6,17 @@ use crate::term::Op;
 /// Which numbers a logic has. That decides only which names it reserves, and how values print.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Logic {
+    Neither,
     Integers,
     Reals,
     Both,
 }
 
+/// What the name of a logic without numbers is made of. None is the beginning of a later one.
+const OTHER_THEORIES: &str = "HO_ QF_ SEP_ BOOL SAT AX A UF BV FP FF FS FD DT S";
+
 impl Logic {
-    /// Any logic that includes linear arithmetic.
+    /// Any logic at all: what we lack of it is refused where a script uses it.
     pub fn named(name: &[u8]) -> Option<Logic> {
         let has = |parts: &[&str]| {
             parts.iter().any(|part| name.windows(part.len()).any(|it| it == part.as_bytes()))
@@ -22,7 +26,8 @@ impl Logic {
             (&["LIA", "NIA", "IDL"], Logic::Integers),
             (&["LRA", "NRA", "RDL"], Logic::Reals),
         ];
-        kinds.into_iter().find(|(parts, _)| has(parts)).map(|(_, logic)| logic)
+        let numeric = kinds.into_iter().find(|(parts, _)| has(parts)).map(|(_, logic)| logic);
+        numeric.or(is_made_of(name, OTHER_THEORIES).then_some(Logic::Neither))
     }
 
     pub fn includes(self, other: Logic) -> bool {
@@ -34,6 +39,7 @@ impl Logic {
     #[inline]
     pub fn builtin(self, name: &[u8]) -> Option<(Op, bool)> {
         let of = |op, logic| (op, self.includes(logic));
+        let has_numbers = self != Logic::Neither;
         Some(match name {
             b"not" => (Op::Not, true),
             b"and" => (Op::And, true),
@@ -43,13 +49,13 @@ impl Logic {
             b"ite" => (Op::Ite, true),
             b"=" => (Op::Equal, true),
             b"distinct" => (Op::Distinct, true),
-            b"<" => (Op::Compare(Relation::Lt), true),
-            b"<=" => (Op::Compare(Relation::Le), true),
-            b">=" => (Op::Compare(Relation::Ge), true),
-            b">" => (Op::Compare(Relation::Gt), true),
-            b"+" => (Op::Add, true),
-            b"-" => (Op::Subtract, true),
-            b"*" => (Op::Multiply, true),
+            b"<" => (Op::Compare(Relation::Lt), has_numbers),
+            b"<=" => (Op::Compare(Relation::Le), has_numbers),
+            b">=" => (Op::Compare(Relation::Ge), has_numbers),
+            b">" => (Op::Compare(Relation::Gt), has_numbers),
+            b"+" => (Op::Add, has_numbers),
+            b"-" => (Op::Subtract, has_numbers),
+            b"*" => (Op::Multiply, has_numbers),
             b"/" => of(Op::Divide, Logic::Reals),
             b"div" => of(Op::Div, Logic::Integers),
             b"mod" => of(Op::Mod, Logic::Integers),
@@ -69,6 +75,16 @@ impl Logic {
 
 fn is_among(name: &[u8], words: &str) -> bool {
     words.split(' ').any(|word| word.as_bytes() == name)
+}
+
+fn is_made_of(mut name: &[u8], parts: &str) -> bool {
+    while let Some(rest) = parts.split(' ').find_map(|part| name.strip_prefix(part.as_bytes())) {
+        if rest.is_empty() {
+            return !name.ends_with(b"_");
+        }
+        name = rest;
+    }
+    false
 }
 
 /// Whether other theories have a sort of this name.

@@ -19,6 +19,7 @@ mod decode;
 mod definitions;
 mod derived;
 mod dump;
+mod free_names;
 mod functions;
 mod introduced;
 mod logic;

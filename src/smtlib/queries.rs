@@ -21,7 +21,6 @@ impl Script {
     pub fn query(&mut self, head: Token, cursor: &mut Cursor) -> Result<Reply, Fault> {
         let name = cursor.text(head);
         let ask: fn(&mut Script, Token) -> Result<Vec<u8>, Fault> = match name {
-            b"check-sat" => |script, head| script.check(head, Vec::new()),
             b"get-model" => Script::model,
             b"get-assignment" => Script::assignment,
             b"get-assertions" => Script::assertions,
@@ -29,14 +28,15 @@ impl Script {
             b"get-unsat-assumptions" => Script::unsat_assumptions,
             b"get-objectives" => Script::optima,
             b"get-proof" => Script::proof,
-            b"check-sat-assuming" => {
-                let before = self.context.terms.len();
+            b"check-sat" | b"check-sat-assuming" => {
+                let (before, is_listed) = (self.context.terms.len(), name == b"check-sat-assuming");
                 let (assumptions, named) = self
-                    .read_terms(cursor, Some(Type::Bool))
+                    .read_terms(cursor, Some(Type::Bool), is_listed)
                     .inspect_err(|_| self.context.drop_terms_from(before))?;
-                return Reply::text(
-                    self.check(head, assumptions).inspect(|_| self.add_names(named))?,
-                );
+                let answer = self.check(head, assumptions)?;
+                self.last_check.core_lists_assumptions = !is_listed;
+                self.add_names(named);
+                return Reply::text(answer);
             }
             b"check-sat-using" => {
                 cursor.skip_rest();
@@ -66,13 +66,16 @@ impl Script {
         Reply::text(ask(self, head)?)
     }
 
-    /// The rest of a command whose argument is a list of terms.
+    /// The rest of a command whose arguments are terms, or if it `is_listed` one list of them.
     fn read_terms<'a>(
         &mut self,
         cursor: &mut Cursor<'a>,
         sort: Option<Type>,
+        is_listed: bool,
     ) -> Result<(Vec<Quoted>, Named<'a>), Fault> {
-        cursor.open()?;
+        if is_listed {
+            cursor.open()?;
+        }
         let (mut terms, mut names) = (Vec::new(), Named::new());
         while !cursor.accept(Kind::Close) {
             let start = cursor.clone();
@@ -125,7 +128,13 @@ impl Script {
             Verdict::Unknown(Stop::Steps) => Some("resourceout"),
             Verdict::Unknown(Stop::Interrupted) => Some("interrupted"),
         };
-        self.last_check = LastCheck { assumed: terms, assumptions, standings, reason_unknown };
+        self.last_check = LastCheck {
+            assumed: terms,
+            assumptions,
+            standings,
+            reason_unknown,
+            ..LastCheck::default()
+        };
         if let Some(failure) = failure {
             return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
         }
@@ -159,7 +168,7 @@ impl Script {
 
     fn values(&mut self, head: Token, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
         let before = self.context.terms.len();
-        let (terms, named) = self.read_terms(cursor, None)?;
+        let (terms, named) = self.read_terms(cursor, None, true)?;
         self.require_model(head)?;
         let pair = |(term, source)| Ok(print::list([source, self.value(head, term)?]));
         let pairs: Vec<_> = terms.into_iter().map(pair).collect::<Result<_, Fault>>()?;
@@ -235,7 +244,10 @@ impl Script {
             .remarks
             .iter()
             .filter(|it| !it.is_tracked || core.assertions.binary_search(&it.position).is_ok());
-        Ok(print::list(blamed.filter_map(|remark| remark.name.as_deref()).map(print::symbol)))
+        let names = blamed.filter_map(|remark| remark.name.as_deref()).map(print::symbol);
+        let LastCheck { assumptions, core_lists_assumptions, .. } = &self.last_check;
+        let assumed = core.assumptions.iter().filter(|_| *core_lists_assumptions);
+        Ok(print::list(names.chain(assumed.map(|&it| assumptions[it].clone()))))
     }
 
     fn unsat_assumptions(&mut self, head: Token) -> Result<Vec<u8>, Fault> {

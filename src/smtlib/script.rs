@@ -43,6 +43,8 @@ pub(super) struct LastCheck {
     /// Its assumptions, and their text.
     pub assumed: Vec<Term>,
     pub assumptions: Vec<Vec<u8>>,
+    /// Whether `get-unsat-core` has those too. Clients of Z3's `(check-sat a b)` count on that.
+    pub core_lists_assumptions: bool,
     /// What it found for each objective.
     pub standings: Vec<Standing>,
     /// If it answered `unknown`: why.
@@ -141,7 +143,7 @@ impl Script {
     pub fn add_names(&mut self, named: Named) {
         for (_, name, term) in named {
             let symbol = Symbol { parameters: Box::default(), term, origin: Origin::Named };
-            self.declarations.add(name, Some(symbol));
+            self.declarations.add(name, Ok(symbol));
         }
     }
 }

@@ -41,11 +41,17 @@ impl Position {
     }
 }
 
+/// Some text for a message, cut short if it is long.
+pub(super) fn show(text: &[u8]) -> String {
+    let (shown, rest) = text.split_at(text.len().min(60));
+    format!("`{}{}`", String::from_utf8_lossy(shown), if rest.is_empty() { "" } else { "..." })
+}
+
 /// Why a command is refused, and where in its text.
 #[derive(Clone)]
 pub(super) struct Fault {
     offset: usize,
-    message: String,
+    pub message: String,
     cause: Cause,
 }
 
@@ -188,14 +194,9 @@ impl<'a> Cursor<'a> {
         &self.text[token.start as usize..token.end as usize]
     }
 
-    /// A token for a message, cut short if it is long.
+    /// A token for a message.
     pub fn show(&self, token: Token) -> String {
-        let text = self.text(token);
-        format!(
-            "`{}{}`",
-            String::from_utf8_lossy(&text[..text.len().min(60)]),
-            if text.len() > 60 { "..." } else { "" }
-        )
+        show(self.text(token))
     }
 
     pub fn unexpected(&self, token: Token, expected: &str) -> Fault {
@@ -295,13 +296,6 @@ impl<'a> Cursor<'a> {
     /// The first element of the list that begins here, or else this token.
     pub fn head(&self) -> Cursor<'a> {
         self.items().next().unwrap_or(self.clone())
-    }
-
-    /// The symbols in the token or list that begins here.
-    pub fn names(&self) -> impl Iterator<Item = &'a [u8]> {
-        let mut end = self.clone();
-        end.skip();
-        self.tokens[self.next..end.next].iter().filter_map(|&token| self.name(token))
     }
 
     /// The tokens since `start`, on one line.

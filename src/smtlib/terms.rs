@@ -236,8 +236,9 @@ impl<'a, 'c> TermReader<'a, 'c> {
                         format!("{} needs arguments", self.cursor.show(token)),
                     ));
                 }
-                None if name == b"true" || name == b"false" => {
-                    return Ok(self.terms.truth(name == b"true"));
+                // Z3 prints an empty conjunction or disjunction without parentheses.
+                None if matches!(name, b"true" | b"false" | b"and" | b"or") => {
+                    return Ok(self.terms.truth(matches!(name, b"true" | b"and")));
                 }
                 None => {}
             }

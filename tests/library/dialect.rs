@@ -228,3 +228,90 @@ fn an_unclosed_quote_between_commands_is_an_error() {
         );
     }
 }
+
+#[test]
+fn check_sat_takes_assumptions_and_its_core_has_them() {
+    let header = "(set-option :produce-unsat-cores true)(declare-const n Int)(declare-const a Bool)
+        (declare-const b Bool)(declare-const c Bool)(assert (! (=> a (> n 6)) :named big))
+        (assert (or b (< n 3)))(assert (! (< n 9) :named idle))";
+    let asked = "(get-unsat-core)(get-unsat-assumptions)(check-sat)";
+    let script = format!("{header}(check-sat a b)(check-sat c a (not b)){asked}");
+    assert_eq!(outline(&script), "sat unsat (big a (not b)) (a (not b)) sat");
+    let script = format!("{header}(check-sat-assuming (c a (not b))){asked}");
+    assert_eq!(outline(&script), "unsat (big) (a (not b)) sat");
+    assert_eq!(outline(&format!("{header}(check-sat a n)(check-sat)")), "error sat");
+}
+
+#[test]
+fn a_logic_without_numbers_is_accepted_and_reserves_no_arithmetic() {
+    let flags = "(declare-const p Bool)(assert p)(check-sat)(check-sat (not p))";
+    for logic in ["QF_UF", "UF", "QF_BV", "QF_AUFBV", "QF_AX", "QF_S", "QF_FD", "QF_UFDT"] {
+        assert_eq!(outline(&format!("(set-logic {logic}){flags}")), "sat unsat", "{logic}");
+    }
+    for logic in ["QF_", "QF_UG", "qf_uf", "||"] {
+        assert_eq!(outline(&format!("(set-logic {logic})")), "error", "{logic}");
+    }
+    let own = "(set-logic QF_UF)(define-fun + ((a Bool) (b Bool)) Bool (xor a b))
+        (assert (+ true false))(check-sat)(declare-sort Int 0)(declare-const u Int)
+        (declare-fun < (Int Int) Bool)(assert (< u u))(check-sat)";
+    assert_eq!(outline(own), "sat error unknown");
+}
+
+#[test]
+fn an_error_names_what_we_lack_where_it_is_used() {
+    let header = "(declare-sort U 0)(declare-fun f (Int) Int)(declare-const a (Array Int U))
+        (declare-datatype T ((leaf)))(define-fun same ((u U)) Bool true)
+        (define-fun inner ((k Int)) Bool (exists ((m Int)) (> m k)))
+        (define-fun outer () Bool (not (inner 1)))(define-const square Int (* i i))\n";
+    for (claim, error) in [
+        ("(= (f 1) 2)", "`f` is not part of linear arithmetic: it is an uninterpreted function"),
+        ("(= a a)", "it is declared with the sort `(Array Int U)`"),
+        ("(= leaf leaf)", "it belongs to a datatype"),
+        ("(same 1)", "it is declared with the sort `U`"),
+        (
+            "outer",
+            "9: the quantifier `exists` is not supported, in a definition that is used here\"",
+        ),
+        ("(> square 0)", "nonlinear use of `*`"),
+    ] {
+        let reply = replies(&format!("{header}(assert {claim})(check-sat)"));
+        assert!(reply.starts_with("(error \"line 6 ") && reply.contains(error), "{reply}");
+        assert!(reply.ends_with(" unknown"), "{reply}");
+    }
+}
+
+#[test]
+fn an_empty_junction_may_be_bare() {
+    assert_eq!(outline("(assert and)(assert (not or))(check-sat)(check-sat or)"), "sat unsat");
+    assert_eq!(outline("(assert (let ((and false)) and))(check-sat)"), "unsat");
+    assert_eq!(outline("(assert xor)"), "error");
+}
+
+#[test]
+fn a_name_that_is_bound_again_does_not_recurse() {
+    let define = |body| outline(&format!("(define-fun-rec g () Bool {body})(check-sat)"));
+    for plain in [
+        "(let ((g true)) g)",
+        "(let ((a true) (g false)) (let ((g (not g))) (and a g)))",
+        "(forall ((g Bool)) g)",
+    ] {
+        assert_eq!(define(plain), "sat", "{plain}");
+    }
+    for recursive in [
+        "(let ((g (not g))) g)",
+        "(let ((g true) (a (not g))) a)",
+        "(and (let ((g true)) g) (not g))",
+        "(forall ((a Int)) (not g))",
+        "(and (exists ((g Bool)) g) (not g))",
+        "(let ((a (let ((g true)) g))) (xor a g))",
+    ] {
+        assert_eq!(define(recursive), "error unknown", "{recursive}");
+    }
+    let pair = "(define-funs-rec ((g () Int) (h () Int)) ((+ h 1) (let ((g 2)) g)))";
+    assert_eq!(outline(&format!("{pair}(check-sat)(eval g)")), "sat 3");
+}
+
+#[test]
+fn sort_parameters_are_unsupported() {
+    assert_eq!(outline("(declare-sort-parameter T)(check-sat)"), "unsupported sat");
+}

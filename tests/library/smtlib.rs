@@ -156,7 +156,7 @@ fn an_error_names_its_cause_line_and_column() {
         ("(declare-const a (Arr Int Int))", "column 19: unknown sort `Arr`"),
         ("(declare-const a (_ BitVec 8))(assert a)", "column 39: `a` is not part of linear"),
         ("(declare-fun f (Int) Bool)(assert (f i))", "column 36: `f` is not part of linear"),
-        ("(set-logic QF_BV)", "column 12: the logic `QF_BV`"),
+        ("(set-logic QF_LAI)", "column 12: unknown logic `QF_LAI`"),
         ("(declare-const i Real)", "column 16: `i` is already defined"),
         ("(assert (and p i))", "column 10: argument 2 of `and` is Int, not Bool"),
         ("(assert (not p q))", "column 10: `not` takes one argument"),
