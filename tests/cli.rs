@@ -50,7 +50,10 @@ fn it_solves_the_shipped_example_on_every_host() {
 fn exit_codes() {
     assert_eq!(farkas(&[], ""), (0, String::new(), String::new()));
     assert_eq!(farkas(&["-"], "(assert x)").0, 1);
-    assert_eq!(farkas(&["--version"], "").1, format!("farkas {}\n", env!("CARGO_PKG_VERSION")));
+    for flag in ["--version", "-V", "-version"] {
+        let lines = format!("farkas {0}\nThis is farkas version {0}\n", env!("CARGO_PKG_VERSION"));
+        assert_eq!(farkas(&[flag], ""), (0, lines, String::new()));
+    }
     assert!(farkas(&["--help"], "").1.contains("--timeout SECONDS"));
     assert!(farkas(&["--engine", "propagation", EXAMPLE], "").1.contains("integer variables"));
     for (arguments, complaint) in [
@@ -123,6 +126,9 @@ fn it_starts_with_the_flags_of_other_solvers() {
         "-nw -in -smt2 -t:0 auto_config=false smt.random_seed=3",
         "--quiet --lang=smt2 --incremental",
         "-q --no-interactive --lang smt2.6 --produce-models --tlimit-per=0",
+        "-in -T:60 -memory:12000",
+        "--lang=smt2 --tlimit=60000 --incremental --ext-rew-prep=use --mbqi --full-saturate-quant",
+        "-im --simplification none --no-e-matching --seed=7 --rlimit-per=0 --tlimit 0 -memory:0",
     ] {
         let flags: Vec<&str> = flags.split(' ').collect();
         assert_eq!(farkas(&flags, "(check-sat)"), (0, "sat\n".into(), String::new()));
@@ -131,6 +137,38 @@ fn it_starts_with_the_flags_of_other_solvers() {
     for flag in ["-inn", "-v:x", "-t:", "-T:-1", "--lang=sygus", "timeout=soon", "-dimacs"] {
         assert_eq!(farkas(&[flag], "").0, 2, "{flag}");
     }
+    for flag in ["--chek", "--time-out=1", "--stat", "--no-check", "--mbqi=x", "-memory:all"] {
+        assert_eq!(farkas(&[flag], "").0, 2, "{flag}");
+    }
+}
+
+#[test]
+fn flags_ask_for_output() {
+    let script = "(declare-const x Int)(assert (! (= x (- 2)) :named a))(check-sat)";
+    let output = |flags: &[&str], rest: &str| farkas(flags, &[script, rest].concat()).1;
+    let [plain, z3] =
+        [" ", "\n    "].map(|gap| format!("sat\n(\n  (define-fun x () Int{gap}(- 2))\n)\n"));
+    assert_eq!(output(&[], "(get-model)"), plain);
+    assert_eq!(output(&["--multiline-models"], "(get-model)"), z3);
+    assert_eq!(
+        output(&["--multiline-models"], &format!("(reset){script}(get-model)")),
+        format!("sat\n{z3}")
+    );
+    assert_eq!(output(&["-model"], "(check-sat false)"), plain + "unsat\n");
+    assert!(output(&["-st"], "").starts_with("sat\n(:pivots "));
+    let core = "(assert (! false :named b))(check-sat)(get-unsat-core)";
+    assert_eq!(output(&["--produce-unsat-cores"], core), "sat\nunsat\n(b)\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_check_is_unknown_beyond_the_memory_limit() {
+    assert_eq!(farkas(&["-memory:1"], "(check-sat)").1, "unknown\n");
+    // Declarations are not stopped, and take more than is allowed.
+    let declarations = (0..400_000).map(|it| format!("(declare-const v{it} Int)"));
+    let script =
+        format!("(check-sat){}{}(check-sat)", String::from_iter(declarations), hard_script());
+    assert_eq!(farkas(&["-memory:32"], &script).1, "sat\nunknown\n");
 }
 
 #[test]
@@ -139,7 +177,10 @@ fn the_time_limits_of_other_solvers_hold() {
     for flag in ["-t:300", "--tlimit-per=300", "timeout=300"] {
         assert_eq!(farkas(&[flag], &script).1, "unknown\nsat\n", "{flag}");
     }
-    assert_eq!(farkas(&["-T:1"], &script).1, "unknown\nunknown\n");
+    for flag in ["-T:1", "--tlimit=300"] {
+        assert_eq!(farkas(&[flag], &script).1, "unknown\nunknown\n", "{flag}");
+    }
+    assert_eq!(farkas(&["--rlimit-per=100000"], &script).1, "unknown\nsat\n");
 }
 
 #[test]

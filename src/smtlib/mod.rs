@@ -39,8 +39,10 @@ use std::io::{self, Read, Write};
 
 use crate::budget::Limits;
 pub use crate::engine::HostKind;
+use crate::error::Error;
 use crate::solver::Engine;
 use crate::statistics::Statistics;
+use options::Options;
 pub use problem::Problem;
 use reader::Reader;
 use reply::Reply;
@@ -56,6 +58,8 @@ pub struct Runner {
     limits: Limits,
     seed: u64,
     print_success: bool,
+    /// The Boolean options that a script finds switched on.
+    enabled: Vec<String>,
     open_channel: Option<OpenChannel>,
 }
 
@@ -120,6 +124,26 @@ impl Runner {
     #[must_use]
     pub fn print_success(self, print_success: bool) -> Runner {
         Runner { print_success, ..self }
+    }
+
+    /// Has each script begin with a Boolean option switched on, for a client that does not set it
+    /// itself. Fails if the `keyword` is that of no such option.
+    ///
+    /// ```
+    /// let runner = farkas::smtlib::Runner::new().enable(":multiline-models")?;
+    /// let mut output = Vec::new();
+    /// runner.run(&b"(declare-const p Bool) (assert p) (check-sat) (get-model)"[..], &mut output)?;
+    /// assert_eq!(output, b"sat\n(\n  (define-fun p () Bool\n    true)\n)\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn enable(mut self, keyword: &str) -> Result<Runner, Error> {
+        if !Options::default().enable(keyword) {
+            return Err(Error::Unsupported(
+                "only a Boolean option, with its colon, can be enabled",
+            ));
+        }
+        self.enabled.push(keyword.into());
+        Ok(self)
     }
 
     /// How to open a `:regular-output-channel` other than `"stdout"`, which is the output of

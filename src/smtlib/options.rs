@@ -21,6 +21,8 @@ pub(super) struct Options {
     pub produce_assertions: bool,
     pub produce_unsat_cores: bool,
     pub produce_proofs: bool,
+    pub dump_models: bool,
+    pub multiline_models: bool,
     pub priority: Priority,
     pub seed: u64,
     /// In milliseconds; 0 for none.
@@ -43,13 +45,21 @@ pub(super) struct Options {
 
 impl Options {
     pub fn new(runner: &Runner) -> Options {
-        Options {
+        let mut options = Options {
             print_success: runner.print_success,
             seed: runner.seed,
             open_channel: runner.open_channel,
             incremental: true,
             ..Options::default()
-        }
+        };
+        runner.enabled.iter().for_each(|keyword| _ = options.enable(keyword));
+        options.print_success |= options.compliant;
+        options
+    }
+
+    /// Switches a Boolean option on, and returns whether there is one of this name.
+    pub fn enable(&mut self, keyword: &str) -> bool {
+        self.flag(keyword.as_bytes()).map(|flag| *flag = true).is_some()
     }
 
     /// The `limits` together with those that the script has set.
@@ -69,6 +79,8 @@ impl Options {
             b":produce-assignments" => &mut self.produce_assignments,
             b":produce-unsat-assumptions" => &mut self.produce_unsat_assumptions,
             b":produce-interpolants" => &mut self.produce_interpolants,
+            b":dump-models" => &mut self.dump_models,
+            b":multiline-models" => &mut self.multiline_models,
             b":incremental" => &mut self.incremental,
             b":smtlib2_compliant" | b":smtlib2-compliant" => &mut self.compliant,
             _ => return None,

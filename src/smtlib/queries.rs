@@ -138,7 +138,11 @@ impl Script {
         if let Some(failure) = failure {
             return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
         }
-        Ok(reason_unknown.map_or(verdict.to_string(), |_| "unknown".into()).into())
+        let answer = reason_unknown.map_or(verdict.to_string(), |_| "unknown".into());
+        if self.options.dump_models && answer == "sat" {
+            return Ok([&b"sat\n"[..], &self.model(head)?].concat());
+        }
+        Ok(answer.into())
     }
 
     fn require_model(&self, head: Token) -> Result<(), Fault> {
@@ -207,13 +211,9 @@ impl Script {
         self.require_model(head)?;
         let mut text = b"(\n".to_vec();
         for (name, term, sort) in self.symbols(Origin::Declared) {
-            let definition = print::list([
-                b"define-fun".into(),
-                name,
-                format!("() {sort}").into(),
-                self.value(head, term)?,
-            ]);
-            text.extend([b"  ", &definition[..], b"\n"].concat());
+            let gap = if self.options.multiline_models { "\n    " } else { " " };
+            let (sort, value) = (format!(" () {sort}{gap}"), self.value(head, term)?);
+            text.extend([b"  (define-fun ", &name[..], sort.as_bytes(), &value, b")\n"].concat());
         }
         text.push(b')');
         Ok(text)

@@ -99,11 +99,13 @@ pub(super) struct Script {
 impl Script {
     pub fn new(runner: Runner) -> Script {
         let mut context = Context::new(runner.host, runner.audit);
+        let options = Options::new(&runner);
         context.set_seed(runner.seed);
+        context.terms.keeps_spelling = options.produce_proofs;
         Script {
             context,
             declarations: Declarations::default(),
-            options: Options::new(&runner),
+            options,
             remarks: Vec::new(),
             aims: Vec::new(),
             scopes: Vec::new(),
