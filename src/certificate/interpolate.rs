@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::{Case, Certificate, Fact, Split, Step};
+use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Names, Relation, Shown, Var};
 use crate::number::Rational;
@@ -109,6 +110,7 @@ impl Certificate {
         &self,
         group_of: &[usize],
         groups: usize,
+        budget: &mut Budget,
     ) -> Result<Vec<Interpolant>, Error> {
         assert!(self.radius.is_none(), "the box belongs to no group");
         let mut spans = BTreeMap::<Var, (usize, usize)>::new();
@@ -138,17 +140,20 @@ impl Certificate {
                     Fact::Box(..) => false,
                 },
                 |sum| sum.substitute(|var| (!spans.contains_key(&var)).then_some(&zero)),
+                budget,
             )
         };
-        Ok((1..groups).map(interpolant).collect())
+        Ok((1..groups).map(interpolant).collect::<Result<_, _>>()?)
     }
 
     fn interpolant(
         &self,
         before: impl Fn(Fact) -> bool,
         project: impl Fn(Expr) -> Expr,
-    ) -> Interpolant {
+        budget: &mut Budget,
+    ) -> Result<Interpolant, Stop> {
         let mut result = Interpolant { parts: Vec::new(), names: self.names.clone() };
+        budget.spend(self.names.len())?;
         // Where each finished subformula starts.
         let mut starts = Vec::new();
         let mut pending = vec![(self.steps.len() - 1, false)];
@@ -163,15 +168,18 @@ impl Certificate {
                     result.join(first, second, before(Fact::Case(split, Case::Below)));
                 }
                 Step::Sum(ref terms) => {
-                    let (mut sum, mut relation) = (Expr::default(), Relation::Le);
+                    let (mut summands, mut relation) = (Vec::new(), Relation::Le);
+                    budget.spend(terms.len())?;
                     for (fact, multiplier) in terms.iter().filter(|(fact, _)| before(*fact)) {
                         let used = self.statement(*fact).expect("the certificate is valid");
-                        sum.add_product(used.expr(), &(multiplier * used.relation().orientation()));
+                        let summand = used.expr() * (multiplier * used.relation().orientation());
+                        budget.spend(8 + 4 * summand.cost())?;
+                        summands.push(summand);
                         if used.relation().is_strict() {
                             relation = Relation::Lt;
                         }
                     }
-                    let mut sum = project(sum);
+                    let mut sum = project(summands.into_iter().sum());
                     if sum.as_constant().is_none() {
                         sum.scale(&(Rational::ONE / sum.content()));
                     }
@@ -179,7 +187,7 @@ impl Certificate {
                 }
             }
         }
-        result
+        Ok(result)
     }
 }
 

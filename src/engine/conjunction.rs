@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashSet;
+
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Flaw};
 use crate::error::Error;
@@ -56,14 +58,16 @@ impl Conjunction {
             (Circuit::default(), Lowering::default(), Solver::new());
         solver.set_options(Options::new().engine(engine))?;
         let (mut images, mut positions) = (BTreeMap::<Var, Expr>::new(), BTreeMap::new());
+        let mut seen = HashSet::new();
         for (position, &claim) in claims.iter().enumerate() {
             let wire =
                 lowering.lower(terms, &mut circuit, &mut Default::default(), claim, budget)?;
-            for conjunct in circuit.conjuncts(&[wire]) {
+            for conjunct in circuit.new_conjuncts(&[wire], &mut seen) {
                 let falsehood =
                     (conjunct == Wire::FALSE).then(|| Constraint::new(0, Relation::Lt, 0));
                 let constraint =
                     circuit.constraint(conjunct).or(falsehood).ok_or(NOT_A_CONJUNCTION)?;
+                budget.spend(16 + 4 * constraint.expr().cost())?;
                 for var in constraint.expr().vars() {
                     circuit.is_free(var).then_some(()).ok_or(NOT_A_CONJUNCTION)?;
                     images.entry(var).or_insert_with(|| {

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use crate::linear::{Constraint, Expr, Normal, Relation, Sort, Var};
@@ -406,7 +407,12 @@ impl Circuit {
 
     /// The conjuncts of all the wires, without repeats.
     pub fn conjuncts(&self, wires: &[Wire]) -> Vec<Wire> {
-        let (mut conjuncts, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+        self.new_conjuncts(wires, &mut HashSet::new())
+    }
+
+    /// Those of them that earlier calls with the same `seen` have not given.
+    pub fn new_conjuncts(&self, wires: &[Wire], seen: &mut HashSet<Wire>) -> Vec<Wire> {
+        let mut conjuncts = Vec::new();
         let mut pending: Vec<Wire> = wires.iter().rev().copied().collect();
         while let Some(wire) = pending.pop() {
             match self.gate(wire) {

@@ -66,6 +66,11 @@ impl Lowering {
         self.lowered.get(term.index()).is_some()
     }
 
+    /// The wire of a Boolean term that has been lowered.
+    pub fn wire(&self, term: Term) -> Wire {
+        wire(&self.lowered, term)
+    }
+
     /// The wires of the Boolean constants that have been given a meaning since `extent`.
     pub fn named_since(&self, extent: Extent) -> impl Iterator<Item = Wire> {
         self.meanings.indices_from(extent.meanings).filter_map(|index| {
@@ -138,7 +143,7 @@ impl Lowering {
             };
             self.lowered.set(term.index(), lowered);
         }
-        Ok(Builder { terms, circuit, lowered: &self.lowered, budget }.wire(root))
+        Ok(self.wire(root))
     }
 }
 
@@ -222,10 +227,7 @@ impl Builder<'_> {
     }
 
     fn wire(&self, term: Term) -> Wire {
-        match self.lowered.get(term.index()) {
-            Some(Lowered::Wire(wire, _)) => *wire,
-            _ => unreachable!("the term is Boolean, and lowered"),
-        }
+        wire(self.lowered, term)
     }
 
     fn test(&self, term: Term) -> Option<Test> {
@@ -387,6 +389,13 @@ impl Builder<'_> {
                 self.circuit.define(Definition::ByZero(op, Box::new(operand)), sort, None).into()
             }
         })
+    }
+}
+
+fn wire(lowered: &Memo<Lowered>, term: Term) -> Wire {
+    match lowered.get(term.index()) {
+        Some(Lowered::Wire(wire, _)) => *wire,
+        _ => unreachable!("the term is Boolean, and lowered"),
     }
 }
 

@@ -135,8 +135,9 @@ fn of_lemma(
         return Ok((1..count).map(|cut| terms.truth(cut <= group(&lemma[0]))).collect());
     }
     let (used, certificate) = refutation.certify(lemma, budget)?;
-    if let Ok(sequence) = certificate.interpolants(&Vec::from_iter(used.iter().map(group)), count) {
-        return Ok(sequence.iter().map(|it| as_term(terms, refutation, it)).collect());
+    match certificate.interpolants(&Vec::from_iter(used.iter().map(group)), count, budget) {
+        Err(Error::MixedSplit) => {}
+        sequence => return sequence?.iter().map(|it| as_term(terms, refutation, it, budget)).collect(),
     }
     let mut groups = vec![Vec::new(); count];
     used.iter().for_each(|lit| groups[group(lit)].push(refutation.meaning(terms, !*lit)));
@@ -144,16 +145,19 @@ fn of_lemma(
     by_projection(terms, &groups, None, budget)
 }
 
-fn as_term(terms: &mut Terms, refutation: &Refutation, interpolant: &Interpolant) -> Term {
+fn as_term(terms: &mut Terms, refutation: &Refutation, interpolant: &Interpolant, budget: &mut Budget) -> Result<Term, Error> {
     let mut parts: Vec<Term> = Vec::new();
     for part in interpolant.parts() {
         parts.push(match *part {
-            Part::Constraint(ref it) => terms.of_constraint(it, |var| refutation.number(var)),
+            Part::Constraint(ref it) => {
+                budget.spend(16 + 8 * it.expr().cost())?;
+                terms.of_constraint(it, |var| refutation.number(var))
+            }
             Part::And(a, b) => terms.all([parts[a], parts[b]]),
             Part::Or(a, b) => terms.any([parts[a], parts[b]]),
         });
     }
-    parts.pop().expect("an interpolant has a part")
+    Ok(parts.pop().expect("an interpolant has a part"))
 }
 
 /// At each cut: cubes that cover what is known before it, each cut down to the literals that

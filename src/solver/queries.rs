@@ -114,11 +114,12 @@ impl Solver {
         }
         // A proof that leans on the box has no interpolant.
         let uses_box = std::mem::take(&mut self.options.small_model_box);
-        let refuted = self.refute(group_of.keys().copied().collect(), &mut self.limits.start());
+        let budget = &mut self.limits.start();
+        let refuted = self.refute(group_of.keys().copied().collect(), budget);
         self.options.small_model_box = uses_box;
         let refuted = refuted?.ok_or(Error::Satisfiable)?;
         let premise_groups: Vec<usize> = refuted.0.iter().map(|index| group_of[index]).collect();
-        self.core(refuted).certificate.interpolants(&premise_groups, groups.len())
+        self.core(refuted).certificate.interpolants(&premise_groups, groups.len(), budget)
     }
 
     /// The certified refutation of just these constraints, if they have one.

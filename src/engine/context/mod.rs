@@ -251,7 +251,7 @@ impl Context {
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
                 if let Some(audit) = &mut self.encoder.target.plugin.audit {
-                    audit.failure = checked.err().map(|flaw| flaw.to_string());
+                    audit.failure = audit.failure.take().or(checked.err().map(|it| it.to_string()));
                 }
                 Evidence::Core(Core::of(positions, self.assertions.len()))
             }

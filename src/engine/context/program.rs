@@ -9,7 +9,7 @@ use crate::budget::{Budget, Stop};
 use crate::engine::conjunction::Conjunction;
 use crate::error::Error;
 use crate::integer::Growth;
-use crate::preprocess::{Target, simulate};
+use crate::preprocess::{Target, Wire, simulate};
 use crate::solver::Engine;
 use crate::term::{Interpretation, Term};
 use crate::theory::Lit;
@@ -56,11 +56,15 @@ impl Context {
         assumed: &[Lit],
         budget: &mut Budget,
     ) -> Result<Option<Winner>, Stop> {
-        let conjuncts = self.circuit.conjuncts(&self.facts);
+        let claims = self.claims(assumptions);
+        // Most hard checks have Boolean structure. That shows in the wires that the claims have
+        // already, and spares lowering them again. The last word is that of `Conjunction::of`.
+        let wires: Vec<Wire> = claims.iter().map(|&it| self.lowering.wire(it)).collect();
+        let conjuncts = self.circuit.conjuncts(&wires);
+        budget.spend(conjuncts.len())?;
         if conjuncts.into_iter().any(|it| self.circuit.constraint(it).is_none()) {
             return Ok(None);
         }
-        let claims = self.claims(assumptions);
         let program = Conjunction::of(&self.terms, &claims, Engine::Simplex, budget);
         let mut program = match program {
             Ok(program) if program.has_integers() => program,

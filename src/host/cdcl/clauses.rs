@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::derivation::{Step, Support};
+use super::scopes::Survivor;
 use super::trail::Trail;
 use super::watches::{Watch, Watches};
 use crate::theory::Lit;
@@ -152,7 +153,7 @@ impl Clauses {
         start: ClauseRef,
         vars: usize,
         root: usize,
-    ) -> Vec<(Vec<Lit>, Standing)> {
+    ) -> Vec<Survivor> {
         let survivor = |clause| {
             let (glue, scope, support) =
                 (self.usage(clause).0, self.scope(clause), self.support(clause));

@@ -31,7 +31,7 @@ use frontier::Frontier;
 use order::Order;
 use record::Record;
 use restarts::Restarts;
-use scopes::Scope;
+use scopes::{Scope, Survivor};
 #[cfg(feature = "cadical")]
 pub(super) use shadow::{Choice, Shadow};
 use trail::{Reason, Trail};
@@ -51,6 +51,7 @@ pub struct Cdcl {
     scopes: Vec<Scope>,
     /// Facts at the root that hold in an outer scope too, each with what is known of it.
     lasting_facts: Vec<(Lit, Standing)>,
+    survivors: Vec<Survivor>,
     /// Whether a search ends once the frontier is satisfied. If not, it assigns every variable.
     is_lazy: bool,
     frontier: Frontier,
@@ -138,6 +139,7 @@ impl Cdcl {
     /// Adds a clause. A lazy solver may leave it unsatisfied while the `trigger`, whose negation is
     /// among its literals, has no value.
     pub(crate) fn add_duty(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
+        self.restore_survivors();
         self.cover(clause);
         self.backtrack(self.root());
         if self.is_lazy && clause.iter().all(|&lit| self.trail.value(lit) != Some(true)) {
@@ -157,6 +159,7 @@ impl Cdcl {
     /// Prepares a [`search`](Self::search) with the same theory as before, whose new atoms are on
     /// new variables.
     pub(crate) fn begin(&mut self, assumptions: &[Lit]) {
+        self.restore_survivors();
         self.cover(assumptions);
         let shared = self.assumptions.iter().zip(assumptions).take_while(|(a, b)| a == b).count();
         self.backtrack(self.root() + shared);

@@ -2,10 +2,12 @@
 //!
 //! Scope `n` is level `n` of the trail, a level without a decision. Each learned clause notes the
 //! innermost scope whose clauses, facts or variables went into it, and lasts as long as that one.
+//! One that outlives the scope in which it was learned is set aside until the solver is next used, so
+//! closing many scopes moves it once and not once for each.
 
-use super::{Cdcl, ClauseRef, Support};
+use super::{Cdcl, ClauseRef, Standing, Support};
 use crate::budget::Budget;
-use crate::theory::{BoolVar, Theory};
+use crate::theory::{BoolVar, Lit, Theory};
 
 /// What existed when a scope was opened.
 #[derive(Clone)]
@@ -17,9 +19,13 @@ pub(super) struct Scope {
     refutation: Option<Support>,
 }
 
+/// A learned clause or fact from a closed scope, which may hold in the root.
+pub(super) type Survivor = (Vec<Lit>, Standing);
+
 impl Cdcl {
     /// Opens a scope, once the present one has the facts that follow from its clauses.
     pub(crate) fn push_scope<T: Theory + ?Sized>(&mut self, theory: &mut T, budget: &mut Budget) {
+        self.restore_survivors();
         self.backtrack(self.root());
         // After a stop the facts are found later, in the new scope.
         let _ = self.settle(theory, budget);
@@ -43,17 +49,24 @@ impl Cdcl {
         let scope = self.scopes.pop().expect("a scope is open");
         self.backtrack(self.root());
         self.requests.clear();
-        let survivors = self.clauses.truncate(scope.clauses, scope.vars, self.root());
+        let facts = self.lasting_facts.drain(scope.lasting_facts..);
+        self.survivors.extend(facts.map(|(fact, standing)| (vec![fact], standing)));
+        self.survivors.extend(self.clauses.truncate(scope.clauses, scope.vars, self.root()));
         self.frontier.truncate(scope.duties);
         self.resize(scope.vars);
         self.refutation = scope.refutation;
-        for (fact, standing) in self.lasting_facts.split_off(scope.lasting_facts) {
-            self.attach(&mut [fact], standing);
-        }
-        for (mut lits, standing) in survivors {
-            self.attach(&mut lits, standing);
-        }
         self.sync(theory);
+    }
+
+    /// Takes up again what closed scopes have learned about the open ones. That must precede any
+    /// new scope, which could pass for one of the closed.
+    #[inline]
+    pub(super) fn restore_survivors(&mut self) {
+        for (mut lits, standing) in std::mem::take(&mut self.survivors) {
+            if standing.scope <= self.root() {
+                self.attach(&mut lits, standing);
+            }
+        }
     }
 
     #[inline]

@@ -72,7 +72,7 @@ impl Arithmetic {
             None => search_by_position(premises, budget)?,
         };
         let parts: Vec<usize> = (0..lits.len()).map(|it| usize::from(it >= a.len())).collect();
-        Ok(certificate.named(&self.variables).interpolants(&parts, 2)?.remove(0))
+        Ok(certificate.named(&self.variables).interpolants(&parts, 2, budget)?.remove(0))
     }
 
     fn constraints(&self, lits: &[Lit]) -> Result<Vec<Constraint>, Error> {
