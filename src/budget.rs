@@ -7,8 +7,11 @@ use std::time::{Duration, Instant};
 
 /// Steps between looks at the clock and the interrupt flag: delay against the cost of looking.
 const POLL_INTERVAL: u64 = 4096;
-/// The length of numbers from which a single step can take as long as that many.
-const SLOW_BITS: u64 = 4096;
+/// The length from which a number is *long*: one operation on it can take as long as that many steps.
+pub(crate) const LONG_BITS: u64 = 4096;
+/// What a step of arithmetic on long numbers is expected to take on a fast machine. More refuses work
+/// that would have ended in time; less begins work that ends late.
+const NANOSECONDS_PER_STEP: u64 = 12;
 
 /// Why a call ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,7 +111,7 @@ impl Limits {
         Limits::default()
     }
 
-    /// At most this many steps. A step is about one arithmetic operation or one visit to a clause;
+    /// At most this many steps. A step is about one operation on short numbers or one visit to a clause;
     /// the count repeats exactly from run to run, but may change between releases.
     #[must_use]
     pub fn steps(mut self, steps: u64) -> Limits {
@@ -116,7 +119,8 @@ impl Limits {
         self
     }
 
-    /// At most this much wall-clock time.
+    /// At most this much wall-clock time. A call ends sooner if it comes to one operation on numbers
+    /// of very many digits that it has no time left for.
     #[must_use]
     pub fn timeout(mut self, timeout: Duration) -> Limits {
         self.timeout = Some(timeout);
@@ -223,13 +227,37 @@ impl Budget {
         self.clock.map_or(Duration::ZERO, |start| start.elapsed())
     }
 
-    /// Takes note that the call works with numbers of this length. If they are very long, it looks
-    /// at the limits whenever it spends.
+    /// Takes note that the call works with numbers of this length. If they are long, it looks at the
+    /// limits whenever it spends.
     #[inline]
     pub(crate) fn expect_bits(&mut self, bits: u64) {
-        if bits >= SLOW_BITS {
+        if bits >= LONG_BITS {
             (self.next_poll, self.poll_interval) = (0, 0);
         }
+    }
+
+    /// Whether the call has met long numbers, so that a hot loop should look at its operands.
+    #[inline]
+    pub(crate) fn has_met_long_numbers(&self) -> bool {
+        self.poll_interval == 0
+    }
+
+    /// Charges for arithmetic on long numbers that is about to be done and cannot be broken off, and
+    /// says to stop if it would not end within the limits. The allowance of an
+    /// [attempt](Self::attempt) is no reason to stop here, so each attempt gets somewhere.
+    #[inline]
+    pub(crate) fn spend_ahead(&mut self, steps: usize) -> Result<(), Stop> {
+        if steps == 0 { Ok(()) } else { self.poll_ahead(steps as u64) }
+    }
+
+    #[cold]
+    fn poll_ahead(&mut self, steps: u64) -> Result<(), Stop> {
+        (self.spent, self.poll_interval) = (self.spent.saturating_add(steps), 0);
+        if self.spent < self.next_poll {
+            return Ok(());
+        }
+        let ahead = Duration::from_nanos(steps.saturating_mul(NANOSECONDS_PER_STEP));
+        self.look(self.limits.steps.unwrap_or(u64::MAX), ahead)
     }
 
     /// Takes note, for the reports of progress, of where an optimisation stands.
@@ -249,15 +277,25 @@ impl Budget {
 
     #[cold]
     fn poll(&mut self) -> Result<(), Stop> {
-        if self.spent > self.steps {
+        self.look(self.steps, Duration::ZERO)?;
+        self.next_poll = self.spent.saturating_add(self.poll_interval).min(self.steps);
+        Ok(())
+    }
+
+    /// Says to stop if more than `steps` are spent, or no more time is left than that `ahead`.
+    fn look(&mut self, steps: u64, ahead: Duration) -> Result<(), Stop> {
+        if self.spent > steps {
             return Err(Stop::Steps);
         }
         if self.limits.interrupt.as_ref().is_some_and(|flag| flag.0.load(Ordering::Relaxed)) {
             return Err(Stop::Interrupted);
         }
         let elapsed = self.elapsed();
-        if self.limits.timeout.is_some_and(|timeout| elapsed >= timeout)
-            || self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        if self.limits.timeout.is_some_and(|timeout| elapsed + ahead >= timeout)
+            || self
+                .limits
+                .deadline
+                .is_some_and(|deadline| deadline.saturating_duration_since(Instant::now()) <= ahead)
         {
             return Err(Stop::Timeout);
         }
@@ -267,7 +305,6 @@ impl Budget {
             self.reported = Progress { elapsed, steps: self.spent, ..self.reported };
             report(self.reported);
         }
-        self.next_poll = self.spent.saturating_add(self.poll_interval).min(self.steps);
         Ok(())
     }
 

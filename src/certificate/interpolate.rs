@@ -12,7 +12,7 @@ use super::{Case, Certificate, Fact, Split, Step};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Names, Relation, Shown, Var};
-use crate::number::Rational;
+use crate::number::{Rational, spend_on_combining};
 
 /// A formula that follows from the constraints before a cut, contradicts those after it, and uses
 /// only variables that occur on both sides. Over the reals and without `≠` it is one constraint.
@@ -179,8 +179,10 @@ impl Certificate {
                             relation = Relation::Lt;
                         }
                     }
+                    spend_on_combining(summands.iter().map(Expr::constant), budget)?;
                     let mut sum = project(summands.into_iter().sum());
                     if sum.as_constant().is_none() {
+                        sum.spend_on_scaling(budget)?;
                         sum.scale(&(Rational::ONE / sum.content()));
                     }
                     starts.push(result.push(Part::Constraint(Constraint::new(sum, relation, 0))));

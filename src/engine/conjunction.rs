@@ -68,6 +68,7 @@ impl Conjunction {
                 let constraint =
                     circuit.constraint(conjunct).or(falsehood).ok_or(NOT_A_CONJUNCTION)?;
                 budget.spend(16 + 4 * constraint.expr().cost())?;
+                constraint.expr().spend_on_scaling(budget)?;
                 for var in constraint.expr().vars() {
                     circuit.is_free(var).then_some(()).ok_or(NOT_A_CONJUNCTION)?;
                     images.entry(var).or_insert_with(|| {

@@ -40,7 +40,7 @@ pub(crate) fn decide(
     if !original.check(budget)? {
         let lookup = |reason| original.constraints[&index(reason)].clone();
         let mut prover = Prover::new(certify.then_some(&lookup), None);
-        let refutation = prover.conflict(&original.relaxation);
+        let refutation = prover.conflict(&original.relaxation, budget)?;
         return Ok(unsat(prover, &refutation));
     }
     let mut columns = ColumnSet::default();
@@ -78,7 +78,7 @@ pub(crate) fn decide(
             Method::Exact(order),
             budget,
         )?,
-        false => Some(prover.conflict(&reduced.relaxation)),
+        false => Some(prover.conflict(&reduced.relaxation, budget)?),
     };
     let Some(refutation) = refutation else {
         return change
@@ -123,6 +123,7 @@ impl Problem {
         let mut consistent = true;
         for (&key, constraint) in &constraints {
             budget.spend(16 + 4 * constraint.expr().terms().len())?;
+            constraint.expr().spend_on_scaling(budget)?;
             let Placed { column, condition } = relaxation.place(constraint);
             consistent = consistent && relaxation.assert(column, &condition, Reason(key as u32));
         }

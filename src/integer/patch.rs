@@ -18,7 +18,14 @@ pub(super) fn patch(
         return Ok(true);
     }
     let levers: Vec<(Column, Rational)> = match relaxation.simplex.row(column) {
-        Some(row) => row.entries.iter().map(|entry| (entry.column, row.rate(entry))).collect(),
+        Some(row) => {
+            let lever = |entry| {
+                budget
+                    .spend_ahead(row.cost_of_rate(entry, &value))
+                    .map(|()| (entry.column, row.rate(entry)))
+            };
+            row.entries.iter().map(lever).collect::<Result<_, _>>()?
+        }
         None => vec![(column, Rational::ONE)],
     };
     for (lever, rate) in levers {
@@ -82,6 +89,6 @@ impl Relaxation {
         };
         let spoils =
             [(column, Rational::ONE)].into_iter().chain(simplex.dependents(column)).any(spoiled);
-        Ok(!spoils && self.simplex.try_shift(column, step))
+        Ok(!spoils && self.simplex.try_shift(column, step, budget)?)
     }
 }

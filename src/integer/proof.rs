@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use crate::budget::{Budget, Stop};
 use crate::certificate::{Case, Certificate, Fact, Split, Step};
 use crate::linear::{Constraint, Normal};
 use crate::number::{DeltaRational, Rational};
@@ -39,6 +40,10 @@ impl Citation {
         let &Bound { column, side, reason, .. } = bound;
         Citation { column, side, value: bound.value.clone(), reason, multiplier }
     }
+
+    fn long_cost(&self) -> usize {
+        self.value.long_cost() + self.multiplier.long_cost()
+    }
 }
 
 /// Looks up the constraint that was asserted for a reason.
@@ -61,21 +66,31 @@ impl<'a> Prover<'a> {
     }
 
     /// The refutation behind the simplex's last conflict.
-    pub fn conflict(&mut self, relaxation: &Relaxation) -> Refutation {
+    pub fn conflict(
+        &mut self,
+        relaxation: &Relaxation,
+        budget: &mut Budget,
+    ) -> Result<Refutation, Stop> {
         let simplex = &relaxation.simplex;
         let cite =
             |(id, factor): &(_, _)| Citation::of(simplex.bound(*id), Rational::from_int(factor));
-        self.sum(relaxation, simplex.conflict().iter().map(cite).collect())
+        self.sum(relaxation, simplex.conflict().iter().map(cite).collect(), budget)
     }
 
     /// The refutation by a false sum of bounds.
-    pub(super) fn sum(&mut self, relaxation: &Relaxation, mut cited: Vec<Citation>) -> Refutation {
+    pub(super) fn sum(
+        &mut self,
+        relaxation: &Relaxation,
+        mut cited: Vec<Citation>,
+        budget: &mut Budget,
+    ) -> Result<Refutation, Stop> {
         cited.retain(|citation| !citation.multiplier.is_zero());
         let mut reasons: Vec<Reason> = cited.iter().map(|citation| citation.reason).collect();
         reasons.sort_unstable();
         reasons.dedup();
-        let step = if self.premises.is_some() { self.write_sum(relaxation, &cited) } else { 0 };
-        Refutation { reasons, step }
+        let step =
+            if self.premises.is_some() { self.write_sum(relaxation, &cited, budget)? } else { 0 };
+        Ok(Refutation { reasons, step })
     }
 
     /// Announces the split of a new fork, with the side that its case below bounds.
@@ -158,16 +173,24 @@ impl<'a> Prover<'a> {
 
     /// Writes a leaf. Where it needs a bound that rounding made tighter than its fact, the leaf goes
     /// under a split at the rounded value, whose other case contradicts the fact.
-    fn write_sum(&mut self, relaxation: &Relaxation, cited: &[Citation]) -> usize {
+    fn write_sum(
+        &mut self,
+        relaxation: &Relaxation,
+        cited: &[Citation],
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         // By how much the sum is false.
         let mut margin = DeltaRational::ZERO;
         for citation in cited {
+            budget.spend_ahead(margin.long_cost() + citation.long_cost())?;
             margin.add_product(&citation.value, &-(citation.side.sign() * &citation.multiplier));
         }
         let (mut terms, mut roundings) = (Vec::new(), Vec::new());
         for citation @ Citation { side, value, multiplier, .. } in cited {
             let fact = self.fact(relaxation, citation);
             let statement = self.draft.statement(fact).expect("the fact was just written");
+            statement.expr().spend_on_scaling(budget)?;
+            budget.spend_ahead(margin.long_cost() + citation.long_cost())?;
             let normal = Normal::of(&statement);
             // This multiple of the fact reads like the bound, but for rounding.
             let unit = side.sign() / (statement.relation().orientation() * &normal.scale);
@@ -192,9 +215,9 @@ impl<'a> Prover<'a> {
             roundings.push((split, case == Case::Below, beyond));
         }
         let leaf = self.push(Step::Sum(terms));
-        roundings
+        Ok(roundings
             .into_iter()
-            .fold(leaf, |step, (split, below, beyond)| self.branch(split, below, step, beyond))
+            .fold(leaf, |step, (split, below, beyond)| self.branch(split, below, step, beyond)))
     }
 
     fn branch(&mut self, split: usize, first_is_below: bool, first: usize, second: usize) -> usize {

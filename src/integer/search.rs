@@ -122,7 +122,7 @@ impl<'a, 'p> Search<'a, 'p> {
                     return Ok(None);
                 }
             } else {
-                let refutation = self.prover.conflict(self.relaxation);
+                let refutation = self.prover.conflict(self.relaxation, budget)?;
                 budget.spend(refutation.reasons.len())?;
                 if let Some(refutation) = self.backjump(refutation) {
                     return Ok(Some(refutation));
@@ -146,12 +146,15 @@ impl<'a, 'p> Search<'a, 'p> {
             let (simplex, column) = (&self.relaxation.simplex, lease.column());
             let work = 4 * simplex.users(column).len()
                 + 8 * simplex.row(column).map_or(0, |row| row.entries.len());
-            if self.propagate(column, &floor) || self.cut(column) {
-                self.relaxation.give_back(lease);
-            } else {
+            let is_implied = self.propagate(column, &floor, budget);
+            let is_implied = is_implied.and_then(|it| Ok(it || self.cut(column, budget)?));
+            if is_implied == Ok(false) {
                 self.open_integer_fork(lease, &floor);
                 self.decide(first);
+            } else {
+                self.relaxation.give_back(lease);
             }
+            is_implied?;
             budget.spend(work)?;
             return Ok(true);
         }
@@ -198,9 +201,14 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// Bound propagation with rounding: takes one side of a split if a single constraint rules out
     /// the other.
-    fn propagate(&mut self, column: Column, floor: &Rational) -> bool {
+    fn propagate(
+        &mut self,
+        column: Column,
+        floor: &Rational,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         if !self.propagation.is_due() {
-            return false;
+            return Ok(false);
         }
         let simplex = &self.relaxation.simplex;
         let mut implied = Vec::new();
@@ -214,7 +222,7 @@ impl<'a, 'p> Search<'a, 'p> {
             bound.side.excludes(&bound.value, &beyond).then_some((slack, end, bound.side))
         });
         self.propagation.record(found.is_some());
-        let Some((slack, end, side)) = found else { return false };
+        let Some((slack, end, side)) = found else { return Ok(false) };
         let lease = self.relaxation.lease(column);
         self.open_integer_fork(lease, floor);
         let simplex = &self.relaxation.simplex;
@@ -222,20 +230,20 @@ impl<'a, 'p> Search<'a, 'p> {
             Some(id) if other != column => Citation::of(simplex.bound(id), factor.abs()),
             _ => self.cite(side.opposite(), factor.abs()),
         });
-        let refutation = self.prover.sum(self.relaxation, cited.collect());
+        let refutation = self.prover.sum(self.relaxation, cited.collect(), budget)?;
         self.imply(side, refutation);
-        true
+        Ok(true)
     }
 
     /// Adds the Gomory cut of the branching variable's row, with its proof: the cut's negation is
     /// refuted on both sides of the split that the cut comes from.
-    fn cut(&mut self, basic: Column) -> bool {
+    fn cut(&mut self, basic: Column, budget: &mut Budget) -> Result<bool, Stop> {
         if !self.cuts.is_due() {
-            return false;
+            return Ok(false);
         }
         // Cuts make the tableau denser, so even good ones grow rarer.
         self.cuts.record(false);
-        let Some(cut) = gomory::cut(self.relaxation, basic) else { return false };
+        let Some(cut) = gomory::cut(self.relaxation, basic) else { return Ok(false) };
         let lease = self.relaxation.acquire(&cut.normal.form);
         let side = Side::Upper.flipped_if(cut.normal.relation == Relation::Ge);
         if self.relaxation.is_integer(lease.column()) {
@@ -259,15 +267,15 @@ impl<'a, 'p> Search<'a, 'p> {
         let mut sides = Side::BOTH.into_iter().zip(negations).map(|(side, negation)| {
             let (multiplier, mut cited) = cut.refutation(self.relaxation, side);
             cited.extend([negation, self.cite(side, multiplier)]);
-            (side, self.prover.sum(self.relaxation, cited))
+            self.prover.sum(self.relaxation, cited, budget).map(|it| (side, it))
         });
-        let (Some(first), Some((_, second))) = (sides.next(), sides.next()) else {
+        let (Some(first), Some(second)) = (sides.next(), sides.next()) else {
             unreachable!("there are two sides")
         };
-        let refutation = self.prover.join(inner, None, first, second);
+        let refutation = self.prover.join(inner, None, first?, second?.1);
         self.drop_forks_from(inner);
         self.imply(side, refutation);
-        true
+        Ok(true)
     }
 
     fn open_integer_fork(&mut self, lease: Lease, floor: &Rational) {

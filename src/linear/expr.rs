@@ -1,7 +1,8 @@
 //! Linear expressions.
 
 use super::{Sparse, Var};
-use crate::number::Rational;
+use crate::budget::{Budget, Stop};
+use crate::number::{Rational, spend_on_combining};
 
 /// A linear expression `a₁x₁ + … + aₙxₙ + c`, written with ordinary operators.
 ///
@@ -83,6 +84,20 @@ impl Expr {
     /// About how many steps an operation on all of its numbers takes.
     pub(crate) fn cost(&self) -> usize {
         self.constant.cost() + self.terms.iter().map(|(_, factor)| factor.cost()).sum::<usize>()
+    }
+
+    /// The cost of dividing it by `divisor`, as far as the numbers are long.
+    pub(crate) fn quotient_cost(&self, divisor: &Rational) -> usize {
+        self.numbers().map(|it| it.quotient_cost(divisor)).sum()
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = &Rational> + Clone {
+        self.terms.iter().map(|it| &it.1).chain([&self.constant])
+    }
+
+    /// Pays ahead for scaling it, as to its normal form, if its numbers are long or would become so.
+    pub(crate) fn spend_on_scaling(&self, budget: &mut Budget) -> Result<(), Stop> {
+        spend_on_combining(self.numbers(), budget)
     }
 
     /// The length of its longest number.

@@ -4,6 +4,7 @@
 //! are structural. `i64::MIN` counts as big, which makes negation total on words.
 
 mod convert;
+mod cost;
 mod delta;
 mod int;
 mod parse;
@@ -12,6 +13,7 @@ mod rational;
 mod tests;
 mod word;
 
+pub(crate) use cost::{gcd_cost, product_cost, spend_on_combining};
 pub(crate) use delta::DeltaRational;
 pub(crate) use int::Int;
 pub use rational::Rational;

@@ -168,12 +168,17 @@ impl Rational {
         Rational::ratio(&self.numer().gcd(&other.numer()), &self.denom().lcm(&other.denom()))
     }
 
-    /// About how many steps an operation on this number takes.
     #[inline]
-    pub(crate) fn cost(&self) -> usize {
-        let Big(_) = self.0 else { return 1 };
-        let words = self.bits() as usize / 64;
-        (1 + words * (1 + words.isqrt() / 8)) * if self.is_integer() { 1 } else { 4 }
+    pub(super) fn is_word_sized(&self) -> bool {
+        matches!(self.0, Small(..))
+    }
+
+    #[inline]
+    pub(super) fn denominator_bits(&self) -> u64 {
+        match &self.0 {
+            Small(_, d) => d.get().unsigned_abs().significant_bits(),
+            Big(big) => big.denominator_ref().significant_bits(),
+        }
     }
 
     /// The size of the longer of numerator and denominator.

@@ -278,11 +278,11 @@ impl Builder<'_> {
                 .flatten()
                 .for_each(|(term, factor)| add(&mut deferred, term, factor * &outer));
         }
-        terms.iter().for_each(|(_, factor)| self.budget.expect_bits(factor.bits()));
-        self.budget.expect_bits(constant.bits());
         self.budget
             .spend(constant.cost() + terms.iter().map(|it| 2 * it.1.cost()).sum::<usize>())?;
-        Ok(Expr::new(terms, constant))
+        let sum = Expr::new(terms, constant);
+        sum.spend_on_scaling(self.budget)?;
+        Ok(sum)
     }
 
     fn expr(&mut self, term: Term) -> Result<Expr, Stop> {

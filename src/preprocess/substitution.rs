@@ -88,7 +88,7 @@ fn solve_equivalence(
 }
 
 /// Solves for the newest constant that can be solved for, as programs define later values by
-/// earlier ones.
+/// earlier ones. An equation with long factors is left to a pass that pays for dividing by them.
 fn solve_equation(
     terms: &Terms,
     [left, right]: [Term; 2],
@@ -101,6 +101,7 @@ fn solve_equation(
         opened += 1;
         match terms.summands(term) {
             _ if opened + terms.arguments(term).len() > MOST_OPENED => return None,
+            _ if outer.long_cost() > 0 => return None,
             Some(summands) => pending.extend(summands.map(|(it, factor)| (it, factor * &outer))),
             None => sum.push((term, outer)),
         }

@@ -23,6 +23,7 @@ impl Projection {
                 self.solve_over_integers(&equation, budget)?;
                 continue;
             }
+            self.constraints.iter().try_for_each(|it| it.expr().spend_on_scaling(budget))?;
             let weight = |expr: &Expr, factor: &Rational| {
                 if factor.abs() == self.content(expr) { 1 } else { FACTOR_WEIGHT }
             };
@@ -61,6 +62,7 @@ impl Projection {
     }
 
     fn solve_over_integers(&mut self, equation: &Expr, budget: &mut Budget) -> Result<(), Stop> {
+        equation.spend_on_scaling(budget)?;
         let (mut doomed, rest) = self.parts(equation);
         let rest = self.floor(&rest, true);
         loop {
@@ -68,6 +70,7 @@ impl Projection {
             if least.abs() == 1 {
                 return self.solve(&(doomed + rest), var, budget);
             }
+            budget.spend_ahead(doomed.quotient_cost(least))?;
             // A change of variables that leaves the other coefficients as remainders.
             let others = doomed.iter().filter(|it| it.0 != var);
             let shift: Expr = others.map(|(other, it)| (other, (it / least).round())).collect();

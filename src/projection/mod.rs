@@ -72,7 +72,7 @@ impl Projection {
         self.join_opposite_bounds();
         self.eliminate_reals(budget)?;
         self.eliminate_integers(budget)?;
-        Ok(self.floors.shadow(self.constraints))
+        self.floors.shadow(self.constraints, budget)
     }
 
     /// Makes `e = 0` of `e ≤ 0` and `−e ≤ 0`. An equation projects exactly, and to a divisibility.
@@ -134,7 +134,12 @@ impl Projection {
         budget: &mut Budget,
     ) -> Result<Vec<Constraint>, Stop> {
         budget.spend(self.constraints.iter().map(|it| it.expr().cost()).sum())?;
-        Ok(self.constraints.extract_if(.., |it| !it.expr().coefficient(var).is_zero()).collect())
+        let taken: Vec<Constraint> =
+            self.constraints.extract_if(.., |it| !it.expr().coefficient(var).is_zero()).collect();
+        // Each is about to be scaled by its coefficient of the variable, or by another's.
+        let cost = |it: &Constraint| it.expr().quotient_cost(&it.expr().coefficient(var));
+        budget.spend_ahead(taken.iter().map(cost).sum())?;
+        Ok(taken)
     }
 
     fn substitute(&mut self, var: Var, image: &Expr, budget: &mut Budget) -> Result<(), Stop> {
@@ -148,7 +153,9 @@ impl Projection {
 
     /// Substitutes the solution of `equation = 0` for one of its variables.
     fn solve(&mut self, equation: &Expr, var: Var, budget: &mut Budget) -> Result<(), Stop> {
-        self.substitute(var, &(var - equation / equation.coefficient(var)), budget)
+        let factor = equation.coefficient(var);
+        budget.spend_ahead(equation.quotient_cost(&factor))?;
+        self.substitute(var, &(var - equation / factor), budget)
     }
 
     /// Takes out the constraints on a variable that is in no equation, each disequality as the side

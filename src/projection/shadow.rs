@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Projection;
+use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::tables::Interner;
@@ -43,7 +44,7 @@ impl Projection {
 }
 
 impl Floors {
-    pub fn shadow(self, constraints: Vec<Constraint>) -> Shadow {
+    pub fn shadow(self, constraints: Vec<Constraint>, budget: &mut Budget) -> Result<Shadow, Stop> {
         let (mut exact, mut floors, mut integral) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
         for (operand, (var, is_exact)) in self.0.iter() {
             let operand = operand.substitute(|it| exact.get(&it));
@@ -52,11 +53,13 @@ impl Floors {
         }
         let operands: BTreeMap<Var, &Expr> =
             self.0.iter().map(|(it, (var, _))| (*var, it)).collect();
-        let plain = constraints.iter().map(|constraint| {
+        let mut plain = Vec::new();
+        for constraint in constraints {
+            constraint.expr().spend_on_scaling(budget)?;
             let constraint = without_floor(constraint.normalized(), &operands, &floors);
-            constraint.substitute(|var| exact.get(&var)).normalized()
-        });
-        Shadow { constraints: tightest(plain), integral, floors }
+            plain.push(constraint.substitute(|var| exact.get(&var)).normalized());
+        }
+        Ok(Shadow { constraints: tightest(plain.into_iter()), integral, floors })
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) struct Climb {
 }
 
 impl Cell {
-    fn new(terms: &Terms, implicant: Implicant) -> Cell {
+    fn new(terms: &Terms, implicant: Implicant, budget: &mut Budget) -> Result<Cell, Stop> {
         let mut solver = Solver::new();
         let vars: Vec<Var> = implicant
             .numbers
@@ -41,6 +41,7 @@ impl Cell {
             .map(|it| if it.sort == Sort::Int { solver.int("") } else { solver.real("") })
             .collect();
         for constraint in &implicant.constraints {
+            constraint.expr().spend_on_scaling(budget)?;
             solver
                 .assert(constraint.map_vars(|it| vars[it.index()]))
                 .expect("its variables are the solver's");
@@ -50,7 +51,7 @@ impl Cell {
         let constants = pairs
             .filter_map(|(it, var)| Some((it.term.filter(|&it| terms.is_constant(it))?, var)))
             .collect();
-        Cell { solver, objective, constants, origins: Vec::new(), optimum: None }
+        Ok(Cell { solver, objective, constants, origins: Vec::new(), optimum: None })
     }
 
     /// The cell around a model of the `claims`, which has the values of all subterms.
@@ -61,10 +62,8 @@ impl Cell {
         model: &Interpretation,
         budget: &mut Budget,
     ) -> Result<Cell, Stop> {
-        Ok(Cell::new(
-            terms,
-            Implicant::new(terms, claims, Some(objective), model, &|_| true, budget)?,
-        ))
+        let implicant = Implicant::new(terms, claims, Some(objective), model, &|_| true, budget)?;
+        Cell::new(terms, implicant, budget)
     }
 
     /// The one cell that there is if the `claims` are a linear or integer program.
@@ -112,11 +111,8 @@ impl Cell {
                 ));
             }
         }
-        let objective = linear(&mut program, objective, None)?;
-        Ok(objective.map(|objective| Cell {
-            origins,
-            ..Cell::new(terms, Implicant { objective, ..program })
-        }))
+        let Some(objective) = linear(&mut program, objective, None)? else { return Ok(None) };
+        Ok(Some(Cell { origins, ..Cell::new(terms, Implicant { objective, ..program }, budget)? }))
     }
 
     /// Moves the objective towards `side`. After a stop, [`outcome`](Self::outcome) has how far that got.

@@ -137,7 +137,9 @@ fn of_lemma(
     let (used, certificate) = refutation.certify(lemma, budget)?;
     match certificate.interpolants(&Vec::from_iter(used.iter().map(group)), count, budget) {
         Err(Error::MixedSplit) => {}
-        sequence => return sequence?.iter().map(|it| as_term(terms, refutation, it, budget)).collect(),
+        sequence => {
+            return sequence?.iter().map(|it| as_term(terms, refutation, it, budget)).collect();
+        }
     }
     let mut groups = vec![Vec::new(); count];
     used.iter().for_each(|lit| groups[group(lit)].push(refutation.meaning(terms, !*lit)));
@@ -145,12 +147,18 @@ fn of_lemma(
     by_projection(terms, &groups, None, budget)
 }
 
-fn as_term(terms: &mut Terms, refutation: &Refutation, interpolant: &Interpolant, budget: &mut Budget) -> Result<Term, Error> {
+fn as_term(
+    terms: &mut Terms,
+    refutation: &Refutation,
+    interpolant: &Interpolant,
+    budget: &mut Budget,
+) -> Result<Term, Error> {
     let mut parts: Vec<Term> = Vec::new();
     for part in interpolant.parts() {
         parts.push(match *part {
             Part::Constraint(ref it) => {
                 budget.spend(16 + 8 * it.expr().cost())?;
+                it.expr().spend_on_scaling(budget)?;
                 terms.of_constraint(it, |var| refutation.number(var))
             }
             Part::And(a, b) => terms.all([parts[a], parts[b]]),

@@ -64,7 +64,10 @@ impl Projector {
         let mut literals: Vec<Term> =
             flags.iter().map(|it| terms.signed(*it, model.values[it].is_true())).collect();
         literals.extend(integral.iter().map(|it| terms.is_integral(it, |var| meanings[&var])));
-        literals.extend(constraints.iter().map(|it| terms.of_constraint(it, |var| meanings[&var])));
+        for constraint in &constraints {
+            constraint.expr().spend_on_scaling(budget)?;
+            literals.push(terms.of_constraint(constraint, |var| meanings[&var]));
+        }
         Ok(literals)
     }
 }

@@ -197,6 +197,7 @@ impl<'a> Encoder<'a> {
             self.offsets.difference(self.terms, sides[0], Some(sides[1]), budget)?;
         let expr =
             Expr::new(leaves.into_iter().map(|(it, factor)| (self.number(it), factor)), constant);
+        expr.spend_on_scaling(budget)?;
         // Its other sign, or an earlier group, may have registered it.
         let _ = self
             .theory

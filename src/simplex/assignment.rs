@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Bound, Column, ColumnSet, PerColumn, Side, Simplex, Status};
+use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
 #[derive(Clone, Default)]
@@ -101,13 +102,48 @@ impl Simplex {
         sum
     }
 
+    /// The same, paying for each operation on long numbers.
+    #[inline]
+    pub(super) fn evaluate_within(
+        &self,
+        slack: Column,
+        budget: &mut Budget,
+    ) -> Result<DeltaRational, Stop> {
+        if !budget.has_met_long_numbers() {
+            return Ok(self.evaluate(slack));
+        }
+        let mut sum = DeltaRational::ZERO;
+        for (column, coefficient) in self.definition(slack) {
+            let value = &self.assignment.values[*column];
+            budget.spend_ahead(sum.long_cost() + value.long_cost() + coefficient.long_cost())?;
+            sum.add_product(value, coefficient);
+        }
+        Ok(sum)
+    }
+
     /// Takes one of the structural columns whose value has changed since it was last taken.
     pub fn pop_moved(&mut self) -> Option<Column> {
         self.assignment.moved.pop()
     }
 
     /// Moves a nonbasic column by `step`, and the basic ones with it; returns the work done.
-    pub(super) fn shift(&mut self, column: Column, step: &DeltaRational) -> usize {
+    pub(super) fn shift(
+        &mut self,
+        column: Column,
+        step: &DeltaRational,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
+        budget.expect_bits(step.real.bits());
+        self.shift_dependents(column, step, budget).inspect_err(|_| self.empty_tableau())
+    }
+
+    #[inline]
+    fn shift_dependents(
+        &mut self,
+        column: Column,
+        step: &DeltaRational,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         let assignment = &mut self.assignment;
         assignment.edit(column).add_product(step, &Rational::ONE);
         if !self.definitions[column].is_slack {
@@ -116,6 +152,10 @@ impl Simplex {
         let mut work = 1;
         self.tableau.compact(column);
         for (basic, row, entry) in self.tableau.dependents(column) {
+            if budget.has_met_long_numbers() {
+                let cost = row.cost_of_rate(entry, step) + assignment.values[basic].long_cost();
+                budget.spend_ahead(cost)?;
+            }
             assignment.edit(basic).add_product(step, &row.rate(entry));
             assignment.suspects.insert(basic);
             if !self.definitions[basic].is_slack {
@@ -123,7 +163,7 @@ impl Simplex {
             }
             work += 4 * row.weight();
         }
-        work
+        Ok(work)
     }
 
     /// Accepts the current values, which satisfy every bound.
@@ -165,10 +205,15 @@ impl Simplex {
     }
 
     /// After a successful check: moves a nonbasic column by `step` if every bound still holds.
-    pub fn try_shift(&mut self, column: Column, step: &DeltaRational) -> bool {
-        self.shift(column, step);
+    pub fn try_shift(
+        &mut self,
+        column: Column,
+        step: &DeltaRational,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        self.shift(column, step, budget)?;
         self.assignment.suspects.insert(column);
-        self.commit_if_feasible()
+        Ok(self.commit_if_feasible())
     }
 
     /// Gives structural columns new values if every bound then holds; otherwise rolls back.

@@ -55,6 +55,7 @@ impl Simplex {
         first: impl Fn(&mut Self, &mut Meter, &mut Budget) -> Result<Option<T>, Stop>,
         second: impl Fn(&mut Self, &mut Budget) -> Result<Option<T>, Stop>,
     ) -> Result<T, Stop> {
+        budget.expect_bits(self.longest_factor);
         if let Some(allowance) = self.gearbox.is_due_to_shift_down() {
             self.try_shifting_down(allowance, budget)?;
         }

@@ -4,6 +4,7 @@
 //! same `end`, the remaining term is bounded towards the opposite end.
 
 use super::{BoundId, Column, Side, Simplex};
+use crate::budget::LONG_BITS;
 use crate::number::{DeltaRational, Rational};
 
 /// A bound that a definition implies, and that is tighter than the one in force.
@@ -30,7 +31,8 @@ impl Simplex {
         terms.map(move |(column, factor)| (column, factor, end.flipped_if(factor.is_negative())))
     }
 
-    /// Appends the bounds that the definition of `slack` implies on `wanted` columns.
+    /// Appends the bounds that the definition of `slack` implies on `wanted` columns. One with a long
+    /// factor is passed over, as each bound would take a long division.
     pub fn implied_bounds(
         &self,
         slack: Column,
@@ -38,6 +40,10 @@ impl Simplex {
         wanted: impl Fn(Column) -> bool,
         implied: &mut Vec<Implied>,
     ) {
+        let is_long = |term: &(Column, Rational)| term.1.bits() >= LONG_BITS;
+        if self.longest_factor >= LONG_BITS && self.definition(slack).iter().any(is_long) {
+            return;
+        }
         let mut unbounded = None;
         for term @ (_, (column, _, side)) in (0..).zip(self.identity(slack, end)) {
             if self.bound_id(column, side).is_none()

@@ -10,6 +10,9 @@
 //! them fails, and loses it again when a pivot would have to update the row while the slack has no
 //! bound.
 //!
+//! On long numbers one pivot can outlast a limit, so there it may be stopped between two rows. The
+//! tableau is then emptied, and the values are the last that satisfied the bounds.
+//!
 //! Pivoting in the tableau is *first gear*. A call that grows long shifts to *second gear*, a revised
 //! simplex on a factorised basis; see [`gearbox`] for when, and [`revised`] for how.
 
@@ -38,6 +41,7 @@ pub(crate) use shadow::{Bookmark, Shadow};
 
 use smallvec::SmallVec;
 
+use crate::budget::{Budget, LONG_BITS, Stop};
 use crate::number::{DeltaRational, Int, Rational};
 use assignment::Assignment;
 use bounds::Bounds;
@@ -213,8 +217,11 @@ impl Simplex {
         debug_assert!(self.is_free(column) && self.users(column).is_empty());
         self.roll_back();
         // The structural columns determine a slack, so a nonbasic one occurs in one of their rows.
-        if let Some(row) = self.tableau.shortest_row_with(column) {
-            self.pivot(row, column);
+        match self.tableau.shortest_row_with(column) {
+            // No limit could stop this pivot.
+            Some(_) if self.longest_factor >= LONG_BITS => self.empty_tableau(),
+            Some(row) => _ = self.pivot(row, column, &mut Budget::unlimited()),
+            None => {}
         }
         if self.status[column] == Status::Basic {
             self.tableau.remove_row(column);
@@ -276,7 +283,12 @@ impl Simplex {
     }
 
     /// Exchanges a basic and a nonbasic column, and returns the work done.
-    fn pivot(&mut self, leaving: Column, entering: Column) -> usize {
+    fn pivot(
+        &mut self,
+        leaving: Column,
+        entering: Column,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         let mut next = 0;
         while let Some(row) = self.tableau.next_row_with(entering, &mut next) {
             if row != leaving && self.is_slack(row) && self.is_free(row) {
@@ -286,7 +298,7 @@ impl Simplex {
         self.status[leaving] = Status::Nonbasic;
         self.status[entering] = Status::Basic;
         self.pivots += 1;
-        self.tableau.pivot(leaving, entering)
+        self.tableau.pivot(leaving, entering, budget).inspect_err(|_| self.empty_tableau())
     }
 
     fn put_to_sleep(&mut self, slack: Column) {
@@ -295,11 +307,22 @@ impl Simplex {
     }
 
     /// Gives a dormant slack, whose value is `value`, its row; returns the work done.
-    fn wake(&mut self, slack: Column, value: DeltaRational) -> usize {
+    fn wake(
+        &mut self,
+        slack: Column,
+        value: DeltaRational,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         self.assignment.revive(slack, value);
         self.status[slack] = Status::Basic;
         let status = &self.status;
         self.tableau
-            .add_row(slack, &self.definitions[slack].terms, |it| status[it] == Status::Basic)
+            .add_row(
+                slack,
+                &self.definitions[slack].terms,
+                |it| status[it] == Status::Basic,
+                budget,
+            )
+            .inspect_err(|_| self.empty_tableau())
     }
 }

@@ -38,26 +38,26 @@ impl Simplex {
             if meter.has_run_out(&mut self.gearbox, budget) {
                 return Ok(None);
             }
-            let work = self.ensure_awake(self.trail()[index].column);
+            let work = self.ensure_awake(self.trail()[index].column, budget)?;
             self.commit();
             budget.spend(work)?;
         }
         let mut stalls = 0;
         while !meter.has_run_out(&mut self.gearbox, budget) {
-            let mut work = self.ensure_awake(objective);
+            let mut work = self.ensure_awake(objective, budget)?;
             let Some((entering, toward)) = self.improving_column(objective, side, stalls > STALLS)
             else {
                 self.commit();
                 return Ok(Some(Some(self.assignment.values[objective].clone())));
             };
-            let Some((distance, leaving)) = self.ratio_test(entering, toward) else {
+            let Some((distance, leaving)) = self.ratio_test(entering, toward, budget)? else {
                 self.commit();
                 return Ok(Some(None));
             };
             stalls = if distance.is_zero() { stalls + 1 } else { 0 };
-            work += 2 * self.shift(entering, &distance.times(&toward.sign()));
+            work += 2 * self.shift(entering, &distance.times(&toward.sign()), budget)?;
             if leaving != entering {
-                work += self.pivot(leaving, entering);
+                work += self.pivot(leaving, entering, budget)?;
             }
             self.commit();
             budget.spend(work)?;
@@ -71,12 +71,12 @@ impl Simplex {
         for index in 0..self.trail().len() {
             let column = self.trail()[index].column;
             if self.is_fixed(column) {
-                let mut work = self.ensure_awake(column);
+                let mut work = self.ensure_awake(column, budget)?;
                 let entries = self.row(column).map_or(&[][..], |row| &row.entries);
                 if let Some(entering) =
                     entries.iter().map(|it| it.column).find(|&it| !self.is_fixed(it))
                 {
-                    work += self.pivot(column, entering);
+                    work += self.pivot(column, entering, budget)?;
                 }
                 self.commit();
                 budget.spend(work)?;
@@ -85,12 +85,15 @@ impl Simplex {
         Ok(())
     }
 
-    pub(super) fn ensure_awake(&mut self, column: Column) -> usize {
-        if self.status[column] == Status::Dormant {
-            self.wake(column, self.evaluate(column))
-        } else {
-            1
+    pub(super) fn ensure_awake(
+        &mut self,
+        column: Column,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
+        if self.status[column] != Status::Dormant {
+            return Ok(1);
         }
+        self.wake(column, self.evaluate_within(column, budget)?, budget)
     }
 
     /// A nonbasic column, and the way to move it, that takes `objective` towards `side`.
@@ -115,14 +118,23 @@ impl Simplex {
     }
 
     /// How far `column` can move towards `side`, and the first column to meet a bound there.
-    fn ratio_test(&self, column: Column, side: Side) -> Option<(DeltaRational, Column)> {
+    fn ratio_test(
+        &self,
+        column: Column,
+        side: Side,
+        budget: &mut Budget,
+    ) -> Result<Option<(DeltaRational, Column)>, Stop> {
         let room = |column: Column, side: Side| {
             Some((self.limit(column, side)? - &self.assignment.values[column]).times(&side.sign()))
         };
-        let dependents = self.tableau.dependents(column).filter_map(|(basic, row, entry)| {
-            let room = room(basic, side.flipped_if(entry.coefficient.is_negative()))?;
-            Some((room.times(&(Rational::ONE / row.rate(entry).abs())), basic))
-        });
-        dependents.chain(room(column, side).map(|room| (room, column))).min()
+        let mut first = room(column, side).map(|room| (room, column));
+        for (basic, row, entry) in self.tableau.dependents(column) {
+            budget.spend_ahead(row.cost_of_rate(entry, &self.assignment.values[basic]))?;
+            if let Some(room) = room(basic, side.flipped_if(entry.coefficient.is_negative())) {
+                let distance = room.times(&(Rational::ONE / row.rate(entry).abs()));
+                first = first.into_iter().chain([(distance, basic)]).min();
+            }
+        }
+        Ok(first)
     }
 }

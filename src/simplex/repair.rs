@@ -15,7 +15,6 @@ impl Simplex {
     /// Whether the bounds can all hold. If so the values satisfy them; if not,
     /// [`conflict`](Self::conflict) says why.
     pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        budget.expect_bits(self.longest_factor);
         self.drive(budget, Self::repair, Self::check_in_second_gear)
     }
 
@@ -23,7 +22,7 @@ impl Simplex {
     #[inline]
     fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
         while let Some(bound) = self.trail().get(self.assignment.applied) {
-            let work = self.apply(bound.column);
+            let work = self.apply(bound.column, budget)?;
             self.assignment.applied += 1;
             budget.spend(work)?;
         }
@@ -42,6 +41,7 @@ impl Simplex {
                 return Ok(Some(false));
             };
             let row = self.tableau.row(leaving);
+            budget.spend_ahead(row.cost_of_rate(entry, &self.assignment.values[leaving]))?;
             let (entering, rate) =
                 (entry.column, Rational::ratio(&row.denominator, &entry.coefficient));
             if meter.has_run_out(&mut self.gearbox, budget) {
@@ -49,22 +49,23 @@ impl Simplex {
             }
             let target = self.limit(leaving, side).expect("a violated bound exists");
             let step = (target - &self.assignment.values[leaving]).times(&rate);
-            let work = self.shift(entering, &step) + self.pivot(leaving, entering);
+            let work =
+                self.shift(entering, &step, budget)? + self.pivot(leaving, entering, budget)?;
             self.assignment.suspects.insert(entering);
             budget.spend(work)?;
         }
     }
 
     /// Takes account of a new bound on `column`; returns the work done.
-    fn apply(&mut self, column: Column) -> usize {
+    fn apply(&mut self, column: Column, budget: &mut Budget) -> Result<usize, Stop> {
         if self.status[column] != Status::Nonbasic {
             self.assignment.suspects.insert(column);
-            return 1;
+            return Ok(1);
         }
         let value = &self.assignment.values[column];
         match self.bounds.violated(column, value).and_then(|side| self.limit(column, side)) {
-            Some(limit) => self.shift(column, &(limit - value)),
-            None => 1,
+            Some(limit) => self.shift(column, &(limit - value), budget),
+            None => Ok(1),
         }
     }
 
@@ -79,8 +80,16 @@ impl Simplex {
             let mut suspects = std::mem::take(&mut self.assignment.suspects);
             let mut work = suspects.as_slice().len();
             let mut best: Option<((u64, Column), Side)> = None;
+            let mut stopped = Ok(());
             suspects.retain(|column| {
-                let Some(side) = self.test(column, &mut work) else { return false };
+                let side = match stopped.and_then(|()| self.test(column, &mut work, budget)) {
+                    Ok(Some(side)) => side,
+                    Ok(None) => return false,
+                    Err(stop) => {
+                        stopped = Err(stop);
+                        return true;
+                    }
+                };
                 let rank = (self.leaving_cost(column, side, rule, &mut work), column);
                 if best.is_none_or(|(least, _)| rank < least) {
                     best = Some((rank, side));
@@ -88,7 +97,7 @@ impl Simplex {
                 true
             });
             self.assignment.suspects = suspects;
-            budget.spend(work)?;
+            stopped.and(budget.spend(work))?;
             if best.is_some() || self.assignment.unpropagated.as_slice().is_empty() {
                 return Ok(best.map(|((_, column), side)| (column, side)));
             }
@@ -99,16 +108,25 @@ impl Simplex {
 
     /// The side on which a suspect is out of bounds, if it is; it is then basic.
     #[inline]
-    fn test(&mut self, column: Column, work: &mut usize) -> Option<Side> {
-        match self.status[column] {
+    fn test(
+        &mut self,
+        column: Column,
+        work: &mut usize,
+        budget: &mut Budget,
+    ) -> Result<Option<Side>, Stop> {
+        Ok(match self.status[column] {
             Status::Basic => self.bounds.violated(column, &self.assignment.values[column]),
             Status::Dormant if !self.is_free(column) => {
                 *work += self.definition(column).len();
-                let value = self.evaluate(column);
-                self.bounds.violated(column, &value).inspect(|_| *work += self.wake(column, value))
+                let value = self.evaluate_within(column, budget)?;
+                let side = self.bounds.violated(column, &value);
+                if side.is_some() {
+                    *work += self.wake(column, value, budget)?;
+                }
+                side
             }
             _ => None,
-        }
+        })
     }
 
     /// An entry whose column can move `basic` back inside its bound on `side`.

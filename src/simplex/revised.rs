@@ -45,7 +45,7 @@ impl Simplex {
         &mut self,
         budget: &mut Budget,
     ) -> Result<Option<bool>, Stop> {
-        if self.keeps_negative(&self.memory.proof) {
+        if self.keeps_negative(&self.memory.proof, budget)? {
             self.blame(self.memory.proof.clone());
             return Ok(Some(false));
         }
@@ -210,9 +210,13 @@ impl Simplex {
     }
 
     /// Whether the bounds keep a sum of columns below zero.
-    pub(super) fn keeps_negative(&self, sum: &[(Column, Int)]) -> bool {
+    pub(super) fn keeps_negative(
+        &self,
+        sum: &[(Column, Int)],
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         let terms = sum.iter().map(|(column, factor)| (*column, factor));
-        lp::stays_negative(terms, |column, up| self.limit(column, side(up)))
+        lp::stays_negative(terms, |column, up| self.limit(column, side(up)), budget)
     }
 
     /// Records the conflict of an identity that the bounds keep below zero.
@@ -226,7 +230,7 @@ impl Simplex {
     }
 
     /// Returns to the committed values, and to the basis of the slacks.
-    fn empty_tableau(&mut self) {
+    pub(super) fn empty_tableau(&mut self) {
         self.assignment.restore();
         for column in self.all_columns() {
             if self.status[column] == Status::Basic {
@@ -262,11 +266,11 @@ impl Simplex {
         let mut leaving: Vec<Column> = self.all_columns().filter(is_leaving).collect();
         leaving.sort_by_key(|&slack| self.definition(slack).len());
         for slack in leaving {
-            let mut work = self.ensure_awake(slack);
+            let mut work = self.ensure_awake(slack, budget)?;
             let entering = (self.tableau.row(slack).entries.iter().map(|entry| entry.column))
                 .filter(|&column| self.remembered_place(column) == Place::Basic)
                 .min_by_key(|&column| self.reach(column));
-            work += entering.map_or(0, |entering| self.pivot(slack, entering));
+            work += entering.map_or(Ok(0), |entering| self.pivot(slack, entering, budget))?;
             budget.spend(work)?;
         }
         Ok(())

@@ -1,7 +1,9 @@
 //! One row of the tableau, and the arithmetic on it.
 
 use super::{Column, Side};
-use crate::number::{Divisor, Int, Rational, gcd, remainder};
+use crate::number::{
+    DeltaRational, Divisor, Int, Rational, gcd, gcd_cost, product_cost, remainder,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
@@ -47,6 +49,22 @@ impl Row {
             Int::Small(_) => 2,
             Int::Big(_) => 8 + self.denominator.bits() as usize / 32,
         }
+    }
+
+    /// The cost of working with the rate of `entry` and a `value`, as far as they are long.
+    pub fn cost_of_rate(&self, entry: &Entry, value: &DeltaRational) -> usize {
+        let bits = self.denominator.bits().max(entry.coefficient.bits());
+        gcd_cost(self.denominator.bits()) + product_cost(bits) + value.long_cost()
+    }
+
+    /// The cost of adding `factor` times `source` to this row, as far as the numbers are long.
+    pub(super) fn cost_of_adding(&self, factor: &Int, source: &Row) -> usize {
+        let scaling = |row: &Row, by: &Int| -> usize {
+            let bits = |entry: &Entry| entry.coefficient.bits() + by.bits();
+            row.entries.iter().map(|entry| product_cost(bits(entry))).sum()
+        };
+        let gcds = gcd_cost(source.denominator.bits()) + gcd_cost(self.denominator.bits());
+        gcds + scaling(self, &source.denominator) + scaling(source, factor)
     }
 
     /// Scales the row by `own`, a factor of the denominator of `source`, and adds `added` times the

@@ -105,9 +105,9 @@ impl Shadow {
             Outlook::Lost => return Ok(None),
         };
         let rounded = self.rounded_sum(simplex, wanted, budget)?;
-        let is_refuted = self.refute(simplex, rounded) || {
+        let is_refuted = self.refute(simplex, rounded, budget)? || {
             let row = lp::exact_row(&self.program, self.float.places(), wanted, budget)?;
-            row.is_some_and(|row| self.refute(simplex, row))
+            row.map_or(Ok(false), |row| self.refute(simplex, row, budget))?
         };
         Ok(is_refuted.then_some(false))
     }
@@ -136,14 +136,19 @@ impl Shadow {
     }
 
     /// Makes an identity the conflict of the simplex, if its bounds keep the sum below zero.
-    fn refute(&self, simplex: &mut Simplex, identity: Identity) -> bool {
+    fn refute(
+        &self,
+        simplex: &mut Simplex,
+        identity: Identity,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         let identity: Vec<_> =
             identity.into_iter().map(|(at, it)| (self.columns[at], it)).collect();
-        let is_refutation = simplex.keeps_negative(&identity);
+        let is_refutation = simplex.keeps_negative(&identity, budget)?;
         if is_refutation {
             simplex.blame(identity);
         }
-        is_refutation
+        Ok(is_refutation)
     }
 
     /// The value of the structural column at this position among [`structurals`](Self::structurals).

@@ -3,10 +3,11 @@
 use super::occurrences::{Occurrence, Occurrences};
 use super::row::{Entry, Row};
 use super::{Column, PerColumn};
+use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
 
 /// Invariant: `rows[o.row].entries[o.position].occurrence == i` for `o` in slot `i` of `column`,
-/// and that entry is the one for `column`.
+/// and that entry is the one for `column`. A stop keeps that, but may leave a row that is false.
 #[derive(Clone, Default)]
 pub(super) struct Tableau {
     rows: PerColumn<Row>,
@@ -70,15 +71,21 @@ impl Tableau {
         basic: Column,
         terms: &[(Column, Rational)],
         is_basic: impl Fn(Column) -> bool,
-    ) -> usize {
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         for (column, factor) in terms.iter().filter(|(column, _)| !is_basic(*column)) {
             self.open(basic).append(*column, factor.numer());
         }
         let mut work = terms.len();
         for (column, factor) in terms.iter().filter(|(column, _)| is_basic(*column)) {
-            work += self.add(basic, &(factor.numer() * &self.rows[basic].denominator), *column);
+            work += self.add(
+                basic,
+                &(factor.numer() * &self.rows[basic].denominator),
+                *column,
+                budget,
+            )?;
         }
-        work
+        Ok(work)
     }
 
     pub fn remove_row(&mut self, basic: Column) {
@@ -95,7 +102,12 @@ impl Tableau {
     }
 
     /// Solves the row of `leaving` for `entering`, and substitutes it; returns the work done.
-    pub fn pivot(&mut self, leaving: Column, entering: Column) -> usize {
+    pub fn pivot(
+        &mut self,
+        leaving: Column,
+        entering: Column,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         let position = self.rows[leaving].entries.iter().position(|entry| entry.column == entering);
         let pivot =
             self.open(leaving).remove(position.expect("the entering column is in the row") as u32);
@@ -114,18 +126,27 @@ impl Tableau {
         while let Some(Occurrence { row, position }) = self.occurrences[entering].advance(&mut next)
         {
             let factor = self.open(row).remove(position);
-            work += self.add(row, &factor, entering);
+            work += self.add(row, &factor, entering, budget)?;
         }
         self.compact(entering);
-        work
+        Ok(work)
     }
 
     /// Adds `factor` times the basic column `source` to the right side of the row of `target`.
-    fn add(&mut self, target: Column, factor: &Int, source: Column) -> usize {
+    fn add(
+        &mut self,
+        target: Column,
+        factor: &Int,
+        source: Column,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
         let Ok([row, source]) = self.rows.0.get_disjoint_mut([target.index(), source.index()])
         else {
             unreachable!("a row is never added to itself");
         };
+        if budget.has_met_long_numbers() {
+            budget.spend_ahead(row.cost_of_adding(factor, source))?;
+        }
         for (position, entry) in row.entries.iter().enumerate() {
             self.last_position[entry.column] = position as u32;
         }
@@ -147,7 +168,7 @@ impl Tableau {
             target.row.combine(&own, &added, source, &self.positions, &mut self.sums);
             self.positions.iter().for_each(|&position| target.remove_zeros_at(position));
         }
-        work * row.weight()
+        Ok(work * row.weight())
     }
 
     fn open(&mut self, basic: Column) -> Target<'_> {

@@ -161,6 +161,7 @@ impl Script {
         let value = self.context.evaluate(term, &mut self.budget).map_err(stopped)?;
         if let Value::Number(number) = &value {
             self.budget.spend(number.cost()).map_err(stopped)?;
+            self.budget.spend_ahead(number.text_cost()).map_err(stopped)?;
         }
         let sort = if self.declarations.has_only_reals() {
             Type::Real

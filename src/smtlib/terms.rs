@@ -7,7 +7,6 @@ use super::functions::Function;
 use super::logic::is_foreign_function;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
-use crate::number::Rational;
 use crate::term::{Refusal, Term, Terms, Type};
 
 /// The `:named` terms of a command, which are defined if the whole of it succeeds.
@@ -244,10 +243,8 @@ impl<'a, 'c> TermReader<'a, 'c> {
             }
         }
         let text = self.cursor.text(token);
-        match (parse_number(text), token.kind, text[0]) {
-            (Some(number), ..) => Ok(self
-                .terms
-                .number(number, if text.contains(&b'.') { Type::Real } else { Type::Int })),
+        match (as_number(text), token.kind, text[0]) {
+            (Some(text), ..) => self.terms.literal(text).map_err(|it| self.refuse(token, it, &[])),
             (_, Kind::String, _) | (_, _, b'#') => Err(self.foreign(token, "constant")),
             _ if is_foreign_function(text) => Err(self.foreign(token, "constant")),
             _ if self.cursor.name(token).is_some() => {
@@ -289,8 +286,10 @@ impl<'a, 'c> TermReader<'a, 'c> {
             .ok_or_else(|| self.foreign(name, "function"))?;
         let is_divisor = matches!(function, Function::Divisible);
         for index in indices {
-            let number = parse_number(self.cursor.text(index))
-                .filter(|it| it.is_integer() && (it.is_positive() || !is_divisor));
+            let literal = as_number(self.cursor.text(index)).map(|it| self.terms.literal(it));
+            let literal = literal.transpose().map_err(|it| self.refuse(index, it, &[]))?;
+            let number = literal.and_then(|it| self.terms.as_number(it).cloned());
+            let number = number.filter(|it| it.is_integer() && (it.is_positive() || !is_divisor));
             let expected = if is_divisor { "a positive numeral" } else { "a numeral" };
             let number = number.ok_or_else(|| self.cursor.unexpected(index, expected))?;
             self.operands.push(self.terms.number(number, Type::Int));
@@ -368,9 +367,9 @@ impl<'a, 'c> TermReader<'a, 'c> {
     }
 }
 
-/// A numeral or a decimal, perhaps after a minus sign.
-fn parse_number(text: &[u8]) -> Option<Rational> {
+/// The text, if it is a numeral or a decimal, perhaps after a minus sign.
+fn as_number(text: &[u8]) -> Option<&str> {
     let is_numeral = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_digit);
-    let mut parts = text.strip_prefix(b"-").unwrap_or(text).split(|&byte| byte == b'.');
-    str::from_utf8(text).ok().filter(|_| parts.all(is_numeral))?.parse().ok()
+    let mut parts = text.strip_prefix(b"-").unwrap_or(text).splitn(2, |&byte| byte == b'.');
+    str::from_utf8(text).ok().filter(|_| parts.all(is_numeral))
 }

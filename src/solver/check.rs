@@ -63,7 +63,7 @@ impl Solver {
             return self.check().verdict();
         }
         let budget = &mut self.limits.start();
-        let relaxed = self.relax(budget, |_| ());
+        let relaxed = self.relax(budget, |_, _| Ok(()));
         Verdict::of(
             relaxed.and_then(|conflict| {
                 Ok(conflict.is_none() && self.solve(false, budget)?.is_none())
@@ -134,11 +134,11 @@ impl Solver {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
-        self.relax(budget, |solver| {
+        self.relax(budget, |solver, budget| {
             let lookup = |reason: Reason| solver.declared[reason.0 as usize].constraint.clone();
             let mut prover = Prover::new(certify.then_some(&lookup), None);
-            let refutation = prover.conflict(&solver.relaxation);
-            prover.finish(&refutation)
+            let refutation = prover.conflict(&solver.relaxation, budget)?;
+            Ok(prover.finish(&refutation))
         })
     }
 
@@ -146,20 +146,20 @@ impl Solver {
     fn relax<T>(
         &mut self,
         budget: &mut Budget,
-        inspect: impl FnOnce(&Solver) -> T,
+        inspect: impl FnOnce(&Solver, &mut Budget) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
         while let Some(&index) = self.active.get(self.applied.len()) {
             budget.spend(1)?;
             let (mark, Placed { column, condition }) =
                 (self.relaxation.mark(), &self.declared[index].placed);
             if !self.relaxation.assert(*column, condition, Reason(index as u32)) {
-                let conflict = inspect(self);
+                let conflict = inspect(self, budget);
                 self.relaxation.backtrack(mark);
-                return Ok(Some(conflict));
+                return conflict.map(Some);
             }
             self.applied.push(mark);
         }
-        Ok((!self.relaxation.simplex.check(budget)?).then(|| inspect(self)))
+        (!self.relaxation.simplex.check(budget)?).then(|| inspect(self, budget)).transpose()
     }
 
     /// Branch and bound on the solver's own tableau, within the box of a `radius` if there is one.

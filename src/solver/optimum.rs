@@ -9,7 +9,7 @@ use super::{Core, Solver};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Expr, Model, Normal, Relation};
-use crate::number::{DeltaRational, Rational};
+use crate::number::{DeltaRational, Rational, spend_on_combining};
 use crate::simplex::Side;
 
 /// The extreme value of an expression under the constraints in force.
@@ -71,7 +71,10 @@ struct Record {
 }
 
 impl Record {
-    fn offer(&mut self, model: &Model, budget: &mut Budget) {
+    fn offer(&mut self, model: &Model, budget: &mut Budget) -> Result<(), Stop> {
+        let summands =
+            self.objective.terms().iter().flat_map(|(var, factor)| [factor, &model[*var]]);
+        spend_on_combining(summands, budget)?;
         let value = model.evaluate(&self.objective).expect("the objective has been validated");
         if self
             .incumbent
@@ -82,6 +85,7 @@ impl Record {
             self.incumbent = Some(Incumbent { value, model: model.clone(), bound });
             self.report(budget);
         }
+        Ok(())
     }
 
     /// Takes note that the objective times its sign never exceeds `ceiling`.
@@ -162,6 +166,8 @@ impl Solver {
         side: Side,
         budget: &mut Budget,
     ) -> Result<Optimum, Stop> {
+        self.incumbent = None;
+        objective.spend_on_scaling(budget)?;
         // With its column the objective keeps its place in the basis, and the proof of its bound.
         let lease = self.relaxation.acquire(&Normal::new(&objective, Relation::Eq).form);
         let mut record = Record { objective, sign: side.sign(), incumbent: None };
@@ -177,12 +183,12 @@ impl Solver {
             return Ok(Optimum::Unsat(self.core(refuted)));
         }
         let (objective, mut model) = (&(&record.objective * &record.sign), self.model());
-        record.offer(&model, budget);
+        record.offer(&model, budget)?;
         let relaxed = self.climb(objective, budget);
         let is_solved = self.relaxation.is_solved();
         if is_solved {
             model = self.model();
-            record.offer(&model, budget);
+            record.offer(&model, budget)?;
         }
         // With rational data, a ray of the relaxation can be followed from any solution.
         let Some(relaxed) = relaxed? else { return Ok(Optimum::Unbounded {}) };
@@ -194,7 +200,7 @@ impl Solver {
             (best, model) = self.best_in_cell(objective, &model, budget)?;
         }
         loop {
-            record.offer(&model, budget);
+            record.offer(&model, budget)?;
             let attained = best.delta.is_zero();
             bisect = !bisect && best.real < ceiling;
             let target =
@@ -207,7 +213,7 @@ impl Solver {
             })?;
             match answer {
                 Err(better) => {
-                    record.offer(&better, budget);
+                    record.offer(&better, budget)?;
                     (best, model) = self.best_in_cell(objective, &better, budget)?;
                 }
                 Ok(_) if bisect => {

@@ -6,14 +6,15 @@ use smallvec::SmallVec;
 use super::operator::{Op, Type, Value, apply};
 use super::store::{Node, Term, Terms};
 use crate::budget::{Budget, Stop};
-use crate::number::Rational;
+use crate::number::{Rational, product_cost};
 
 /// The most terms that one application of a definition may expand to, and that all may add up to.
 const MOST_EXPANDED_TERMS: usize = 500_000;
 const MOST_TERMS: usize = 8_000_000;
-/// The longest number that arithmetic on constants may produce.
+/// The longest number that a script may write, or produce by arithmetic on constants.
 const MOST_BITS: u64 = 1 << 20;
-const TOO_LONG: Refusal = Refusal::TooLarge("a constant would exceed the limit of 2^20 bits");
+const TOO_LONG: Refusal =
+    Refusal::TooLarge("a constant would exceed the limit of 2^20 bits, about 315,000 digits");
 
 /// Why a term cannot be built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +36,15 @@ impl From<Stop> for Refusal {
 type Built = Result<Term, Refusal>;
 
 impl Terms {
+    /// The number with this `text`, which is a numeral or a decimal, perhaps after a minus sign.
+    pub fn literal(&mut self, text: &str) -> Built {
+        // A digit is more than three bits, so most that are too long are refused unread.
+        let value = (text.len() as u64 <= MOST_BITS / 3).then(|| text.parse::<Rational>());
+        let value =
+            value.and_then(Result::ok).filter(|it| it.bits() <= MOST_BITS).ok_or(TOO_LONG)?;
+        Ok(self.number(value, if text.contains('.') { Type::Real } else { Type::Int }))
+    }
+
     /// A term of a type that fits `sort`, as one of exactly that type.
     pub fn coerce(&mut self, term: Term, sort: Type) -> Term {
         match self.node(term) {
@@ -237,6 +247,7 @@ fn power(base: &Rational, exponent: &Rational, budget: &mut Budget) -> Result<Ra
     if (base.bits() - 1).saturating_mul(count) > MOST_BITS {
         return Err(TOO_LONG);
     }
+    budget.spend_ahead(product_cost((base.bits() - 1) * count))?;
     let value = base.power(count);
     budget.spend(value.cost())?;
     match value.bits() {

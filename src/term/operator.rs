@@ -79,6 +79,9 @@ impl Value {
 pub(crate) fn apply(op: Op, values: &[Value], budget: &mut Budget) -> Result<Option<Value>, Stop> {
     let cost = |value: &Value| if let Value::Number(number) = value { number.cost() } else { 1 };
     budget.spend(values.iter().map(cost).sum())?;
+    if let (Op::Divide | Op::Div | Op::Mod, [dividend, divisor]) = (op, values) {
+        budget.spend_ahead(dividend.number().quotient_cost(divisor.number()))?;
+    }
     // The partial results of these can be far longer than any argument.
     let combine: fn(Rational, &Rational) -> Rational = match op {
         Op::Add => |sum, it| sum + it,
@@ -88,6 +91,7 @@ pub(crate) fn apply(op: Op, values: &[Value], budget: &mut Budget) -> Result<Opt
     };
     let mut result = values[0].number().clone();
     for value in &values[1..] {
+        budget.spend_ahead(result.long_cost())?;
         result = combine(result, value.number());
         budget.spend(result.cost())?;
     }

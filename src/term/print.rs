@@ -72,6 +72,11 @@ impl Printer {
         let (mut layout, mut sorts) = (Layout::default(), Vec::new());
         for term in terms.reachable(roots, budget)? {
             budget.spend(terms.as_number(term).map_or(8, Rational::cost))?;
+            // A number among reals is written again where it is used.
+            let numbers = std::iter::once(&term).chain(terms.arguments(term));
+            budget.spend_ahead(
+                numbers.filter_map(|&it| terms.as_number(it)).map(Rational::text_cost).sum(),
+            )?;
             let pieces = match terms.node(term) {
                 Node::Truth(truth) => vec![Piece::text(truth.to_string())],
                 Node::Number(number, _) => {

@@ -148,12 +148,7 @@ impl Clauses {
 
     /// Drops the clauses from `start` on; only the first `vars` variables will remain. Returns those
     /// that hold in the scope `root`.
-    pub fn truncate(
-        &mut self,
-        start: ClauseRef,
-        vars: usize,
-        root: usize,
-    ) -> Vec<Survivor> {
+    pub fn truncate(&mut self, start: ClauseRef, vars: usize, root: usize) -> Vec<Survivor> {
         let survivor = |clause| {
             let (glue, scope, support) =
                 (self.usage(clause).0, self.scope(clause), self.support(clause));

@@ -60,15 +60,20 @@ pub(crate) fn solve_equations(
         {
             continue;
         }
-        let solve = |(var, factor): &(Var, Rational)| {
-            let eligible = circuit.is_free(*var)
-                && !is_in_use(*var)
-                && !(is_long && solutions.frozen.contains(var));
-            let solution = eligible.then(|| *var - &equation * (Rational::ONE / factor))?;
-            (!var.is_integer() || solution.is_integer_valued()).then_some((*var, solution))
+        let is_eligible = |&(var, _): &(Var, &Rational)| {
+            circuit.is_free(var) && !is_in_use(var) && !(is_long && solutions.frozen.contains(&var))
         };
-        let candidates = equation.terms().iter().rev().filter_map(solve);
+        let mut candidates = Vec::new();
+        for (var, factor) in equation.iter().filter(is_eligible) {
+            budget.spend_ahead(equation.quotient_cost(factor))?;
+            let solution = var - &equation * (Rational::ONE / factor);
+            candidates.extend(
+                (!var.is_integer() || solution.is_integer_valued()).then_some((var, solution)),
+            );
+        }
         if let Some((var, solution)) = candidates
+            .into_iter()
+            .rev()
             .min_by_key(|(var, _)| (defined.get(&wire) != Some(var), circuit.unknown(*var).uses))
         {
             if is_long || solutions.frozen.contains(&var) {

@@ -10,7 +10,7 @@ use super::exact::{Kernel, Point};
 use super::float::{Claim, Float};
 use super::{Answer, Basis, Identity, Move, Place, Program};
 use crate::budget::{Budget, Stop};
-use crate::number::{DeltaRational, Int, Rational};
+use crate::number::{DeltaRational, Int, Rational, product_cost};
 
 /// Runs of floating point on one program. Each gains about nine digits.
 const FLOAT_ROUNDS: usize = 8;
@@ -136,9 +136,10 @@ impl<'a> Inspector<'a> {
     /// The answer that `claim` names, if it is true. A row or a ray proves it without the point.
     fn confirm(&self, claim: Claim, budget: &mut Budget) -> Result<Option<Answer>, Stop> {
         Ok(match claim {
-            Claim::Stuck(wanted) => {
-                self.row(wanted, budget)?.filter(|row| self.refutes(row)).map(Answer::Infeasible)
-            }
+            Claim::Stuck(wanted) => match self.row(wanted, budget)? {
+                Some(row) if self.refutes(&row, budget)? => Some(Answer::Infeasible(row)),
+                _ => None,
+            },
             Claim::Endless(entering) => {
                 let is_ray = |rates: &Vec<Rational>| {
                     let improves = |it: Move| {
@@ -166,7 +167,7 @@ impl<'a> Inspector<'a> {
                     return singular;
                 };
                 match self.helper(&row) {
-                    Some(entering) if !self.refutes(&row) => {
+                    Some(entering) if !self.refutes(&row, budget)? => {
                         return Ok(Finding::Fault(Fault::Violated { point, leaving, entering }));
                     }
                     _ => Answer::Infeasible(row),
@@ -235,9 +236,9 @@ impl<'a> Inspector<'a> {
             .map(|(it, _)| it)
     }
 
-    fn refutes(&self, row: &Identity) -> bool {
+    fn refutes(&self, row: &Identity, budget: &mut Budget) -> Result<bool, Stop> {
         let limit = |variable, up| self.limit(Move { variable, up });
-        stays_negative(row.iter().map(|(variable, factor)| (*variable, factor)), limit)
+        stays_negative(row.iter().map(|(variable, factor)| (*variable, factor)), limit, budget)
     }
 
     /// The ratio test: the move that first meets a bound, among those that go with `entering`.
@@ -261,11 +262,13 @@ fn moves(entering: Move, rates: &[Rational]) -> impl Iterator<Item = Move> {
 pub(crate) fn stays_negative<'a, V>(
     terms: impl IntoIterator<Item = (V, &'a Int)>,
     limit: impl Fn(V, bool) -> Option<&'a DeltaRational>,
-) -> bool {
+    budget: &mut Budget,
+) -> Result<bool, Stop> {
     let mut most = DeltaRational::ZERO;
     for (variable, factor) in terms {
-        let Some(limit) = limit(variable, !factor.is_negative()) else { return false };
+        let Some(limit) = limit(variable, !factor.is_negative()) else { return Ok(false) };
+        budget.spend_ahead(most.long_cost() + limit.long_cost() + product_cost(factor.bits()))?;
         most.add_product(limit, &Rational::from_int(factor));
     }
-    most < DeltaRational::ZERO
+    Ok(most < DeltaRational::ZERO)
 }

@@ -5,12 +5,10 @@ use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::term::{Layout, Node, Piece, Term, Terms, Type};
 
-fn literal(number: &Rational, sort: Type) -> String {
-    if sort == Type::Real && number.is_integer() {
-        format!("{number}.0")
-    } else {
-        number.to_string()
-    }
+fn literal(number: &Rational, sort: Type, budget: &mut Budget) -> Result<String, Stop> {
+    budget.spend_ahead(number.text_cost())?;
+    let point = if sort == Type::Real && number.is_integer() { ".0" } else { "" };
+    Ok(format!("{number}{point}"))
 }
 
 /// `(head part…)`
@@ -36,7 +34,9 @@ pub(super) fn write(
     for &term in &used {
         parts[term.index()] = layout.add(match terms.node(term) {
             Node::Truth(truth) => vec![Piece::text(truth.to_string())],
-            Node::Number(number, _) => vec![Piece::text(literal(number, terms.sort(term)))],
+            Node::Number(number, _) => {
+                vec![Piece::text(literal(number, terms.sort(term), budget)?)]
+            }
             Node::Constant(..) | Node::Parameter(..) => vec![Piece::Text(symbol(term))],
             Node::Apply(op, operands) => {
                 application(op.symbol(), operands.iter().map(|it| parts[it.index()]))
@@ -78,14 +78,15 @@ pub(super) fn write(
             text.extend(format!(" :rule {rule}").bytes());
         }
         let argument = |argument: &Argument| match argument {
-            Argument::Position(position) => position.to_string(),
-            Argument::Factor(factor) => literal(factor, Type::Real),
-            Argument::Defined(op) => format!("\"definition of {}\"", op.symbol()),
+            Argument::Position(position) => Ok(position.to_string()),
+            Argument::Factor(factor) => literal(factor, Type::Real, budget),
+            Argument::Defined(op) => Ok(format!("\"definition of {}\"", op.symbol())),
         };
         let premises: Vec<String> = premises.iter().map(|it| format!("t{it}")).collect();
-        for (keyword, items) in
-            [("premises", premises), ("args", arguments.iter().map(argument).collect())]
-        {
+        for (keyword, items) in [
+            ("premises", premises),
+            ("args", arguments.iter().map(argument).collect::<Result<_, _>>()?),
+        ] {
             if !items.is_empty() {
                 text.extend(format!(" :{keyword} ({})", items.join(" ")).bytes());
             }

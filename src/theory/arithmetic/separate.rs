@@ -116,7 +116,8 @@ impl Arithmetic {
                     if self.relaxation.is_solved() && !taken.0.contains_key(&self.evaluate(expr)) {
                         return Ok(());
                     }
-                    self.relaxation.simplex.try_shift(lever, &-&step);
+                    // The way back is as long, and a stop on it would leave no solution.
+                    self.relaxation.simplex.try_shift(lever, &-&step, &mut Budget::unlimited())?;
                 }
             }
         }
