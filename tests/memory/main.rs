@@ -1,5 +1,6 @@
 //! What the solvers allocate, seen by a counting allocator.
 
+mod constructs;
 mod growth;
 
 use std::alloc::{GlobalAlloc, Layout, System};
