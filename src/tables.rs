@@ -116,6 +116,11 @@ impl<V> Memo<V> {
         self.entries.len()
     }
 
+    /// How many indices it has room for.
+    pub fn span(&self) -> usize {
+        self.positions.len()
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> Option<&V> {
         let position = self.positions.get(index)?.checked_sub(1)?;

@@ -139,6 +139,8 @@ pub(crate) struct Circuit {
     pub signatures: Memo<u64>,
     pub parities: Interner<u64, Wire>,
     pub stored: Stored,
+    /// The length of the longest number that an atom has had.
+    pub longest_number: u64,
 }
 
 /// Running totals of what could otherwise grow with the square of the input.
@@ -178,6 +180,7 @@ impl Default for Circuit {
             signatures: Memo::default(),
             parities: Interner::default(),
             stored: Stored::default(),
+            longest_number: 0,
         }
     }
 }
@@ -380,6 +383,7 @@ impl Circuit {
         if let Some(constant) = expr.as_constant() {
             return Wire::constant(relation.admits(constant.sign()));
         }
+        self.longest_number = self.longest_number.max(expr.bits());
         let normal = Normal::new(expr, relation);
         let negate = matches!(normal.relation, Relation::Ne | Relation::Ge | Relation::Gt);
         let relation = if negate { normal.relation.negated() } else { normal.relation };

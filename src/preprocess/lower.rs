@@ -109,7 +109,9 @@ impl Lowering {
         root: Term,
         budget: &mut Budget,
     ) -> Result<Wire, Stop> {
-        let mut pending = vec![(root, Step::Open)];
+        // The table grows to the newest term, however few of the older ones are lowered.
+        budget.spend(4 + root.index().saturating_sub(self.lowered.span()) / 16)?;
+        let mut pending = Vec::from_iter((!self.has_met(root)).then_some((root, Step::Open)));
         while let Some((term, step)) = pending.pop() {
             if self.has_met(term) {
                 continue;

@@ -13,8 +13,6 @@ use crate::number::Rational;
 /// The most pairs of bounds for which a dark shadow is tried. It covers more than any splinter,
 /// but with more constraints.
 const MOST_DARK_PAIRS: usize = 16;
-/// In the choice of a variable, a bound in which it has a factor counts as this many without.
-const FACTOR_WEIGHT: u64 = 8;
 
 impl Projection {
     pub(super) fn eliminate_integers(&mut self, budget: &mut Budget) -> Result<(), Stop> {
@@ -23,11 +21,7 @@ impl Projection {
                 self.solve_over_integers(&equation, budget)?;
                 continue;
             }
-            self.constraints.iter().try_for_each(|it| it.expr().spend_on_scaling(budget))?;
-            let weight = |expr: &Expr, factor: &Rational| {
-                if factor.abs() == self.content(expr) { 1 } else { FACTOR_WEIGHT }
-            };
-            let Some(var) = self.cheapest(Sort::Int, weight) else { return Ok(()) };
+            let Some(var) = self.cheapest(Sort::Int, budget)? else { return Ok(()) };
             let Some(mut bounds) = self.take_bounds(var, budget)? else { continue };
             for bound in bounds.lower.iter_mut().chain(&mut bounds.upper) {
                 *bound = self.rounded(bound);
@@ -40,7 +34,7 @@ impl Projection {
     }
 
     /// The greatest common divisor of the coefficients of the variables that are to go.
-    fn content(&self, expr: &Expr) -> Rational {
+    pub(super) fn content(&self, expr: &Expr) -> Rational {
         self.doomed(expr).fold(Rational::ZERO, |content, (_, factor)| content.gcd(factor))
     }
 

@@ -21,6 +21,9 @@ use crate::number::Rational;
 use crate::stamp::Stamp;
 use shadow::Floors;
 
+/// In the choice of an integer variable, a bound in which it has a factor counts as this many without.
+const FACTOR_WEIGHT: u64 = 8;
+
 /// Constraints that hold at the values of their variables.
 #[derive(Default)]
 pub(crate) struct Projection {
@@ -110,22 +113,28 @@ impl Projection {
         Some(self.constraints.swap_remove(position).expr().clone())
     }
 
-    /// Of the variables of this sort that are to go, one with the fewest pairs of bounds, where each
-    /// bound counts with its `weight`.
-    fn cheapest(&self, sort: Sort, weight: impl Fn(&Expr, &Rational) -> u64) -> Option<Var> {
+    /// Of the variables of this sort that are to go, one with the fewest pairs of bounds.
+    fn cheapest(&self, sort: Sort, budget: &mut Budget) -> Result<Option<Var>, Stop> {
         let mut sides = std::collections::BTreeMap::<Var, [u64; 2]>::new();
         for constraint in &self.constraints {
-            for (var, factor) in self.doomed(constraint.expr()).filter(|it| it.0.sort() == sort) {
+            let expr = constraint.expr();
+            budget.spend(4 * expr.terms().len())?;
+            expr.spend_on_scaling(budget)?;
+            let unit = (sort == Sort::Int).then(|| self.content(expr));
+            for (var, factor) in self.doomed(expr).filter(|it| it.0.sort() == sort) {
                 let side = &mut sides.entry(var).or_default()[usize::from(factor.is_positive())];
                 if constraint.relation() != Relation::Ne {
-                    *side += weight(constraint.expr(), factor);
+                    *side += if unit.as_ref().is_some_and(|it| *it != factor.abs()) {
+                        FACTOR_WEIGHT
+                    } else {
+                        1
+                    };
                 }
             }
         }
-        sides
-            .into_iter()
-            .min_by_key(|(_, [lower, upper])| lower.saturating_mul(*upper))
-            .map(|it| it.0)
+        let fewest =
+            sides.into_iter().min_by_key(|(_, [lower, upper])| lower.saturating_mul(*upper));
+        Ok(fewest.map(|it| it.0))
     }
 
     fn take_constraints_on(

@@ -20,7 +20,7 @@ impl Projection {
             let real = self.doomed(&equation).map(|it| it.0).find(|var| !var.is_integer());
             self.solve(&equation, real.expect("the equation has one"), budget)?;
         }
-        while let Some(var) = self.cheapest(Sort::Real, |_, _| 1) {
+        while let Some(var) = self.cheapest(Sort::Real, budget)? {
             let Some(mut bounds) = self.take_bounds(var, budget)? else { continue };
             if !bounds.has_few_pairs() {
                 self.keep_tightest(&mut bounds, var);

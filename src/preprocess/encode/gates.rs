@@ -1,6 +1,7 @@
 //! Clauses for gates and atoms.
 
 use super::{Encoder, Target, Task};
+use crate::budget::LONG_BITS;
 use crate::linear::{Constraint, Relation};
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
 use crate::preprocess::simplify::to_gates;
@@ -8,6 +9,11 @@ use crate::theory::Lit;
 
 /// Conjunctions and clauses wider than this are encoded in several tasks.
 const WIDE: usize = 1000;
+
+/// Whether so many wires are too much for one task, which no limit can stop.
+fn is_wide(circuit: &Circuit, wires: &[Wire]) -> bool {
+    wires.len() > if circuit.longest_number < LONG_BITS { WIDE } else { 1 }
+}
 
 impl<T: Target> Encoder<T> {
     /// A literal that implies `wire` once the queue has been worked off.
@@ -72,7 +78,7 @@ impl<T: Target> Encoder<T> {
         let wire = self.replace(circuit, wire);
         let mut conjuncts = Vec::new();
         circuit.flatten(wire, &mut conjuncts, |inner| self.can_dissolve(circuit, inner));
-        if conjuncts.len() > WIDE {
+        if is_wide(circuit, &conjuncts) {
             for &conjunct in conjuncts.iter().rev() {
                 let dissolves = self.can_dissolve(circuit, conjunct);
                 self.tasks.push(if dissolves {
@@ -128,8 +134,11 @@ impl<T: Target> Encoder<T> {
     ) -> usize {
         let mut negations = Vec::new();
         for &disjunct in disjuncts {
-            let negation =
-                if disjuncts.len() > WIDE { !disjunct } else { self.replace(circuit, !disjunct) };
+            let negation = if is_wide(circuit, disjuncts) {
+                !disjunct
+            } else {
+                self.replace(circuit, !disjunct)
+            };
             if self.can_dissolve(circuit, disjunct) && self.can_dissolve(circuit, negation) {
                 circuit
                     .flatten(negation, &mut negations, |inner| self.can_dissolve(circuit, inner));
@@ -137,7 +146,7 @@ impl<T: Target> Encoder<T> {
                 negations.push(negation);
             }
         }
-        if negations.len() <= WIDE {
+        if !is_wide(circuit, &negations) {
             return self.write_clause(circuit, guard, negations);
         }
         self.tasks.push(Task::Clause(guard, negations.clone()));

@@ -144,6 +144,7 @@ impl<T: Target> Encoder<T> {
                 Task::Define(var) => self.define(circuit, var),
                 Task::Paths(root, pending) => self.define_choice(circuit, root, pending),
             };
+            budget.expect_bits(circuit.longest_number);
             budget.spend(16 * work)?;
         }
         Ok(())
