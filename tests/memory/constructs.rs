@@ -109,3 +109,65 @@ pub const LIMITED: &[(&str, Construct)] = &[
         format!("(declare-const x Real)(assert (= x 1))(check-sat)(get-value ((> {product} 0)))")
     }),
 ];
+
+/// Numbers without a pattern, below `bound`.
+fn scatter(seed: usize, bound: usize) -> usize {
+    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33) as usize % bound
+}
+
+/// Constraints on 24 variables, with the constants `c` and `d`, whose lengths grow with the size.
+fn on_long_numbers(n: usize, k: u64, sort: &str, claim: impl Fn(usize, usize) -> String) -> String {
+    let constants =
+        format!("(define-const c Int (^ {k} {0}))(define-const d Int (^ 11 {0}))", 30 * n);
+    constants
+        + &declare(24, "x", sort)
+        + &each(24, |i| format!("(assert {})", claim(i, (i + 1) % 24)))
+}
+
+/// These make a check hard, or have an answer that is larger than they are.
+pub const DEMANDING: &[(&str, Construct)] = &[
+    ("clauses that are learned under many scopes", |n, _| {
+        let literal = |seed| match scatter(seed, 500) {
+            code @ ..250 => format!(" p{code}"),
+            code => format!(" (not p{})", code - 250),
+        };
+        let clause = |i: usize| format!("(assert (or{}))", each(3, |j| literal(3 * i + j)));
+        declare(250, "p", "Bool") + &each(1065, clause) + &"(push)".repeat(4 * n)
+    }),
+    ("a shared conjunction beside a hard program", |n, _| {
+        let bits = declare(30, "b", "Int") + &each(30, |i| format!("(assert (<= 0 b{i} 1))"));
+        let row = |row: usize| {
+            let terms = each(30, |i| format!(" (* {} b{i})", scatter(30 * row + i, 100)));
+            format!("(assert (= (+{terms}) 701))")
+        };
+        let wide = each(n, |i| format!(" (<= (+ x0 (* {} x1)) {})", i + 2, i * i));
+        let shared = format!("(define-const w Bool (and{wide})){}", "(assert w)".repeat(n));
+        bits + &each(4, row) + &declare(2, "x", "Int") + &shared
+    }),
+    ("a sum over many parts", |n, _| {
+        let parts = each(n, |i| format!("(assert (> x{i} 0))"));
+        declare(n, "x", "Int") + &parts + &format!("(assert (< (+{}) {n}))", names(n, "x"))
+    }),
+    ("a long cycle", |n, _| {
+        declare(n, "x", "Real") + &each(n, |i| format!("(assert (< x{i} x{}))", (i + 1) % n))
+    }),
+    ("a sum with many denominators", |n, k| {
+        let terms = each(n, |i| format!(" (/ x{i} {})", (k << 50) + i as u64));
+        declare(n, "x", "Real") + &format!("(assert (> (+{terms}) 1))")
+    }),
+    ("a cycle of long increases", |n, k| {
+        on_long_numbers(n, k, "Int", |i, j| format!("(>= x{j} (+ x{i} (+ c {i})))"))
+    }),
+    ("a cycle of long fractions", |n, k| {
+        on_long_numbers(n, k, "Real", |i, j| format!("(> x{j} (+ x{i} (/ 1 (+ c {i}))))"))
+    }),
+    ("a ring with long factors", |n, k| {
+        let row = |i, j| format!("(<= 1 (+ (* (+ c {i}) x{i}) (* (+ d {i}) x{j})) d)");
+        on_long_numbers(n, k, "Real", row)
+    }),
+    ("equations with long factors", |n, k| {
+        let row = |i, j| format!("(= (+ (* (+ c {i}) x{i}) (* (+ d {i}) x{j}) (* c x0)) 1)");
+        on_long_numbers(n, k, "Int", row)
+    }),
+];

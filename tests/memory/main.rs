@@ -1,6 +1,7 @@
 //! What the solvers allocate, seen by a counting allocator.
 
 mod constructs;
+mod escapes;
 mod growth;
 
 use std::alloc::{GlobalAlloc, Layout, System};
