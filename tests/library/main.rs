@@ -15,6 +15,7 @@ mod formulas;
 mod incremental;
 mod integers;
 mod judge;
+mod long_numbers;
 mod notation;
 mod open_formulas;
 mod optima;
