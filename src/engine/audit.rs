@@ -16,6 +16,11 @@ pub(super) struct Audit {
 }
 
 impl Audit {
+    /// Takes note of what was found wrong with a claim, if anything.
+    pub fn note(&mut self, flaw: Option<impl ToString>) {
+        self.failure = self.failure.take().or(flaw.map(|it| it.to_string()));
+    }
+
     /// A check of `theory`, whose conflict and lemmas the host hears once they have been verified.
     pub fn check(
         &mut self,
@@ -81,10 +86,7 @@ impl Audit {
             Some(proof) => proof.refutes(constraints).err().map(|it| it.to_string()),
             None => Some("the constraints are satisfiable".into()),
         };
-        if let Some(complaint) = complaint {
-            self.failure
-                .get_or_insert(format!("the {claim} {constraints:?} has no proof: {complaint}"));
-        }
+        self.note(complaint.map(|it| format!("the {claim} {constraints:?} has no proof: {it}")));
     }
 }
 

@@ -9,7 +9,7 @@ mod simulate;
 mod substitution;
 
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Wire};
-pub(crate) use counting::is_overloaded;
+pub(crate) use counting::find_overload;
 pub(crate) use encode::{Encoder, Target};
 pub(crate) use lower::{Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{

@@ -251,7 +251,7 @@ impl Context {
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
                 if let Some(audit) = &mut self.encoder.target.plugin.audit {
-                    audit.failure = audit.failure.take().or(checked.err().map(|it| it.to_string()));
+                    audit.note(checked.err());
                 }
                 Evidence::Core(Core::of(positions, self.assertions.len()))
             }

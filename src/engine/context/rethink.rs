@@ -6,7 +6,7 @@
 use super::{Context, Core};
 use crate::budget::{Budget, Stop};
 use crate::integer::Growth;
-use crate::preprocess::is_overloaded;
+use crate::preprocess::find_overload;
 use crate::term::Term;
 
 /// The steps for counting, beyond as many as the check has spent by then.
@@ -21,10 +21,14 @@ const SHRINKING_SHARE: u64 = 4;
 
 impl Context {
     /// Whether counting refutes the untracked assertions.
-    pub(super) fn is_overloaded(&self, budget: &mut Budget) -> Result<bool, Stop> {
+    pub(super) fn is_overloaded(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         let allowance = COUNTING_STEPS + budget.spent();
-        let count = |budget: &mut Budget| is_overloaded(&self.circuit, &self.facts, budget);
-        Ok(budget.attempt(allowance, count)? == Some(true))
+        let count = |budget: &mut Budget| find_overload(&self.circuit, &self.facts, budget);
+        let Some(overload) = budget.attempt(allowance, count)?.flatten() else { return Ok(false) };
+        if let Some(audit) = &mut self.encoder.target.plugin.audit {
+            audit.note(overload.find_flaw(&self.circuit, &self.facts, budget)?);
+        }
+        Ok(true)
     }
 
     /// A core that the simplifier finds when it is given everything at once.

@@ -46,6 +46,7 @@ impl Precedence {
 
 /// How far below and above one origin each point can be.
 pub(super) struct Ranges {
+    pub origin: Point,
     least: BTreeMap<Point, Rational>,
     /// Negated.
     greatest: BTreeMap<Point, Rational>,
@@ -59,6 +60,7 @@ impl Ranges {
         budget: &mut Budget,
     ) -> Result<Ranges, Stop> {
         Ok(Ranges {
+            origin,
             least: Graph::forwards(precedences).longest_paths(origin, budget)?,
             greatest: Graph::backwards(precedences).longest_paths(origin, budget)?,
         })

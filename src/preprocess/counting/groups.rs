@@ -11,6 +11,7 @@ use crate::number::Rational;
 const FEWEST_TASKS: usize = 4;
 
 /// It occupies `[start, start + duration)`, on the machine with that number or else on the only one.
+#[derive(Clone)]
 pub(super) struct Task {
     pub start: Var,
     pub duration: Rational,

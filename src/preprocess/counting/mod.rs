@@ -3,6 +3,7 @@
 
 mod differences;
 mod groups;
+mod overload;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,35 +13,30 @@ use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
 use differences::{Point, Precedence, Ranges};
 use groups::{Exclusions, Task};
+use overload::{Overload, Span};
 
 /// The longest clause that says that two tasks exclude each other.
 const LONGEST_EXCLUSION: usize = 3;
 
-/// Whether counting shows that the `facts` cannot all hold. It may not end unless the budget does.
-pub(crate) fn is_overloaded(
+/// A count by which the `facts` cannot all hold. The search may not end unless the budget does.
+pub(crate) fn find_overload(
     circuit: &Circuit,
     facts: &[Wire],
     budget: &mut Budget,
-) -> Result<bool, Stop> {
+) -> Result<Option<Overload>, Stop> {
     let (mut precedences, mut exclusions, mut groups) =
         (Vec::new(), Exclusions::default(), Vec::new());
     for fact in circuit.conjuncts(facts) {
         budget.spend(16)?;
-        if let (Gate::Distinct(operands), false) = (circuit.gate(fact), fact.is_negated()) {
-            groups.push(operands.iter().filter_map(unit_task).collect());
-        }
-        let (mut negations, mut opened) = (Vec::new(), 0..LONGEST_EXCLUSION);
-        circuit.flatten(!fact, &mut negations, |_| opened.next().is_some());
-        if negations.len() <= LONGEST_EXCLUSION {
-            let clause: Option<Vec<Constraint>> =
-                negations.iter().map(|&it| circuit.constraint(!it)).collect();
-            clause.and_then(|clause| exclusions.add(&clause));
-            precedences.extend(circuit.constraint(fact).iter().flat_map(Precedence::of));
-        }
+        groups.extend(
+            distinct_operands(circuit, fact).map(|it| it.iter().filter_map(unit_task).collect()),
+        );
+        short_clause(circuit, fact).and_then(|clause| exclusions.add(&clause));
+        precedences.extend(circuit.constraint(fact).iter().flat_map(Precedence::of));
     }
     groups.extend(exclusions.groups(&precedences, budget)?);
     if groups.is_empty() {
-        return Ok(false);
+        return Ok(None);
     }
     let origins = BTreeSet::from([None, most_mentioned(&precedences)]);
     let frames: Vec<Ranges> = origins
@@ -48,16 +44,31 @@ pub(crate) fn is_overloaded(
         .map(|it| Ranges::new(&precedences, it, budget))
         .collect::<Result<_, _>>()?;
     for tasks in &groups {
-        let Some(machines) = frames.iter().filter_map(|it| machines(tasks, it)).min() else {
-            continue;
-        };
+        let machines =
+            frames.iter().filter_map(|it| machines(tasks, it)).min_by_key(Span::integers);
+        let Some(machines) = machines else { continue };
         for ranges in &frames {
-            if has_crowded_interval(tasks, &machines, ranges, budget)? {
-                return Ok(true);
+            if let Some(overload) = crowded_interval(tasks, &machines, ranges, budget)? {
+                return Ok(Some(overload));
             }
         }
     }
-    Ok(false)
+    Ok(None)
+}
+
+fn distinct_operands(circuit: &Circuit, fact: Wire) -> Option<&[Expr]> {
+    match circuit.gate(fact) {
+        Gate::Distinct(operands) if !fact.is_negated() => Some(operands),
+        _ => None,
+    }
+}
+
+/// The constraints of which a fact says that one holds, if they are few enough for an exclusion.
+fn short_clause(circuit: &Circuit, fact: Wire) -> Option<Vec<Constraint>> {
+    let (mut negations, mut opened) = (Vec::new(), 0..LONGEST_EXCLUSION);
+    circuit.flatten(!fact, &mut negations, |_| opened.next().is_some());
+    (negations.len() <= LONGEST_EXCLUSION).then_some(())?;
+    negations.iter().map(|&it| circuit.constraint(!it)).collect()
 }
 
 fn unit_task(operand: &Expr) -> Option<Task> {
@@ -73,39 +84,47 @@ fn most_mentioned(precedences: &[Precedence]) -> Point {
     mentions.into_iter().max_by_key(|it| it.1).map(|it| it.0)
 }
 
-/// How many machines the tasks can use at most.
-fn machines(tasks: &[Task], ranges: &Ranges) -> Option<Rational> {
+/// The numbers of the machines that the tasks can use.
+fn machines(tasks: &[Task], ranges: &Ranges) -> Option<Span> {
     if tasks.iter().all(|task| task.machine.is_none()) {
-        return Some(Rational::ONE);
+        return Some(Span::default());
     }
     let all: Vec<_> = tasks.iter().map(|task| ranges.of(task.machine?)).collect::<Option<_>>()?;
-    let width = all.iter().map(|it| &it.1).max()? - all.iter().map(|it| &it.0).min()?;
-    Some(width.floor() + Rational::ONE)
+    let (least, greatest) = (all.iter().map(|it| &it.0).min()?, all.iter().map(|it| &it.1).max()?);
+    Some(Span { origin: ranges.origin, least: least.clone(), greatest: greatest.clone() })
 }
 
-/// Whether the tasks that must lie within some interval take longer than the machines have in it.
-fn has_crowded_interval(
+/// Tasks that must lie within some interval, and take longer than the machines have in it.
+fn crowded_interval(
     tasks: &[Task],
-    machines: &Rational,
+    machines: &Span,
     ranges: &Ranges,
     budget: &mut Budget,
-) -> Result<bool, Stop> {
-    let mut windows: Vec<(Rational, Rational, &Rational)> = Vec::new();
-    for Task { start, duration, .. } in tasks {
-        windows.extend(
-            ranges.of(*start).map(|(release, latest)| (latest + duration, release, duration)),
-        );
+) -> Result<Option<Overload>, Stop> {
+    let mut windows: Vec<(Rational, Rational, &Task)> = Vec::new();
+    for task in tasks {
+        let window = |(release, latest)| (latest + &task.duration, release, task);
+        windows.extend(ranges.of(task.start).map(window));
     }
-    windows.sort();
+    windows.sort_by(|a, b| a.0.cmp(&b.0));
+    let count = machines.integers();
     for begin in windows.iter().map(|it| &it.1).collect::<BTreeSet<_>>() {
         budget.spend(2 * windows.len())?;
-        let mut work = Rational::ZERO;
-        for (deadline, _, duration) in windows.iter().filter(|it| it.1 >= *begin) {
-            work += *duration;
-            if work > (deadline - begin) * machines {
-                return Ok(true);
+        let (mut work, within) = (Rational::ZERO, windows.iter().filter(|it| it.1 >= *begin));
+        for (last, (deadline, _, task)) in within.clone().enumerate() {
+            work += &task.duration;
+            if work > (deadline - begin) * &count {
+                return Ok(Some(Overload {
+                    tasks: within.take(last + 1).map(|it| it.2.clone()).collect(),
+                    time: Span {
+                        origin: ranges.origin,
+                        least: begin.clone(),
+                        greatest: deadline.clone(),
+                    },
+                    machines: machines.clone(),
+                }));
             }
         }
     }
-    Ok(false)
+    Ok(None)
 }
