@@ -12,13 +12,13 @@ use crate::solver::{Optimum, Outcome, Solver};
 use crate::term::{Interpretation, Node, Op, Term, Terms, Type, Value};
 
 pub(super) struct Cell {
-    solver: Solver,
-    objective: Expr,
+    pub solver: Solver,
+    pub objective: Expr,
     /// The constants among its variables.
     constants: Vec<(Term, Var)>,
     /// For a program, by constraint: the position of the claim that it is from.
     origins: Vec<usize>,
-    optimum: Option<Optimum>,
+    pub optimum: Option<Optimum>,
 }
 
 /// What has become known of a cell.
@@ -121,24 +121,22 @@ impl Cell {
         Ok(())
     }
 
-    fn point(&self, model: &Model) -> Vec<(Term, Value)> {
-        self.constants
-            .iter()
-            .map(|&(term, var)| (term, Value::Number(model[var].clone())))
-            .collect()
+    /// The values of the constants, from those of the variables.
+    pub fn point(&self, value: impl Fn(Var) -> Rational) -> Vec<(Term, Value)> {
+        self.constants.iter().map(|&(term, var)| (term, Value::Number(value(var)))).collect()
     }
 
     /// The values of the constants at any solution, of which there must be one.
     pub fn some_point(&mut self, budget: &mut Budget) -> Result<Vec<(Term, Value)>, Stop> {
         match self.solver.check_within(budget) {
-            Outcome::Sat(model) => Ok(self.point(&model)),
+            Outcome::Sat(model) => Ok(self.point(|var| model[var].clone())),
             Outcome::Unknown(stop) => Err(stop),
             Outcome::Unsat(_) => unreachable!("there is a solution"),
         }
     }
 
     pub fn outcome(&self) -> Climb {
-        let point = |model| Some(self.point(model));
+        let point = |model: &Model| Some(self.point(|var| model[var].clone()));
         let complete = |reach, point| Climb { reach, point, bound: None, is_complete: true };
         match (&self.optimum, self.solver.incumbent()) {
             (Some(Optimum::Attained { value, model, .. }), _) => {
@@ -166,17 +164,5 @@ impl Cell {
             return Vec::new();
         };
         core.handles().iter().map(|it| self.origins[it.0.index()]).collect()
-    }
-
-    /// What the certificate checker has against the refutation of values beyond the optimum.
-    pub fn find_flaw(&self, side: Side) -> Option<String> {
-        let (value, core, beyond) = match self.optimum.as_ref()? {
-            Optimum::Attained { value, core, .. } => (value, core, Relation::Gt),
-            Optimum::Approached { value, core } => (value, core, Relation::Ge),
-            _ => return None,
-        };
-        let better = Constraint::new(&self.objective * side.sign(), beyond, value * side.sign());
-        let constraints = self.solver.constraints_in_force().map(|(_, it)| it);
-        core.certificate().refutes(constraints.chain([&better])).err().map(|flaw| flaw.to_string())
     }
 }

@@ -2,6 +2,7 @@
 //! leaves nothing behind but its answer.
 
 mod aside;
+mod audit;
 mod cell;
 mod eliminate;
 mod implicant;

@@ -5,6 +5,7 @@
 //! all that it has learned. There are finitely many cells, so this ends. In between, *probes* ask for
 //! much more on a small allowance: a success skips many cells, and a refutation is a proven bound.
 
+use super::audit::Problem;
 use super::cell::{Cell, Climb};
 use crate::budget::{Budget, Stop};
 use crate::engine::Context;
@@ -219,10 +220,19 @@ impl Ascent<'_> {
         let model = Interpretation { values: values.into_iter().collect(), ..Default::default() };
         self.standing =
             Some(Standing { reach, model, bound, blamed: is_complete.then(|| cell.blamed()) });
-        if self.context.is_audited() && self.flaw.is_none() {
-            *self.flaw = cell.find_flaw(self.goal.side);
+        result.and_then(|()| self.audit(cell, budget))
+    }
+
+    /// Under audit, verifies the optimum of a cell, which is the standing.
+    fn audit(&mut self, cell: Cell, budget: &mut Budget) -> Result<(), Stop> {
+        if let (true, None, Some(standing)) =
+            (self.context.is_audited(), &self.flaw, &self.standing)
+        {
+            let (terms, claims) = (&self.context.terms, self.claims);
+            let problem = Problem { terms, claims, goal: self.goal, model: &standing.model };
+            *self.flaw = problem.find_flaw(cell, budget)?;
         }
-        result
+        Ok(())
     }
 
     /// Looks for a solution that is better than all so far, and reaches the `target` if there is one.
@@ -288,10 +298,10 @@ impl Ascent<'_> {
         let more = match &standing.reach {
             Reach::Attained(value) => beyond(self.context, self.goal, Relation::Gt, value),
             Reach::Approached(value) => beyond(self.context, self.goal, Relation::Ge, value),
-            Reach::Unbounded => return Ok(()),
+            Reach::Unbounded => return self.audit(cell, budget),
         };
         self.context.assert(more, false);
-        result.map(drop)
+        result.and_then(|_| self.audit(cell, budget))
     }
 
     fn report(&self, budget: &mut Budget) {
