@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::node::Kind;
 use super::{Formula, Variable, translate};
@@ -11,7 +11,7 @@ use crate::certificate::Flaw;
 use crate::error::Error;
 use crate::proof::{self, Step};
 use crate::refutation::prove;
-use crate::term::{Term, Terms, Type};
+use crate::term::{Node, Term, Terms, Type};
 
 /// A proof that some formulas have no common model, from the formulas as they were written down to
 /// the empty clause. It owns its data and outlives the solver.
@@ -50,12 +50,13 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// The terms for some formulas. Two variables never get the same constant, even if their labels agree.
+    /// The terms for some formulas. Whatever the `constants` say, each variable gets one of its own sort
+    /// that no other gets.
     fn import<'a>(
         &mut self,
         formulas: impl IntoIterator<Item = &'a Formula>,
     ) -> Result<Vec<Term>, Error> {
-        let (mut owners, mut known) = (HashMap::new(), HashMap::new());
+        let (mut meanings, mut taken) = (HashMap::new(), HashSet::new());
         let mut constant = |terms: &mut Terms, variable: Variable| {
             let label = match &variable {
                 Variable::Number(var) => {
@@ -66,11 +67,11 @@ impl Vocabulary {
                     _ => unreachable!("it is a variable"),
                 },
             };
-            let is_owner = *owners.entry(label).or_insert_with(|| variable.clone()) == variable;
-            Some(match is_owner {
-                true => *self.constants.entry(label).or_insert_with(|| terms.constant(label.0)),
-                false => *known.entry(variable).or_insert_with(|| terms.constant(label.0)),
-            })
+            Some(*meanings.entry(variable).or_insert_with(|| {
+                let named = *self.constants.entry(label).or_insert_with(|| terms.constant(label.0));
+                let fits = matches!(terms.node(named), Node::Constant(_, sort) if *sort == label.0);
+                if fits && taken.insert(named) { named } else { terms.constant(label.0) }
+            }))
         };
         formulas
             .into_iter()

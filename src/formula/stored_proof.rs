@@ -1,5 +1,5 @@
-//! The serialised form of a proof, as `docs/proofs.md` describes it. Reading one makes sure that its
-//! terms are well sorted and that each reference is to a term; the rest is the checker's business.
+//! The serialised form of a proof, as `docs/proofs.md` describes it. Reading one refuses terms that
+//! are ill-formed, for the sake of a clear error. The checker relies on nothing that is done here.
 
 use hashbrown::HashMap;
 use serde::de::Error as _;

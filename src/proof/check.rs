@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::linear::Atoms;
 use super::meaning::Meanings;
-use super::{Literal, Rule, Step};
+use super::{Literal, Rule, Step, sorts};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Flaw};
 use crate::term::{Node, Op, Term, Terms};
@@ -18,6 +18,9 @@ pub(crate) fn check(
     steps: &[Step],
     budget: &mut Budget,
 ) -> Result<Option<Flaw>, Stop> {
+    if !sorts::are_sound(terms, steps, budget)? {
+        return Ok(Some(Flaw::in_proof(None, "a term is ill-sorted")));
+    }
     let premises: HashSet<Term> = premises.iter().copied().collect();
     let (mut atoms, mut meanings) = (Atoms::new(terms), Meanings::new(terms));
     for (position, Step { clause, rule }) in steps.iter().enumerate() {

@@ -1,12 +1,13 @@
 //! Proofs that Boolean terms have no common model, and their checker.
 //!
 //! A proof is a list of clauses on the terms themselves, with no auxiliary variables, that ends in
-//! the empty one. The checker reads the store of terms, and calls the checker of certificates. It
-//! uses no other code of any solver.
+//! the empty one. The checker reads the store of terms, whose sorts it verifies, and calls the checker
+//! of certificates. It uses no other code of any solver.
 
 mod check;
 mod linear;
 mod meaning;
+mod sorts;
 
 pub(crate) use check::check;
 pub(crate) use linear::variable;
