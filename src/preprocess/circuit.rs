@@ -346,7 +346,8 @@ impl Circuit {
     }
 
     pub fn distinct(&mut self, operands: Box<[Expr]>) -> Wire {
-        self.add(Gate::Distinct(operands))
+        let has_repeat = HashSet::<&Expr>::from_iter(&operands).len() < operands.len();
+        if has_repeat { Wire::FALSE } else { self.add(Gate::Distinct(operands)) }
     }
 
     pub fn iff(&mut self, a: Wire, b: Wire) -> Wire {

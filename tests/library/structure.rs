@@ -96,6 +96,7 @@ fn a_wide_distinct_works_in_both_directions() {
         ("(assert d)".to_owned(), "sat\n"),
         ("(assert (not d))(assert (< x0 x1 x2))".to_owned(), "sat\n"),
         ("(assert d)(assert (<= x9 x700 x9))".to_owned(), "unsat\n"),
+        ("(assert (= x9 x700))(assert d)".to_owned() + &within(1499), "unsat\n"),
         (within(1500) + "(assert d)", "sat\n"),
         (within(1499) + "(assert d)", "unsat\n"),
     ] {
