@@ -40,6 +40,18 @@ impl Script {
         result
     }
 
+    /// Under `:dump-models`, what follows the `reply` to a command: after `sat`, the same as if
+    /// `get-model` came next.
+    pub fn dump_model(&mut self, command: &Command, reply: &Reply) -> Option<Result<Reply, Fault>> {
+        let is_sat = matches!(reply, Reply::Text(text) if text == b"sat");
+        (self.options.dump_models && is_sat && command.is_check()).then(|| {
+            self.budget = self.account.open(command.text.len(), self.limits());
+            let model = self.model(command.cursor().peek());
+            self.account.close(&self.budget);
+            Reply::text(model?)
+        })
+    }
+
     /// Runs a command, or leaves no trace.
     fn attempt(&mut self, command: &Command) -> Result<Reply, Fault> {
         let (terms, declarations) = (self.context.terms.len(), self.declarations.extent());

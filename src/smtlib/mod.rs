@@ -165,15 +165,17 @@ impl Runner {
                 output.flush()?;
             }
             let reply = script.execute(&command);
-            errors += usize::from(reply.is_err());
-            let line = match reply {
-                Ok(Reply::Text(text)) => Some(text),
-                Ok(Reply::Success) => script.options.print_success.then(|| b"success".into()),
-                Err(fault) => {
-                    Some(format!("(error {})", print::string(&command.describe(&fault))).into())
-                }
-            };
-            if let Some(mut line) = line {
+            let model = reply.as_ref().ok().and_then(|it| script.dump_model(&command, it));
+            for reply in [reply].into_iter().chain(model) {
+                errors += usize::from(reply.is_err());
+                let mut line = match reply {
+                    Ok(Reply::Text(text)) => text,
+                    Ok(Reply::Success) if script.options.print_success => b"success".into(),
+                    Ok(Reply::Success) => continue,
+                    Err(fault) => {
+                        format!("(error {})", print::string(&command.describe(&fault))).into()
+                    }
+                };
                 line.push(b'\n');
                 match &mut script.options.channel {
                     Some((_, channel)) => {

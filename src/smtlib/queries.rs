@@ -138,11 +138,7 @@ impl Script {
         if let Some(failure) = failure {
             return Err(Fault::at(head, format!("the answer failed its check: {failure}")));
         }
-        let answer = reason_unknown.map_or(verdict.to_string(), |_| "unknown".into());
-        if self.options.dump_models && answer == "sat" {
-            return Ok([&b"sat\n"[..], &self.model(head)?].concat());
-        }
-        Ok(answer.into())
+        Ok(reason_unknown.map_or(verdict.to_string(), |_| "unknown".into()).into())
     }
 
     fn require_model(&self, head: Token) -> Result<(), Fault> {
@@ -208,7 +204,7 @@ impl Script {
             .collect()
     }
 
-    fn model(&mut self, head: Token) -> Result<Vec<u8>, Fault> {
+    pub fn model(&mut self, head: Token) -> Result<Vec<u8>, Fault> {
         self.require_model(head)?;
         let mut text = b"(\n".to_vec();
         for (name, term, sort) in self.symbols(Origin::Declared) {

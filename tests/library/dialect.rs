@@ -315,3 +315,16 @@ fn a_name_that_is_bound_again_does_not_recurse() {
 fn sort_parameters_are_unsupported() {
     assert_eq!(outline("(declare-sort-parameter T)(check-sat)"), "unsupported sat");
 }
+
+#[test]
+fn a_model_that_is_too_long_to_dump_leaves_the_answer() {
+    let copies = (0..40).map(|it| format!("(declare-const y{it} Int)(assert (= y{it} x))"));
+    let script = format!(
+        "(declare-const x Int)(assert (= x (^ 7 100000))){}(check-sat)
+        (set-option :rlimit 1000000)(set-option :dump-models true)(check-sat)",
+        String::from_iter(copies)
+    );
+    let mut output = Vec::new();
+    let summary = farkas::smtlib::Runner::new().run(script.as_bytes(), &mut output).unwrap();
+    assert!(output.starts_with(b"sat\nsat\n(error ") && summary.errors == 1);
+}
