@@ -16,7 +16,8 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 //!
-//! CaDiCaL cannot safely take a new variable from inside a callback, so the adapter makes the
+//! CaDiCaL takes a new variable in a callback through `add_observed_var`, as the C++ example shows.
+//! Safe Rust cannot call that, since `solve` has borrowed the solver. So the adapter makes the
 //! theory's case splits itself, on each full assignment. One [`Cadical::solve`] is then one call of
 //! CaDiCaL, and what you have set for that call with `assume`, `constrain` or `limit` holds throughout.
 //!
