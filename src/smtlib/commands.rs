@@ -45,19 +45,24 @@ impl Script {
     pub fn dump_model(&mut self, command: &Command, reply: &Reply) -> Option<Result<Reply, Fault>> {
         let is_sat = matches!(reply, Reply::Text(text) if text == b"sat");
         (self.options.dump_models && is_sat && command.is_check()).then(|| {
-            self.budget = self.account.open(command.text.len(), self.limits());
-            let model = self.model(command.cursor().peek());
-            self.account.close(&self.budget);
-            Reply::text(model?)
+            self.on_account(command, |script| Reply::text(script.model(command.cursor().peek())?))
         })
+    }
+
+    /// Does the `work` of a command within the limits that the commands between two checks share.
+    fn on_account<T>(&mut self, command: &Command, work: impl FnOnce(&mut Script) -> T) -> T {
+        self.budget = self.account.open(command.text.len(), self.limits());
+        let result = work(self);
+        self.account.close(&self.budget);
+        result
     }
 
     /// Runs a command, or leaves no trace.
     fn attempt(&mut self, command: &Command) -> Result<Reply, Fault> {
         let (terms, declarations) = (self.context.terms.len(), self.declarations.extent());
-        self.budget = self.account.open(command.text.len(), self.limits());
-        let result = command.fault.clone().map_or_else(|| self.dispatch(command), Err);
-        self.account.close(&self.budget);
+        let result = self.on_account(command, |script| {
+            command.fault.clone().map_or_else(|| script.dispatch(command), Err)
+        });
         // A check may have encoded its assumptions.
         if result.is_err() && !command.is_check() {
             self.declarations.shrink_to(declarations);

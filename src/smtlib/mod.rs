@@ -47,6 +47,7 @@ pub use problem::Problem;
 use reader::Reader;
 use reply::Reply;
 use script::Script;
+use syntax::{Command, Fault};
 
 /// How to run scripts. Each one starts afresh.
 #[derive(Clone, Debug, Default)]
@@ -168,21 +169,7 @@ impl Runner {
             let model = reply.as_ref().ok().and_then(|it| script.dump_model(&command, it));
             for reply in [reply].into_iter().chain(model) {
                 errors += usize::from(reply.is_err());
-                let mut line = match reply {
-                    Ok(Reply::Text(text)) => text,
-                    Ok(Reply::Success) if script.options.print_success => b"success".into(),
-                    Ok(Reply::Success) => continue,
-                    Err(fault) => {
-                        format!("(error {})", print::string(&command.describe(&fault))).into()
-                    }
-                };
-                line.push(b'\n');
-                match &mut script.options.channel {
-                    Some((_, channel)) => {
-                        channel.write_all(&line).and_then(|()| channel.flush())?
-                    }
-                    None => output.write_all(&line)?,
-                }
+                write_reply(reply, &command, &mut script.options, &mut output)?;
             }
             if script.has_exited {
                 break;
@@ -190,5 +177,25 @@ impl Runner {
         }
         output.flush()?;
         Ok(Summary { errors, statistics: script.context.statistics() })
+    }
+}
+
+/// Writes a reply to the channel that the script has chosen, or else to the `output`.
+fn write_reply(
+    reply: Result<Reply, Fault>,
+    command: &Command,
+    options: &mut Options,
+    output: &mut impl Write,
+) -> io::Result<()> {
+    let mut line = match reply {
+        Ok(Reply::Text(text)) => text,
+        Ok(Reply::Success) if options.print_success => b"success".into(),
+        Ok(Reply::Success) => return Ok(()),
+        Err(fault) => format!("(error {})", print::string(&command.describe(&fault))).into(),
+    };
+    line.push(b'\n');
+    match &mut options.channel {
+        Some((_, channel)) => channel.write_all(&line).and_then(|()| channel.flush()),
+        None => output.write_all(&line),
     }
 }
