@@ -1,0 +1,228 @@
+//! The workloads. Each makes a number of calls in proportion to its size.
+
+use super::calls::{Calls, Sum};
+
+pub struct Shape {
+    pub name: &'static str,
+    /// One at which Yices needs about a second.
+    pub size: i64,
+    write: fn(&mut Calls, i64),
+}
+
+impl Shape {
+    pub fn calls(&self, size: i64) -> Calls {
+        let mut calls = Calls::default();
+        (self.write)(&mut calls, size);
+        calls
+    }
+}
+
+pub const SHAPES: &[Shape] = &[
+    Shape { name: "unrolling", size: 1_200, write: unrolling },
+    Shape { name: "inequalities", size: 1_200, write: inequalities },
+    Shape { name: "integer unrolling", size: 1_000, write: integer_unrolling },
+    Shape { name: "acceleration", size: 1_000, write: acceleration },
+    Shape { name: "tank", size: 1_000, write: tank },
+    Shape { name: "conservation", size: 500, write: conservation },
+    Shape { name: "temporal network", size: 1_000, write: temporal_network },
+    Shape { name: "paths", size: 10_000, write: paths },
+    Shape { name: "sliding window", size: 1_000, write: sliding_window },
+    Shape { name: "entailments", size: 1_000, write: entailments },
+    Shape { name: "idle variables", size: 2_000, write: |calls, size| idle(calls, size, size) },
+];
+
+/// Seeded numbers from `least` to `most`.
+fn numbers() -> impl FnMut(i64, i64) -> i64 {
+    let mut state = 1_u64;
+    move |least, most| {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        least + (state >> 33) as i64 % (most - least + 1)
+    }
+}
+
+/// Bounded model checking with equations: `y` gains on `x` at each step, and is never behind.
+fn unrolling(calls: &mut Calls, steps: i64) {
+    let (mut x, mut y) = (calls.real(), calls.real());
+    calls.assert(x.eq(0));
+    calls.assert(y.eq(0));
+    for _ in 0..steps {
+        let next = (calls.real(), calls.real());
+        calls.assert_within(1, &(&next.0 - &x), 2);
+        calls.assert(next.1.eq(y + &next.0 - x + 1));
+        (x, y) = next;
+        calls.suppose(y.lt(&x), &[]);
+    }
+}
+
+/// The same without equations: `x` gains 2 to 3 at each step, and `y` no more than 2.
+fn inequalities(calls: &mut Calls, steps: i64) {
+    let (mut x, mut y) = (calls.real(), calls.real());
+    calls.assert(x.ge(&y));
+    for _ in 0..steps {
+        let next = (calls.real(), calls.real());
+        calls.assert_within(2, &(&next.0 - x), 3);
+        calls.assert_within(0, &(&next.1 - y), 2);
+        (x, y) = next;
+        calls.suppose(y.gt(&x), &[]);
+    }
+}
+
+/// A stock of integers that gives out at least what it takes in, and so never grows.
+fn integer_unrolling(calls: &mut Calls, steps: i64) {
+    let mut stock = calls.int();
+    calls.assert(stock.eq(100));
+    for step in 0..steps {
+        let (taken, given, next) = (calls.int(), calls.int(), calls.int());
+        calls.assert(taken.ge(0));
+        calls.assert(taken.le(&given));
+        calls.assert(given.le(9));
+        calls.assert((&next + given).eq(stock + taken));
+        stock = next;
+        calls.suppose(if step % 2 == 0 { stock.gt(100) } else { stock.lt(100 - step) }, &[&stock]);
+    }
+}
+
+/// A position that sums a speed that sums a push. No two refutations have the same multipliers.
+fn acceleration(calls: &mut Calls, steps: i64) {
+    let (mut position, mut speed) = (calls.real(), calls.real());
+    calls.assert(position.eq(0));
+    calls.assert(speed.eq(1));
+    for step in 1..=steps {
+        let next = (calls.real(), calls.real());
+        calls.assert(next.0.eq(position + &speed));
+        calls.assert_within(0, &(&next.1 - speed), 1);
+        (position, speed) = next;
+        calls.suppose(position.lt(step), &[]);
+    }
+}
+
+/// Planning: a level between two marks, and at each step a goal for it, which is mostly in reach.
+fn tank(calls: &mut Calls, steps: i64) {
+    let (mut level, mut number) = (calls.real(), numbers());
+    calls.assert(level.eq(50));
+    for _ in 0..steps {
+        let (inflow, next) = (calls.real(), calls.real());
+        calls.assert_within(0, &inflow, 10);
+        calls.assert(next.eq(level + &inflow - number(2, 8)));
+        calls.assert_within(0, &next, 100);
+        level = next;
+        let goal =
+            if number(0, 1) == 0 { level.gt(number(0, 110)) } else { level.lt(number(-9, 99)) };
+        calls.suppose(goal, &[&level, &inflow]);
+    }
+}
+
+/// Four accounts in a ring, each paying the next at each step. Their total stays.
+fn conservation(calls: &mut Calls, steps: i64) {
+    let mut accounts = [(); 4].map(|()| calls.real());
+    accounts.iter().for_each(|it| calls.assert(it.eq(25)));
+    for _ in 0..steps {
+        let payments = [(); 4].map(|()| calls.real());
+        for (index, account) in accounts.iter_mut().enumerate() {
+            let next = calls.real();
+            calls.assert_within(1, &payments[index], 5);
+            calls.assert(next.eq(&*account - &payments[index] + &payments[(index + 3) % 4]));
+            calls.assert(next.ge(0));
+            *account = next;
+        }
+        calls.suppose(accounts.iter().fold(Sum::from(0), |sum, it| sum + it).gt(100), &[]);
+    }
+}
+
+/// Each new event lies in windows after three of the last twenty, and is asked to come early.
+fn temporal_network(calls: &mut Calls, events: i64) {
+    let (mut times, mut number) = (vec![calls.real()], numbers());
+    calls.assert(times[0].eq(0));
+    for event in 1..=events {
+        let time = calls.real();
+        let mut gap = Sum::default();
+        for _ in 0..3 {
+            let back = number(1, event.min(20));
+            gap = &time - &times[(event - back) as usize];
+            calls.assert_within(10 * back - number(0, 9), &gap, 10 * back + number(0, 9));
+        }
+        calls.suppose(gap.lt(number(0, 200)), &[&time]);
+        times.push(time);
+    }
+}
+
+/// A symbolic executor. Each branch computes a value from two earlier ones and tests it; the search
+/// goes deep, and now and then returns to take the other side of a test.
+fn paths(calls: &mut Calls, branches: i64) {
+    const INPUTS: usize = 8;
+    let (mut values, mut number) = (Vec::from_iter((0..INPUTS).map(|_| calls.int())), numbers());
+    values.iter().for_each(|input| calls.assert_within(-1000, input, 1000));
+    // One run of the program: the tests follow it, so that they can all hold.
+    let mut run = Vec::from_iter((0..INPUTS).map(|_| number(-900, 900)));
+    for _ in 0..branches {
+        if values.len() == INPUTS + 60 {
+            for _ in 0..number(1, 60) {
+                calls.pop();
+                (_, _) = (values.pop(), run.pop());
+            }
+        }
+        let [a, b] = [(); 2].map(|()| number(0, values.len() as i64 - 1) as usize);
+        let (sign, offset) = (if (run[a] < 0) == (run[b] < 0) { -1 } else { 1 }, number(-9, 9));
+        let actual = run[a] + sign * run[b] + offset;
+        calls.push();
+        let value = calls.int();
+        calls.assert(value.eq(&values[a] + &values[b] * sign + offset));
+        let distance = number(1, 400);
+        let [taken, other] = match number(0, 4) {
+            0 => [value.ne(actual + distance), value.eq(actual + distance)],
+            1 | 2 => [value.lt(actual + distance), value.ge(actual + distance)],
+            _ => [value.gt(actual - distance), value.le(actual - distance)],
+        };
+        calls.suppose(other, &[&values[0], &values[1]]);
+        calls.assert(taken);
+        calls.check(&[]);
+        values.push(value);
+        run.push(actual);
+    }
+}
+
+/// A monitor: the last twelve samples have a bounded sum, and the newest is asked to be extreme.
+fn sliding_window(calls: &mut Calls, samples: i64) {
+    let (mut window, mut number) = (Vec::<Sum>::new(), numbers());
+    for _ in 0..samples {
+        let sample = calls.real();
+        calls.assert_within(number(0, 4), &sample, number(8, 30));
+        window.push(sample.clone());
+        if window.len() == 12 {
+            calls.assert_within(55, &window.iter().fold(Sum::from(0), |sum, it| sum + it), 70);
+            window.remove(0);
+        }
+        calls.suppose(sample.gt(number(4, 24)), &[&sample]);
+    }
+}
+
+/// An abstract interpreter: a hundred facts on fifty integers, and one guess after another.
+fn entailments(calls: &mut Calls, guesses: i64) {
+    let (vars, mut number) = (Vec::from_iter((0..50).map(|_| calls.int())), numbers());
+    vars.iter().for_each(|var| calls.assert_within(-100, var, 100));
+    for index in 0..100 + guesses {
+        let mut term = || &vars[number(0, 49) as usize] * [-2, -1, 1, 2][number(0, 3) as usize];
+        let sum = term() + term() + term();
+        if index < 100 {
+            calls.assert(sum.le(number(5, 40)));
+        } else {
+            calls.entails(sum.le(number(0, 150)));
+        }
+    }
+}
+
+/// Small checks, each with two values read, beside variables that they have nothing to do with.
+pub fn idle(calls: &mut Calls, idle: i64, checks: i64) {
+    for index in 0..idle {
+        let var = calls.real();
+        calls.assert(var.gt(index % 7));
+    }
+    let (x, y) = (calls.real(), calls.real());
+    calls.assert((&x + &y).lt(10));
+    calls.assert(y.ge(-1000));
+    for index in 0..checks {
+        let gap = &x - &y;
+        calls.suppose(if index % 2 == 0 { gap.gt(index % 50) } else { gap.lt(-3) }, &[&x, &y]);
+    }
+}
