@@ -27,7 +27,7 @@ use farkas::{Limits, Solver};
 /// The time after which a door is given up.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A run is repeated until so much time has gone, and the shortest counts.
-const SAMPLING: Duration = Duration::from_millis(500);
+const SAMPLING: Duration = Duration::from_millis(300);
 
 type Run = fn(&Calls, &str, Limits) -> Option<Vec<bool>>;
 
@@ -159,7 +159,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             let mut words = peer.split_whitespace();
             let mut command = Command::new(words.next()?);
             command.args(words).arg(&path);
-            measure(answers, |_| Some(script::answers(&command.output().ok()?.stdout)))
+            let mut output = || command.output().ok().filter(|it| it.status.success());
+            measure(answers, |_| Some(script::answers(&output()?.stdout)))
         });
         println!(" {} |", peer.map_or(String::new(), |it| format!("{:.0}", it.milliseconds)));
     }

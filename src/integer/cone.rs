@@ -45,9 +45,6 @@ pub(super) fn bounded_columns(
             return Ok((bounded, cone));
         }
         // Forms with a positive combination that is zero bound each other.
-        cone.simplex
-            .conflict()
-            .iter()
-            .for_each(|(id, _)| bounded.insert(cone.simplex.bound(*id).column));
+        cone.simplex.blamed().for_each(|bound| bounded.insert(bound.column));
     }
 }

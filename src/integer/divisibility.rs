@@ -5,15 +5,14 @@
 //! solution. The test answers with a split on that part divided by `g`: the simplex refutes both
 //! sides at once, so it needs no proof rule of its own.
 
-use super::Branch;
-use crate::linear::{Expr, Normal, Relation};
+use crate::linear::{Expr, Form, Normal, Relation};
 use crate::number::{DeltaRational, Int, Rational};
 use crate::relaxation::Relaxation;
-use crate::simplex::{Column, Side};
+use crate::simplex::{Column, Row, Side};
 
-pub(super) fn refuting_split(relaxation: &mut Relaxation, basic: Column) -> Option<Branch> {
+/// The form to split on, if the `row` of `basic` fails the test.
+pub(super) fn refuting_form(relaxation: &Relaxation, basic: Column, row: &Row) -> Option<Form> {
     let simplex = &relaxation.simplex;
-    let row = simplex.row(basic)?;
     let mut terms: Vec<(Column, Int)> =
         row.entries.iter().map(|it| (it.column, it.coefficient.clone())).collect();
     terms.push((basic, -&row.denominator));
@@ -37,8 +36,7 @@ pub(super) fn refuting_split(relaxation: &mut Relaxation, basic: Column) -> Opti
                 };
                 let part =
                     Normal::new(&terms[index..].iter().map(scaled).sum::<Expr>(), Relation::Eq);
-                let lease = relaxation.acquire(&part.form);
-                return Some(Branch::at(relaxation, lease));
+                return Some(part.form);
             }
         }
         for end in Side::BOTH {

@@ -10,7 +10,7 @@ use super::proof::Citation;
 use crate::linear::{Expr, Normal, Relation};
 use crate::number::Rational;
 use crate::relaxation::Relaxation;
-use crate::simplex::{BoundId, Column, Side};
+use crate::simplex::{BoundId, Column, Row, Side};
 
 /// The longest coefficient of a cut worth having: long ones cost more in pivots than they save.
 const COEFFICIENT_BITS: u64 = 16;
@@ -25,10 +25,10 @@ pub(super) struct Cut {
     terms: Vec<(BoundId, Rational, Rational)>,
 }
 
-/// The cut from the row of `basic`, if the columns that it needs sit on their bounds.
-pub(super) fn cut(relaxation: &Relaxation, basic: Column) -> Option<Cut> {
+/// The cut from the `row` of `basic`, if the columns that it needs sit on their bounds.
+pub(super) fn cut(relaxation: &Relaxation, basic: Column, row: &Row) -> Option<Cut> {
     let simplex = &relaxation.simplex;
-    let (row, value) = (simplex.row(basic)?, simplex.value(basic));
+    let value = simplex.value(basic);
     let fraction = value.real.fraction();
     if fraction.is_zero() || !value.delta.is_zero() {
         return None;

@@ -161,7 +161,7 @@ impl Guide {
             experience.observe(parent.column, side, parent.value, (parent.room - left).max(0.0));
         }
         if !is_open {
-            for bound in simplex.conflict().iter().map(|(id, _)| simplex.bound(*id)) {
+            for bound in simplex.blamed() {
                 experience.blame.cover(bound.column);
                 let count = &mut experience.blame[bound.column][bound.side as usize];
                 *count = count.saturating_add(1);

@@ -17,18 +17,7 @@ pub(super) fn patch(
     if value.is_integer() {
         return Ok(true);
     }
-    let levers: Vec<(Column, Rational)> = match relaxation.simplex.row(column) {
-        Some(row) => {
-            let lever = |entry| {
-                budget
-                    .spend_ahead(row.cost_of_rate(entry, &value))
-                    .map(|()| (entry.column, row.rate(entry)))
-            };
-            row.entries.iter().map(lever).collect::<Result<_, _>>()?
-        }
-        None => vec![(column, Rational::ONE)],
-    };
-    for (lever, rate) in levers {
+    for (lever, rate) in relaxation.simplex.levers(column, budget)? {
         budget.spend(4)?;
         if relaxation.simplex.is_fixed(lever) {
             continue;
@@ -87,8 +76,8 @@ impl Relaxation {
                 && simplex.value(moved).is_integer()
                 && !step.times(&rate).is_integer()
         };
-        let spoils =
-            [(column, Rational::ONE)].into_iter().chain(simplex.dependents(column)).any(spoiled);
+        let spoils = spoiled((column, Rational::ONE))
+            || simplex.dependents(column, budget)?.into_iter().any(spoiled);
         Ok(!spoils && self.simplex.try_shift(column, step, budget)?)
     }
 }

@@ -72,8 +72,7 @@ impl<'a> Prover<'a> {
         budget: &mut Budget,
     ) -> Result<Refutation, Stop> {
         let simplex = &relaxation.simplex;
-        let cite =
-            |(id, factor): &(_, _)| Citation::of(simplex.bound(*id), Rational::from_int(factor));
+        let cite = |(id, factor): &(_, Rational)| Citation::of(simplex.bound(*id), factor.clone());
         self.sum(relaxation, simplex.conflict().iter().map(cite).collect(), budget)
     }
 

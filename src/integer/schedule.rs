@@ -93,11 +93,12 @@ impl Schedule {
         budget.spend(fractional.len())?;
         if !fractional.is_empty() && self.divisibility.is_due() {
             for &column in &fractional {
-                budget
-                    .spend(relaxation.simplex.row(column).map_or(1, |row| 8 * row.entries.len()))?;
-                if let Some(branch) = divisibility::refuting_split(relaxation, column) {
+                let Some(row) = relaxation.simplex.row(column, budget)? else { continue };
+                budget.spend(8 * row.entries.len())?;
+                if let Some(form) = divisibility::refuting_form(relaxation, column, &row) {
+                    let lease = relaxation.acquire(&form);
                     self.divisibility.record(true);
-                    return Ok(Some(branch));
+                    return Ok(Some(Branch::at(relaxation, lease)));
                 }
             }
             self.divisibility.record(false);

@@ -144,8 +144,7 @@ impl<'a, 'p> Search<'a, 'p> {
             self.schedule.advise(self.relaxation, budget)?
         {
             let (simplex, column) = (&self.relaxation.simplex, lease.column());
-            let work = 4 * simplex.users(column).len()
-                + 8 * simplex.row(column).map_or(0, |row| row.entries.len());
+            let work = 4 * simplex.users(column).len() + 8 * simplex.row_length(column);
             let is_implied = self.propagate(column, &floor, budget);
             let is_implied = is_implied.and_then(|it| Ok(it || self.cut(column, budget)?));
             if is_implied == Ok(false) {
@@ -243,7 +242,10 @@ impl<'a, 'p> Search<'a, 'p> {
         }
         // Cuts make the tableau denser, so even good ones grow rarer.
         self.cuts.record(false);
-        let Some(cut) = gomory::cut(self.relaxation, basic) else { return Ok(false) };
+        let row = self.relaxation.simplex.row(basic, budget)?;
+        let Some(cut) = row.and_then(|row| gomory::cut(self.relaxation, basic, &row)) else {
+            return Ok(false);
+        };
         let lease = self.relaxation.acquire(&cut.normal.form);
         let side = Side::Upper.flipped_if(cut.normal.relation == Relation::Ge);
         if self.relaxation.is_integer(lease.column()) {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Bound, Column, ColumnSet, PerColumn, Side, Simplex, Status};
+use super::{Bound, Column, ColumnSet, Definition, PerColumn, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
@@ -14,7 +14,9 @@ pub(super) struct Assignment {
     saved: Vec<(Column, Option<DeltaRational>)>,
     is_saved: PerColumn<bool>,
     /// The committed values satisfy this much of the trail.
-    committed: usize,
+    pub committed: usize,
+    /// So much of the trail has stood since the last check, if that ended in a conflict.
+    pub survived: usize,
     /// A column that violates a bound in this much of the trail is among `suspects`, or is a
     /// dormant user of a column in `unpropagated`.
     pub applied: usize,
@@ -36,6 +38,7 @@ impl Assignment {
     pub fn forget_bounds_from(&mut self, length: usize) {
         self.committed = self.committed.min(length);
         self.applied = self.applied.min(length);
+        self.survived = self.survived.min(length);
     }
 
     /// The value of a column, about to be changed.
@@ -45,6 +48,21 @@ impl Assignment {
             self.saved.push((column, Some(self.values[column].clone())));
         }
         &mut self.values[column]
+    }
+
+    /// Adds `step·rate` to a value.
+    #[inline]
+    fn advance(
+        &mut self,
+        column: Column,
+        step: &DeltaRational,
+        rate: &Rational,
+        definitions: &PerColumn<Definition>,
+    ) {
+        self.edit(column).add_product(step, rate);
+        if !definitions[column].is_slack {
+            self.unpropagated.insert(column);
+        }
     }
 
     pub fn set(&mut self, column: Column, value: DeltaRational) {
@@ -95,14 +113,20 @@ impl Simplex {
     /// The value of a slack by its definition.
     #[inline]
     pub(super) fn evaluate(&self, slack: Column) -> DeltaRational {
+        self.value_of(self.definition(slack))
+    }
+
+    /// The value of a combination of columns that are not dormant.
+    #[inline]
+    pub(super) fn value_of(&self, terms: &[(Column, Rational)]) -> DeltaRational {
         let mut sum = DeltaRational::ZERO;
-        for (column, coefficient) in self.definition(slack) {
+        for (column, coefficient) in terms {
             sum.add_product(&self.assignment.values[*column], coefficient);
         }
         sum
     }
 
-    /// The same, paying for each operation on long numbers.
+    /// The value of a slack by its definition, paying for each operation on long numbers.
     #[inline]
     pub(super) fn evaluate_within(
         &self,
@@ -126,44 +150,41 @@ impl Simplex {
         self.assignment.moved.pop()
     }
 
-    /// Moves a nonbasic column by `step`, and the basic ones with it; returns the work done.
+    /// Moves nonbasic columns by their steps, and the basic ones with them; returns the work done.
     pub(super) fn shift(
         &mut self,
-        column: Column,
-        step: &DeltaRational,
+        moves: &[(Column, DeltaRational)],
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
-        budget.expect_bits(step.real.bits());
-        self.shift_dependents(column, step, budget).inspect_err(|_| self.empty_tableau())
+        let Simplex { assignment, definitions, tableau, .. } = self;
+        for (column, step) in moves {
+            budget.expect_bits(step.real.bits());
+            tableau.compact(*column);
+            assignment.advance(*column, step, &Rational::ONE, definitions);
+        }
+        let work = tableau.spread(moves, budget, |basic, step, rate, budget| {
+            if budget.has_met_long_numbers() {
+                budget.spend_ahead(assignment.values[basic].long_cost())?;
+            }
+            assignment.advance(basic, step, rate, definitions);
+            assignment.suspects.insert(basic);
+            Ok(())
+        });
+        work.inspect_err(|_| self.empty_tableau())
     }
 
-    #[inline]
-    fn shift_dependents(
-        &mut self,
+    /// The basic columns that move with a nonbasic one, each with its rate.
+    pub fn dependents(
+        &self,
         column: Column,
-        step: &DeltaRational,
         budget: &mut Budget,
-    ) -> Result<usize, Stop> {
-        let assignment = &mut self.assignment;
-        assignment.edit(column).add_product(step, &Rational::ONE);
-        if !self.definitions[column].is_slack {
-            assignment.unpropagated.insert(column);
-        }
-        let mut work = 1;
-        self.tableau.compact(column);
-        for (basic, row, entry) in self.tableau.dependents(column) {
-            if budget.has_met_long_numbers() {
-                let cost = row.cost_of_rate(entry, step) + assignment.values[basic].long_cost();
-                budget.spend_ahead(cost)?;
-            }
-            assignment.edit(basic).add_product(step, &row.rate(entry));
-            assignment.suspects.insert(basic);
-            if !self.definitions[basic].is_slack {
-                assignment.unpropagated.insert(basic);
-            }
-            work += 4 * row.weight();
-        }
-        Ok(work)
+    ) -> Result<Vec<(Column, Rational)>, Stop> {
+        let (mut rates, unit) = (Vec::new(), [(column, Rational::ONE.into())]);
+        self.tableau.spread(&unit, budget, |basic, step, rate, _| {
+            rates.push((basic, &step.real * rate));
+            Ok(())
+        })?;
+        Ok(rates)
     }
 
     /// Accepts the current values, which satisfy every bound.
@@ -211,7 +232,7 @@ impl Simplex {
         step: &DeltaRational,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        self.shift(column, step, budget)?;
+        self.shift(&[(column, step.clone())], budget)?;
         self.assignment.suspects.insert(column);
         Ok(self.commit_if_feasible())
     }

@@ -1,7 +1,7 @@
 //! Bounds, and the trail that takes them back.
 
 use super::{Column, PerColumn, Simplex};
-use crate::number::{DeltaRational, Int, Rational};
+use crate::number::{DeltaRational, Rational};
 
 /// Which way a bound limits its column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ impl Side {
 pub(crate) struct Reason(pub u32);
 
 /// A position on the trail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BoundId(u32);
 
 #[derive(Clone, Debug)]
@@ -59,6 +59,8 @@ pub(crate) struct Bound {
     pub reason: Reason,
     /// The bound that this one tightened.
     previous: Option<BoundId>,
+    /// Tells it from those that have had its position on the trail.
+    serial: u64,
 }
 
 #[derive(Clone, Default)]
@@ -66,6 +68,7 @@ pub(super) struct Bounds {
     trail: Vec<Bound>,
     /// The tightest lower and upper bound. They cross only if the last one on the trail was refused.
     tightest: PerColumn<[Option<BoundId>; 2]>,
+    asserted: u64,
 }
 
 impl Bounds {
@@ -81,6 +84,25 @@ impl Bounds {
     #[inline]
     pub fn get(&self, column: Column, side: Side) -> Option<&Bound> {
         self.id(column, side).map(|id| &self.trail[id.0 as usize])
+    }
+
+    pub fn serial(&self, id: BoundId) -> Option<u64> {
+        self.trail.get(id.0 as usize).map(|bound| bound.serial)
+    }
+
+    /// Takes the trail back to `length`, and gives the bounds above it, newest first.
+    #[inline]
+    pub fn pop_to(&mut self, length: usize) -> impl Iterator<Item = Bound> {
+        let restore = |it: &Bound| self.tightest[it.column][it.side as usize] = it.previous;
+        self.trail.drain(length..).rev().inspect(restore)
+    }
+
+    #[inline]
+    pub fn push(&mut self, bound: Bound) -> BoundId {
+        let id = BoundId(self.trail.len() as u32);
+        self.tightest[bound.column][bound.side as usize] = Some(id);
+        self.trail.push(bound);
+        id
     }
 
     /// The side on which `value` lies outside the column's bounds.
@@ -106,13 +128,19 @@ impl Simplex {
         if self.limit(column, side).is_some_and(|old| !side.excludes(value, old)) {
             return true;
         }
-        let id = BoundId(self.bounds.trail.len() as u32);
-        let previous = self.bounds.tightest[column][side as usize].replace(id);
-        self.bounds.trail.push(Bound { column, side, value: value.clone(), reason, previous });
+        self.bounds.asserted += 1;
+        let (previous, serial) = (self.bounds.id(column, side), self.bounds.asserted);
+        let id = self.bounds.push(Bound {
+            column,
+            side,
+            value: value.clone(),
+            reason,
+            previous,
+            serial,
+        });
         match self.bounds.id(column, side.opposite()) {
             Some(opposite) if side.excludes(value, &self.bound(opposite).value) => {
-                self.conflict.clear();
-                self.conflict.extend([(opposite, Int::ONE), (id, Int::ONE)]);
+                self.conflict.set([(opposite, Rational::ONE), (id, Rational::ONE)]);
                 false
             }
             _ => true,
@@ -127,9 +155,7 @@ impl Simplex {
 
     /// Pops the trail to `length`.
     pub fn backtrack(&mut self, length: usize) {
-        for bound in self.bounds.trail.drain(length..).rev() {
-            self.bounds.tightest[bound.column][bound.side as usize] = bound.previous;
-        }
+        self.bounds.pop_to(length).for_each(drop);
         self.assignment.forget_bounds_from(length);
     }
 

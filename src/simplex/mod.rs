@@ -18,9 +18,13 @@
 
 mod assignment;
 mod bounds;
+mod conflict;
+mod derived;
+mod descent;
 mod gearbox;
 mod implied;
 mod lp;
+mod nesting;
 mod occurrences;
 mod optimize;
 mod repair;
@@ -30,6 +34,7 @@ mod revised_tests;
 mod row;
 mod rule;
 mod shadow;
+mod sweep;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -42,9 +47,11 @@ pub(crate) use shadow::{Bookmark, Shadow};
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, LONG_BITS, Stop};
-use crate::number::{DeltaRational, Int, Rational};
+use crate::number::{DeltaRational, Rational};
 use assignment::Assignment;
 use bounds::Bounds;
+use conflict::Sum;
+use derived::DerivedBounds;
 use gearbox::Gearbox;
 use revised::Memory;
 use tableau::Tableau;
@@ -169,8 +176,8 @@ pub(crate) struct Simplex {
     assignment: Assignment,
     gearbox: Gearbox,
     memory: Memory,
-    /// Bounds that cannot hold together, with their Farkas coefficients.
-    conflict: Vec<(BoundId, Int)>,
+    conflict: Sum,
+    derived: DerivedBounds,
     recycled: Vec<Column>,
     columns: u32,
     /// The length of the longest coefficient that a definition has had.
@@ -216,12 +223,8 @@ impl Simplex {
     pub fn remove(&mut self, column: Column) {
         debug_assert!(self.is_free(column) && self.users(column).is_empty());
         self.roll_back();
-        // The structural columns determine a slack, so a nonbasic one occurs in one of their rows.
-        match self.tableau.shortest_row_with(column) {
-            // No limit could stop this pivot.
-            Some(_) if self.longest_factor >= LONG_BITS => self.empty_tableau(),
-            Some(row) => _ = self.pivot(row, column, &mut Budget::unlimited()),
-            None => {}
+        if self.tableau.height(column) > 0 {
+            self.eliminate(column);
         }
         if self.status[column] == Status::Basic {
             self.tableau.remove_row(column);
@@ -237,6 +240,19 @@ impl Simplex {
         }
         self.assignment.reset(column);
         self.recycled.push(column);
+    }
+
+    /// Takes a column out of the rows that it occurs in.
+    fn eliminate(&mut self, column: Column) {
+        // No limit could stop this arithmetic.
+        if self.longest_factor >= LONG_BITS {
+            return self.empty_tableau();
+        }
+        let budget = &mut Budget::unlimited();
+        if let (Status::Nonbasic, Some(row)) = (self.status[column], self.tableau.row_for(column)) {
+            _ = self.pivot(row, column, budget);
+        }
+        _ = self.tableau.substitute(column, budget);
     }
 
     #[inline]
@@ -256,26 +272,15 @@ impl Simplex {
         &self.definitions[column].users
     }
 
-    /// The row of a column, if it is basic.
-    pub fn row(&self, column: Column) -> Option<&Row> {
-        (self.status[column] == Status::Basic).then(|| self.tableau.row(column))
+    /// The entries in the row of a column, as it is stored.
+    pub fn row_length(&self, column: Column) -> usize {
+        self.tableau.row(column).entries.len()
     }
 
     /// How many rows and definitions mention a nonbasic column.
     #[inline]
     pub fn reach(&self, column: Column) -> usize {
         self.tableau.height(column) + self.users(column).len()
-    }
-
-    /// The basic columns that move with a nonbasic one, each with its rate.
-    pub fn dependents(&self, column: Column) -> impl Iterator<Item = (Column, Rational)> {
-        self.tableau.dependents(column).map(|(basic, row, entry)| (basic, row.rate(entry)))
-    }
-
-    /// After a failed assertion or check: the bounds to blame. With an upper bound read as
-    /// `x − u ≤ 0` and a lower one as `l − x ≤ 0`, their weighted sum is false.
-    pub fn conflict(&self) -> &[(BoundId, Int)] {
-        &self.conflict
     }
 
     pub fn pivots(&self) -> u64 {
@@ -289,9 +294,14 @@ impl Simplex {
         entering: Column,
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
+        self.expose(leaving, entering, budget)?;
         let mut next = 0;
         while let Some(row) = self.tableau.next_row_with(entering, &mut next) {
-            if row != leaving && self.is_slack(row) && self.is_free(row) {
+            if row != leaving
+                && self.is_slack(row)
+                && self.is_free(row)
+                && self.tableau.height(row) == 0
+            {
                 self.put_to_sleep(row);
             }
         }
@@ -315,14 +325,12 @@ impl Simplex {
     ) -> Result<usize, Stop> {
         self.assignment.revive(slack, value);
         self.status[slack] = Status::Basic;
-        let status = &self.status;
-        self.tableau
-            .add_row(
-                slack,
-                &self.definitions[slack].terms,
-                |it| status[it] == Status::Basic,
-                budget,
-            )
-            .inspect_err(|_| self.empty_tableau())
+        let is_link = self.is_link(slack);
+        let work = self.tableau.add_row(slack, &self.definitions[slack].terms, is_link, budget);
+        let work = work.inspect_err(|_| self.empty_tableau())?;
+        if !is_link {
+            self.flatten(slack, budget)?;
+        }
+        Ok(work)
     }
 }

@@ -45,6 +45,7 @@ impl Simplex {
         let mut stalls = 0;
         while !meter.has_run_out(&mut self.gearbox, budget) {
             let mut work = self.ensure_awake(objective, budget)?;
+            self.flatten(objective, budget)?;
             let Some((entering, toward)) = self.improving_column(objective, side, stalls > STALLS)
             else {
                 self.commit();
@@ -55,7 +56,7 @@ impl Simplex {
                 return Ok(Some(None));
             };
             stalls = if distance.is_zero() { stalls + 1 } else { 0 };
-            work += 2 * self.shift(entering, &distance.times(&toward.sign()), budget)?;
+            work += 2 * self.shift(&[(entering, distance.times(&toward.sign()))], budget)?;
             if leaving != entering {
                 work += self.pivot(leaving, entering, budget)?;
             }
@@ -72,10 +73,8 @@ impl Simplex {
             let column = self.trail()[index].column;
             if self.is_fixed(column) {
                 let mut work = self.ensure_awake(column, budget)?;
-                let entries = self.row(column).map_or(&[][..], |row| &row.entries);
-                if let Some(entering) =
-                    entries.iter().map(|it| it.column).find(|&it| !self.is_fixed(it))
-                {
+                let mut levers = self.levers(column, budget)?.into_iter().map(|it| it.0);
+                if let Some(entering) = levers.find(|&it| !self.is_fixed(it)) {
                     work += self.pivot(column, entering, budget)?;
                 }
                 self.commit();
@@ -96,7 +95,8 @@ impl Simplex {
         self.wake(column, self.evaluate_within(column, budget)?, budget)
     }
 
-    /// A nonbasic column, and the way to move it, that takes `objective` towards `side`.
+    /// A nonbasic column, and the way to move it, that takes `objective` towards `side`. Its row must be
+    /// flat.
     fn improving_column(
         &self,
         objective: Column,
@@ -106,7 +106,10 @@ impl Simplex {
         if !self.can_move(objective, side) {
             return None;
         }
-        let Some(row) = self.row(objective) else { return Some((objective, side)) };
+        if self.status[objective] == Status::Nonbasic {
+            return Some((objective, side));
+        }
+        let row = self.tableau.row(objective);
         let toward = |entry: &Entry| entry.blocking(side.opposite());
         let movable = row.entries.iter().filter(|entry| self.can_move(entry.column, toward(entry)));
         let entry = if bland {
@@ -128,10 +131,10 @@ impl Simplex {
             Some((self.limit(column, side)? - &self.assignment.values[column]).times(&side.sign()))
         };
         let mut first = room(column, side).map(|room| (room, column));
-        for (basic, row, entry) in self.tableau.dependents(column) {
-            budget.spend_ahead(row.cost_of_rate(entry, &self.assignment.values[basic]))?;
-            if let Some(room) = room(basic, side.flipped_if(entry.coefficient.is_negative())) {
-                let distance = room.times(&(Rational::ONE / row.rate(entry).abs()));
+        for (basic, rate) in self.dependents(column, budget)? {
+            budget.spend_ahead(rate.long_cost() + self.assignment.values[basic].long_cost())?;
+            if let Some(room) = room(basic, side.flipped_if(rate.is_negative())) {
+                let distance = room.times(&(Rational::ONE / rate.abs()));
                 first = first.into_iter().chain([(distance, basic)]).min();
             }
         }

@@ -1,9 +1,12 @@
 //! The feasibility check: pivoting until every bound holds.
 
+use smallvec::{SmallVec, smallvec};
+
+use super::descent::Repair;
 use super::gearbox::Meter;
 use super::row::Entry;
 use super::rule::Rule;
-use super::{Column, Side, Simplex, Status};
+use super::{Bound, Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 
@@ -15,6 +18,25 @@ impl Simplex {
     /// Whether the bounds can all hold. If so the values satisfy them; if not,
     /// [`conflict`](Self::conflict) says why.
     pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        let is_feasible = self.check_survivors(budget)? && self.check_trail(budget)?;
+        self.assignment.survived = if is_feasible { 0 } else { self.trail().len() };
+        Ok(is_feasible)
+    }
+
+    /// Checks by themselves the bounds that have outlasted the last conflict. Otherwise a run of
+    /// conflicts would never commit, and each would repair all those bounds again.
+    fn check_survivors(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        let survived = std::mem::take(&mut self.assignment.survived);
+        if survived <= self.assignment.committed || survived == self.trail().len() {
+            return Ok(true);
+        }
+        let newer: SmallVec<[Bound; 4]> = self.bounds.pop_to(survived).collect();
+        let is_feasible = self.check_trail(budget);
+        newer.into_iter().rev().for_each(|bound| _ = self.bounds.push(bound));
+        is_feasible
+    }
+
+    fn check_trail(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         self.drive(budget, Self::repair, Self::check_in_second_gear)
     }
 
@@ -33,27 +55,47 @@ impl Simplex {
                 self.commit();
                 return Ok(Some(true));
             };
-            let Some(entry) = self.select_entering(leaving, side, rule) else {
-                self.blame_row(leaving, side);
+            let Some(Repair { moves, entering }) = self.plan_repair(leaving, side, rule, budget)?
+            else {
                 if self.committed_values_fit(RESTORED_BITS) {
                     self.roll_back();
                 }
                 return Ok(Some(false));
             };
-            let row = self.tableau.row(leaving);
-            budget.spend_ahead(row.cost_of_rate(entry, &self.assignment.values[leaving]))?;
-            let (entering, rate) =
-                (entry.column, Rational::ratio(&row.denominator, &entry.coefficient));
             if meter.has_run_out(&mut self.gearbox, budget) {
                 return Ok(None);
             }
-            let target = self.limit(leaving, side).expect("a violated bound exists");
-            let step = (target - &self.assignment.values[leaving]).times(&rate);
-            let work =
-                self.shift(entering, &step, budget)? + self.pivot(leaving, entering, budget)?;
+            let work = self.shift(&moves, budget)? + self.pivot(leaving, entering, budget)?;
             self.assignment.suspects.insert(entering);
             budget.spend(work)?;
         }
+    }
+
+    /// How to bring `basic` back to its bound on `side`, or `None` with the conflict recorded.
+    #[inline]
+    fn plan_repair(
+        &mut self,
+        basic: Column,
+        side: Side,
+        rule: Rule,
+        budget: &mut Budget,
+    ) -> Result<Option<Repair>, Stop> {
+        if !self.tableau.row(basic).is_flat() && !matches!(rule, Rule::Bland) {
+            let repair = self.descend(basic, side, budget)?;
+            if repair.as_ref().is_none_or(|it| !self.is_among_long_rows(it.entering)) {
+                return Ok(repair);
+            }
+        }
+        self.flatten(basic, budget)?;
+        let Some(entry) = self.select_entering(basic, side, rule) else {
+            self.blame_row(basic, side);
+            return Ok(None);
+        };
+        let (row, value) = (self.tableau.row(basic), &self.assignment.values[basic]);
+        budget.spend_ahead(row.cost_of_rate(entry, value))?;
+        let target = self.limit(basic, side).expect("a violated bound exists");
+        let step = (target - value).times(&Rational::ratio(&row.denominator, &entry.coefficient));
+        Ok(Some(Repair { moves: smallvec![(entry.column, step)], entering: entry.column }))
     }
 
     /// Takes account of a new bound on `column`; returns the work done.
@@ -64,7 +106,7 @@ impl Simplex {
         }
         let value = &self.assignment.values[column];
         match self.bounds.violated(column, value).and_then(|side| self.limit(column, side)) {
-            Some(limit) => self.shift(column, &(limit - value), budget),
+            Some(limit) => self.shift(&[(column, limit - value)], budget),
             None => Ok(1),
         }
     }
@@ -148,10 +190,13 @@ impl Simplex {
         let row = self.tableau.row(basic);
         let bound =
             |column, side| self.bounds.id(column, side).expect("a blocked column has a bound");
-        self.conflict.clear();
-        self.conflict.push((bound(basic, side), row.denominator.clone()));
-        let blame =
-            |entry: &Entry| (bound(entry.column, entry.blocking(side)), entry.coefficient.abs());
-        self.conflict.extend(row.entries.iter().map(blame));
+        let own = (bound(basic, side), Rational::from_int(&row.denominator));
+        let blame = |entry: &Entry| {
+            (
+                bound(entry.column, entry.blocking(side)),
+                Rational::from_int(&entry.coefficient.abs()),
+            )
+        };
+        self.conflict.set([own].into_iter().chain(row.entries.iter().map(blame)));
     }
 }

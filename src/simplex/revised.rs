@@ -222,11 +222,11 @@ impl Simplex {
     /// Records the conflict of an identity that the bounds keep below zero.
     pub(super) fn blame(&mut self, identity: Vec<(Column, Int)>) {
         self.empty_tableau();
-        self.conflict.clear();
-        for (column, factor) in identity {
-            let bound = self.bound_id(column, side(!factor.is_negative()));
-            self.conflict.push((bound.expect("each term of the sum is bounded"), factor.abs()));
-        }
+        let cite = |(column, factor): (Column, Int)| {
+            let bound = self.bounds.id(column, side(!factor.is_negative()));
+            (bound.expect("each term of the sum is bounded"), Rational::from_int(&factor.abs()))
+        };
+        self.conflict.set(identity.into_iter().map(cite));
     }
 
     /// Returns to the committed values, and to the basis of the slacks.
@@ -267,6 +267,7 @@ impl Simplex {
         leaving.sort_by_key(|&slack| self.definition(slack).len());
         for slack in leaving {
             let mut work = self.ensure_awake(slack, budget)?;
+            self.flatten(slack, budget)?;
             let entering = (self.tableau.row(slack).entries.iter().map(|entry| entry.column))
                 .filter(|&column| self.remembered_place(column) == Place::Basic)
                 .min_by_key(|&column| self.reach(column));

@@ -1,8 +1,10 @@
 //! One row of the tableau, and the arithmetic on it.
 
 use super::{Column, Side};
+use crate::budget::{Budget, Stop};
 use crate::number::{
     DeltaRational, Divisor, Int, Rational, gcd, gcd_cost, product_cost, remainder,
+    spend_on_combining,
 };
 
 #[derive(Clone, Debug)]
@@ -27,15 +29,33 @@ impl Entry {
 pub(crate) struct Row {
     pub denominator: Int,
     pub entries: Vec<Entry>,
+    /// Zero only if no column in it is basic; otherwise about how many rows deep it is nested.
+    pub(super) depth: u32,
 }
 
 impl Default for Row {
     fn default() -> Row {
-        Row { denominator: Int::ONE, entries: Vec::new() }
+        Row { denominator: Int::ONE, entries: Vec::new(), depth: 0 }
     }
 }
 
 impl Row {
+    /// The sum of `terms`, as a row outside the tableau.
+    pub(super) fn of(terms: &[(Column, Rational)], budget: &mut Budget) -> Result<Row, Stop> {
+        spend_on_combining(terms.iter().map(|it| &it.1), budget)?;
+        let denominator = terms.iter().fold(Int::ONE, |common, it| common.lcm(&it.1.denom()));
+        let entry = |(column, factor): &(Column, Rational)| {
+            let coefficient = factor.numer() * denominator.div_exact(&factor.denom());
+            Entry { column: *column, occurrence: 0, coefficient }
+        };
+        Ok(Row { entries: terms.iter().map(entry).collect(), denominator, depth: 0 })
+    }
+
+    #[inline]
+    pub(super) fn is_flat(&self) -> bool {
+        self.depth == 0
+    }
+
     /// How much the basic column moves when the column of `entry` moves by one.
     #[inline]
     pub fn rate(&self, entry: &Entry) -> Rational {

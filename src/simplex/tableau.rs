@@ -1,28 +1,38 @@
 //! The sparse matrix: rows by basic column, cross-linked with the occurrences of each nonbasic one.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::occurrences::{Occurrence, Occurrences};
 use super::row::{Entry, Row};
 use super::{Column, PerColumn};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
 
-/// Invariant: `rows[o.row].entries[o.position].occurrence == i` for `o` in slot `i` of `column`,
-/// and that entry is the one for `column`. A stop keeps that, but may leave a row that is false.
+/// Invariants: `rows[o.row].entries[o.position].occurrence == i` for `o` in slot `i` of `column`,
+/// and that entry is the one for `column`; a basic column has a higher rank than those in its row.
+/// A stop keeps the first, but may leave a row that is false.
 #[derive(Clone, Default)]
 pub(super) struct Tableau {
     rows: PerColumn<Row>,
     occurrences: PerColumn<Occurrences>,
+    /// Of the columns that have a row or occur in one; no two are equal.
+    ranks: PerColumn<u64>,
+    highest_rank: u64,
     /// Where each column was last seen in a row; valid only if the entry there agrees.
     last_position: PerColumn<u32>,
     /// Scratch space for [`Row::combine`].
     positions: Vec<u32>,
     sums: Vec<i128>,
+    /// Scratch space for a pivot: basic columns that may rank below one in their row, lowest first.
+    sunken: BinaryHeap<Reverse<(u64, Column)>>,
 }
 
 impl Tableau {
     pub fn cover(&mut self, column: Column) {
         self.rows.cover(column);
         self.occurrences.cover(column);
+        self.ranks.cover(column);
         self.last_position.cover(column);
     }
 
@@ -31,7 +41,36 @@ impl Tableau {
         &self.rows[basic]
     }
 
-    /// In how many rows a nonbasic column occurs.
+    /// Of a column that occurs in a row: whether it is basic.
+    #[inline]
+    pub fn has_row(&self, column: Column) -> bool {
+        !self.rows[column].entries.is_empty()
+    }
+
+    /// Whether a column neither has a row nor occurs in one.
+    #[inline]
+    pub fn is_unused(&self, column: Column) -> bool {
+        !self.has_row(column) && self.height(column) == 0
+    }
+
+    #[inline]
+    pub fn rank(&self, column: Column) -> u64 {
+        self.ranks[column]
+    }
+
+    /// Gives a column the highest rank. The rows that it occurs in must follow.
+    #[inline]
+    fn raise(&mut self, column: Column) {
+        self.highest_rank += 1;
+        self.ranks[column] = self.highest_rank;
+        if self.height(column) > 0 {
+            self.compact(column);
+            let rows = self.occurrences[column].iter();
+            self.sunken.extend(rows.map(|it| Reverse((self.ranks[it.row], it.row))));
+        }
+    }
+
+    /// In how many rows a column occurs.
     #[inline]
     pub fn height(&self, column: Column) -> usize {
         self.occurrences[column].len()
@@ -52,7 +91,7 @@ impl Tableau {
         });
     }
 
-    /// The basic columns that move with `column`, each with its row and the entry in it.
+    /// The basic columns whose rows have `column`, each with its row and the entry in it.
     #[inline]
     pub fn dependents(&self, column: Column) -> impl Iterator<Item = (Column, &Row, &Entry)> {
         self.occurrences[column].iter().map(|occurrence| {
@@ -61,38 +100,76 @@ impl Tableau {
         })
     }
 
-    pub fn shortest_row_with(&self, column: Column) -> Option<Column> {
-        self.dependents(column).min_by_key(|(_, row, _)| row.entries.len()).map(|(basic, ..)| basic)
+    /// A row in which a nonbasic column stays when it is unfolded: the shortest flat one, or else the
+    /// lowest.
+    pub fn row_for(&self, column: Column) -> Option<Column> {
+        let cost = |(basic, row, _): &(Column, &Row, &Entry)| match row.is_flat() {
+            true => (false, row.entries.len() as u64),
+            false => (true, self.rank(*basic)),
+        };
+        self.dependents(column).min_by_key(cost).map(|(basic, ..)| basic)
     }
 
-    /// Adds the row `basic = Σ terms`, in terms of the nonbasic columns; returns the work done.
+    /// Adds the row `basic = Σ terms`, with the flat rows of its basic columns in their place unless it
+    /// is to `nest` them; returns the work done.
     pub fn add_row(
         &mut self,
         basic: Column,
         terms: &[(Column, Rational)],
-        is_basic: impl Fn(Column) -> bool,
+        nest: bool,
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
-        for (column, factor) in terms.iter().filter(|(column, _)| !is_basic(*column)) {
-            self.open(basic).append(*column, factor.numer());
+        let is_copied = |rows: &PerColumn<Row>, column| {
+            let row: &Row = &rows[column];
+            !nest && row.is_flat() && !row.entries.is_empty()
+        };
+        let mut depth = 0;
+        for (column, factor) in terms {
+            if self.is_unused(*column) {
+                self.raise(*column);
+            }
+            if !is_copied(&self.rows, *column) {
+                depth = depth.max(self.depth_over(*column));
+                self.open(basic).append(*column, factor.numer());
+            }
         }
+        self.rows[basic].depth = depth;
+        self.raise(basic);
         let mut work = terms.len();
-        for (column, factor) in terms.iter().filter(|(column, _)| is_basic(*column)) {
-            work += self.add(
-                basic,
-                &(factor.numer() * &self.rows[basic].denominator),
-                *column,
-                budget,
-            )?;
+        for (column, factor) in terms {
+            if is_copied(&self.rows, *column) {
+                let factor = factor.numer() * &self.rows[basic].denominator;
+                work += self.add(basic, &factor, *column, budget)?;
+            }
         }
         Ok(work)
+    }
+
+    /// Puts an unfolding of a row in its place.
+    pub fn replace_row(&mut self, basic: Column, row: Row) {
+        self.remove_row(basic);
+        self.rows[basic].denominator = row.denominator;
+        for Entry { column, coefficient, .. } in row.entries {
+            self.open(basic).append(column, coefficient);
+        }
+        self.measure(basic);
+    }
+
+    /// The least depth of a row in which `column` occurs.
+    fn depth_over(&self, column: Column) -> u32 {
+        self.rows[column].depth + u32::from(self.has_row(column))
+    }
+
+    fn measure(&mut self, basic: Column) {
+        let depths = self.rows[basic].entries.iter().map(|entry| self.depth_over(entry.column));
+        self.rows[basic].depth = depths.max().unwrap_or(0);
     }
 
     pub fn remove_row(&mut self, basic: Column) {
         for entry in self.rows[basic].entries.drain(..) {
             self.occurrences[entry.column].remove(entry.occurrence);
         }
-        self.rows[basic].denominator = Int::ONE;
+        (self.rows[basic].denominator, self.rows[basic].depth) = (Int::ONE, 0);
     }
 
     /// Removes a row, and gives its memory back.
@@ -101,7 +178,8 @@ impl Tableau {
         self.rows[basic] = Row::default();
     }
 
-    /// Solves the row of `leaving` for `entering`, and substitutes it; returns the work done.
+    /// Solves the row of `leaving` for `entering`, on which no other column in it may depend. A flat
+    /// result is substituted in the flat rows. Returns the work done.
     pub fn pivot(
         &mut self,
         leaving: Column,
@@ -121,15 +199,40 @@ impl Tableau {
                 entry.coefficient.negate();
             }
         }
+        self.sunken.clear();
         let mut work = self.rows[entering].entries.len();
-        let mut next = 0;
-        while let Some(Occurrence { row, position }) = self.occurrences[entering].advance(&mut next)
+        let (is_flat, mut next) = (self.rows[entering].is_flat(), 0);
+        while is_flat
+            && let Some(Occurrence { row, position }) =
+                self.occurrences[entering].advance(&mut next)
         {
-            let factor = self.open(row).remove(position);
-            work += self.add(row, &factor, entering, budget)?;
+            if self.rows[row].is_flat() {
+                let factor = self.open(row).remove(position);
+                work += self.add(row, &factor, entering, budget)?;
+                self.raise(row);
+            }
         }
         self.compact(entering);
+        self.raise(entering);
+        while let Some(Reverse((rank, basic))) = self.sunken.pop() {
+            if self.ranks[basic] == rank {
+                self.raise(basic);
+                self.measure(basic);
+                work += 4 + self.rows[basic].entries.len();
+            }
+        }
         Ok(work)
+    }
+
+    /// Replaces a basic column by its row wherever it occurs.
+    pub fn substitute(&mut self, basic: Column, budget: &mut Budget) -> Result<(), Stop> {
+        let mut next = 0;
+        while let Some(Occurrence { row, position }) = self.occurrences[basic].advance(&mut next) {
+            let factor = self.open(row).remove(position);
+            self.add(row, &factor, basic, budget)?;
+        }
+        self.compact(basic);
+        Ok(())
     }
 
     /// Adds `factor` times the basic column `source` to the right side of the row of `target`.

@@ -17,18 +17,16 @@ use crate::theory::Lit;
 #[derive(Clone, Default)]
 pub(super) struct Conflict {
     pub lits: Vec<Lit>,
-    /// While the simplex holds the weights of these literals: the side of each one's bound, which
-    /// for an equation nothing else tells after a backtrack. Otherwise empty.
-    sides: Vec<Side>,
+    /// While the simplex holds the weights of its bounds: the literal and the side of each, which for
+    /// an equation nothing else tells after a backtrack. Otherwise empty.
+    bounds: Vec<(Lit, Side)>,
 }
 
 impl Conflict {
     pub fn blame_bounds(&mut self, simplex: &Simplex) {
         self.blame([]);
-        for bound in simplex.conflict().iter().map(|(id, _)| simplex.bound(*id)) {
-            self.lits.push(lit_of(bound.reason));
-            self.sides.push(bound.side);
-        }
+        self.bounds.extend(simplex.blamed().map(|bound| (lit_of(bound.reason), bound.side)));
+        self.lits.extend(self.bounds.iter().map(|it| it.0));
         // Both bounds of an equation have the same literal.
         self.lits.dedup();
     }
@@ -42,7 +40,7 @@ impl Conflict {
 
     #[inline]
     pub fn forget_sum(&mut self) {
-        self.sides.clear();
+        self.bounds.clear();
     }
 }
 
@@ -82,7 +80,10 @@ struct Sum {
 
 impl Sum {
     fn add(&mut self, lit: Lit, meaning: &Meaning, side: Side, weight: Rational) -> Option<()> {
-        self.multipliers.push((lit, meaning.multiplier(side, &weight)));
+        match (self.multipliers.last_mut(), meaning.multiplier(side, &weight)) {
+            (Some(last), multiplier) if last.0 == lit => last.1 += multiplier,
+            (_, multiplier) => self.multipliers.push((lit, multiplier)),
+        }
         let signed = if side == Side::Upper { weight } else { -weight };
         self.room.add_product(&meaning.limit(side)?, &signed);
         Some(())
@@ -105,14 +106,10 @@ impl Arithmetic {
     /// no harm. `None` otherwise, and for a conflict that needs a case split, for which there is
     /// [`certify`](Self::certify).
     pub fn conflict_multipliers(&self) -> Option<Vec<(Lit, Rational)>> {
-        let Conflict { lits, sides } = &self.conflict;
-        if lits.len() != sides.len() {
-            return None;
-        }
-        let mut sum = Sum { multipliers: Vec::with_capacity(lits.len()), ..Sum::default() };
-        let weights = self.relaxation.simplex.conflict();
-        for ((&lit, &side), (_, weight)) in lits.iter().zip(sides).zip(weights) {
-            sum.add(lit, &self.meaning(lit)?, side, Rational::from_int(weight))?;
+        let bounds = Some(&self.conflict.bounds).filter(|it| !it.is_empty())?;
+        let mut sum = Sum { multipliers: Vec::with_capacity(bounds.len()), ..Sum::default() };
+        for (&(lit, side), (_, weight)) in bounds.iter().zip(&*self.relaxation.simplex.conflict()) {
+            sum.add(lit, &self.meaning(lit)?, side, weight.clone())?;
         }
         sum.if_false()
     }

@@ -130,7 +130,7 @@ impl Arithmetic {
             true => simplex.check(budget),
             false => Ok(false),
         };
-        let reasons = simplex.conflict().iter().map(|(id, _)| simplex.bound(*id).reason);
+        let reasons = simplex.blamed().map(|bound| bound.reason);
         let core: Option<Vec<Lit>> = (is_feasible == Ok(false))
             .then(|| reasons.filter(|&it| it != BETTER).map(lit_of).collect());
         simplex.backtrack(length);

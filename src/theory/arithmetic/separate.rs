@@ -92,10 +92,8 @@ impl Arithmetic {
     ) -> Result<(), Stop> {
         let mut levers = Vec::new();
         for column in expr.vars().filter_map(|var| self.relaxation.column_of(var)) {
-            match self.relaxation.simplex.row(column) {
-                Some(row) => levers.extend(row.entries.iter().map(|entry| entry.column)),
-                None => levers.push(column),
-            }
+            levers
+                .extend(self.relaxation.simplex.levers(column, budget)?.into_iter().map(|it| it.0));
         }
         levers.retain(|&lever| !self.relaxation.simplex.is_fixed(lever));
         let value = self.evaluate(expr);

@@ -1,0 +1,217 @@
+//! Rows that mention basic columns, which keep a chain as sparse as it was written.
+//!
+//! In a chain of `n` steps each basic column is a sum over all earlier steps, so a tableau of *flat*
+//! rows, in nonbasic columns alone, has `n²` entries. A *nested* row leaves a basic column in place of
+//! its row. The columns have *ranks*, and a row mentions only columns of lower rank, so the tableau is
+//! a triangular system. A flat row is had by *unfolding* from the highest rank down, and a move spreads
+//! from the lowest rank up. Both touch only what they reach, as in Gilbert and Peierls's sparse solves.
+
+use std::borrow::Cow;
+
+use super::row::Row;
+use super::sweep::Sweep;
+use super::tableau::Tableau;
+use super::{Column, Simplex, Status};
+use crate::budget::{Budget, Stop};
+use crate::number::{DeltaRational, Rational};
+
+/// The longest row that is copied into the row that defines a new column. More keep short chains flat,
+/// where pivots are cheaper; fewer spend less on the start of a long one.
+const LONGEST_COPIED: usize = 32;
+/// The depth of nesting from which a row is part of a chain, and is not flattened when it wakes.
+const CHAIN_DEPTH: u32 = 8;
+/// How many levers of a nested row are offered.
+const NEAREST_LEVERS: usize = 32;
+
+/// A combination of columns, of which the basic ones give way to their rows, highest rank first.
+/// The factor of the column on top is final, as no row that is still to come can mention it.
+#[derive(Clone, Default)]
+pub(super) struct Unfolding(pub Sweep<Column, Rational>);
+
+impl Unfolding {
+    /// Of the row of `basic`.
+    pub fn of(
+        tableau: &Tableau,
+        basic: Column,
+        factor: &Rational,
+        budget: &mut Budget,
+    ) -> Result<Unfolding, Stop> {
+        let mut unfolding = Unfolding::default();
+        unfolding.open(tableau, basic, factor, budget).map(|()| unfolding)
+    }
+
+    #[inline]
+    pub fn add(&mut self, tableau: &Tableau, column: Column, factor: Rational) {
+        self.0.add(tableau.rank(column), column, factor);
+    }
+
+    /// Adds `factor` times the row of `basic`.
+    #[inline]
+    pub fn open(
+        &mut self,
+        tableau: &Tableau,
+        basic: Column,
+        factor: &Rational,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let row = tableau.row(basic);
+        let unit = factor / Rational::from_int(&row.denominator);
+        for entry in &row.entries {
+            let coefficient = Rational::from_int(&entry.coefficient);
+            budget.spend_ahead(unit.long_cost() + coefficient.long_cost())?;
+            self.add(tableau, entry.column, coefficient * &unit);
+        }
+        budget.spend(row.entries.len() * (3 + unit.cost()))
+    }
+
+    /// The next term of the flat row.
+    fn next_nonbasic(
+        &mut self,
+        tableau: &Tableau,
+        budget: &mut Budget,
+    ) -> Result<Option<(Column, Rational)>, Stop> {
+        while let Some((column, factor)) = self.0.next() {
+            if !tableau.has_row(column) {
+                return Ok(Some((column, factor)));
+            }
+            self.open(tableau, column, &factor, budget)?;
+        }
+        Ok(None)
+    }
+}
+
+impl Tableau {
+    /// Tells `visit` of each basic column that the `moves` of nonbasic ones move, by a step times a
+    /// rate, at most once for each move. Returns the work done.
+    #[inline]
+    pub(super) fn spread(
+        &self,
+        moves: &[(Column, DeltaRational)],
+        budget: &mut Budget,
+        mut visit: impl FnMut(Column, &DeltaRational, &Rational, &mut Budget) -> Result<(), Stop>,
+    ) -> Result<usize, Stop> {
+        let (mut pending, mut work) = (Sweep::default(), 0);
+        for (column, step) in moves {
+            work += 1;
+            for (basic, row, entry) in self.dependents(*column) {
+                if budget.has_met_long_numbers() {
+                    budget.spend_ahead(row.cost_of_rate(entry, step))?;
+                }
+                if row.is_flat() && self.height(basic) == 0 {
+                    visit(basic, step, &row.rate(entry), budget)?;
+                } else {
+                    pending.add(!self.rank(basic), basic, step.times(&row.rate(entry)));
+                }
+                work += 4 * row.weight();
+            }
+        }
+        while let Some((column, step)) = pending.next() {
+            budget.expect_bits(step.real.bits());
+            visit(column, &step, &Rational::ONE, budget)?;
+            for (basic, row, entry) in self.dependents(column) {
+                budget.spend_ahead(row.cost_of_rate(entry, &step))?;
+                pending.add(!self.rank(basic), basic, step.times(&row.rate(entry)));
+                work += 8 * row.weight();
+            }
+        }
+        Ok(work)
+    }
+}
+
+impl Simplex {
+    /// The flat row of a column, if it is basic.
+    pub fn row(&self, column: Column, budget: &mut Budget) -> Result<Option<Cow<'_, Row>>, Stop> {
+        let row = self.tableau.row(column);
+        Ok(match self.status[column] {
+            Status::Basic if row.is_flat() => Some(Cow::Borrowed(row)),
+            Status::Basic => Some(Cow::Owned(self.unfolded(column, |_, _| false, budget)?)),
+            _ => None,
+        })
+    }
+
+    /// Nonbasic columns that move a column that is not dormant, each with its rate: the column itself,
+    /// those of its row if that is flat, or else the nearest.
+    pub fn levers(
+        &self,
+        column: Column,
+        budget: &mut Budget,
+    ) -> Result<Vec<(Column, Rational)>, Stop> {
+        let (row, value) = (self.tableau.row(column), &self.assignment.values[column]);
+        if self.status[column] == Status::Nonbasic {
+            return Ok(vec![(column, Rational::ONE)]);
+        } else if row.is_flat() {
+            let lever = |entry| {
+                budget.spend_ahead(row.cost_of_rate(entry, value))?;
+                Ok((entry.column, row.rate(entry)))
+            };
+            return row.entries.iter().map(lever).collect();
+        }
+        let mut unfolding = Unfolding::of(&self.tableau, column, &Rational::ONE, budget)?;
+        let levers =
+            std::iter::from_fn(|| unfolding.next_nonbasic(&self.tableau, budget).transpose());
+        levers.take(NEAREST_LEVERS).collect()
+    }
+
+    /// Unfolds the row of `basic` until no column of it depends on `column`, but for itself.
+    pub(super) fn expose(
+        &mut self,
+        basic: Column,
+        column: Column,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        let rank = self.tableau.rank(column);
+        let may_depend = |it: Column| self.tableau.has_row(it) && self.tableau.rank(it) > rank;
+        let row = self.tableau.row(basic);
+        if !row.is_flat() && row.entries.iter().any(|entry| may_depend(entry.column)) {
+            let row = self.unfolded(basic, |tableau, it| tableau.rank(it) <= rank, budget)?;
+            self.tableau.replace_row(basic, row);
+        }
+        Ok(())
+    }
+
+    pub(super) fn flatten(&mut self, basic: Column, budget: &mut Budget) -> Result<(), Stop> {
+        if !self.tableau.row(basic).is_flat() {
+            let row = self.unfolded(basic, |_, _| false, budget)?;
+            self.tableau.replace_row(basic, row);
+        }
+        Ok(())
+    }
+
+    /// The row of `basic` without the basic columns that it does not `keep`.
+    fn unfolded(
+        &self,
+        basic: Column,
+        keep: impl Fn(&Tableau, Column) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Row, Stop> {
+        let (tableau, mut terms) = (&self.tableau, Vec::new());
+        let mut unfolding = Unfolding::of(tableau, basic, &Rational::ONE, budget)?;
+        while let Some((column, factor)) = unfolding.0.next() {
+            if tableau.has_row(column) && !keep(tableau, column) {
+                unfolding.open(tableau, column, &factor, budget)?;
+            } else {
+                terms.push((column, factor));
+            }
+        }
+        Row::of(&terms, budget)
+    }
+
+    /// Whether the row of a slack that wakes is left as its definition has it: if that continues a
+    /// chain, or may begin one by defining a column that no row has yet in terms of a long row.
+    pub(super) fn is_link(&self, slack: Column) -> bool {
+        let (mut depth, mut is_long, mut has_new) = (0, false, false);
+        for &(column, _) in self.definition(slack) {
+            let row = self.tableau.row(column);
+            depth = depth.max(row.depth);
+            is_long |= row.entries.len() > LONGEST_COPIED;
+            has_new |= self.tableau.is_unused(column);
+        }
+        depth >= CHAIN_DEPTH || (has_new && (is_long || depth > 0))
+    }
+
+    /// Whether a pivot on a nonbasic column changes a long flat row, and so is no part of a chain.
+    pub(super) fn is_among_long_rows(&self, column: Column) -> bool {
+        let is_long = |row: &Row| row.is_flat() && row.entries.len() > LONGEST_COPIED;
+        self.tableau.dependents(column).any(|(_, row, _)| is_long(row))
+    }
+}

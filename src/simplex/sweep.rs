@@ -1,0 +1,101 @@
+//! A sparse vector that is visited in order while terms are still being added, which is all that a
+//! sparse triangular solve needs.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use crate::number::{DeltaRational, Rational};
+
+pub(super) trait Amount {
+    fn absorb(&mut self, other: &Self);
+    fn is_nothing(&self) -> bool;
+}
+
+impl Amount for Rational {
+    fn absorb(&mut self, other: &Rational) {
+        *self += other;
+    }
+
+    fn is_nothing(&self) -> bool {
+        self.is_zero()
+    }
+}
+
+impl Amount for DeltaRational {
+    fn absorb(&mut self, other: &DeltaRational) {
+        self.add_product(other, &Rational::ONE);
+    }
+
+    fn is_nothing(&self) -> bool {
+        self.is_zero()
+    }
+}
+
+/// Amounts of items, those of the greatest priority first. A priority belongs to one item only.
+#[derive(Clone)]
+pub(super) struct Sweep<I, A>(BinaryHeap<Term<I, A>>);
+
+#[derive(Clone)]
+struct Term<I, A> {
+    priority: u64,
+    item: I,
+    amount: A,
+}
+
+impl<I, A> Default for Sweep<I, A> {
+    fn default() -> Self {
+        Sweep(BinaryHeap::new())
+    }
+}
+
+impl<I, A: Amount> Sweep<I, A> {
+    #[inline]
+    pub fn add(&mut self, priority: u64, item: I, amount: A) {
+        self.0.push(Term { priority, item, amount });
+    }
+
+    /// At least the number of items.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// Takes out each item whose amounts do not cancel, with their sum.
+impl<I, A: Amount> Iterator for Sweep<I, A> {
+    type Item = (I, A);
+
+    #[inline]
+    fn next(&mut self) -> Option<(I, A)> {
+        loop {
+            let Term { priority, item, mut amount } = self.0.pop()?;
+            while self.0.peek().is_some_and(|it| it.priority == priority) {
+                amount.absorb(&self.0.pop()?.amount);
+            }
+            if !amount.is_nothing() {
+                return Some((item, amount));
+            }
+        }
+    }
+}
+
+impl<I, A> Ord for Term<I, A> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.priority.cmp(&other.priority)
+    }
+}
+
+impl<I, A> PartialOrd for Term<I, A> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<I, A> PartialEq for Term<I, A> {
+    fn eq(&self, other: &Self) -> bool {
+        self.priority == other.priority
+    }
+}
+
+impl<I, A> Eq for Term<I, A> {}
