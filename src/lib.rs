@@ -7,6 +7,7 @@ mod error;
 mod linear;
 mod number;
 mod random;
+mod sharing;
 mod stamp;
 mod statistics;
 mod tables;

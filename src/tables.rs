@@ -4,6 +4,8 @@ use std::hash::{BuildHasher, Hash};
 
 use hashbrown::{DefaultHashBuilder, Equivalent, HashTable};
 
+use crate::sharing::Persistent;
+
 /// A map whose entries are numbered in the order of their insertion.
 #[derive(Clone)]
 pub(crate) struct Interner<K, V = ()> {
@@ -103,15 +105,23 @@ pub(crate) struct Memo<V> {
     /// By index: one more than the position of its entry, or 0.
     positions: Vec<u32>,
     entries: Vec<(u32, V)>,
+    /// A copy of so many entries, for those who [`share`](Self::share) the table.
+    shared: Persistent<Option<V>>,
+    copied: usize,
 }
 
 impl<V> Default for Memo<V> {
     fn default() -> Self {
-        Memo { positions: Vec::new(), entries: Vec::new() }
+        Memo {
+            positions: Vec::new(),
+            entries: Vec::new(),
+            shared: Persistent::default(),
+            copied: 0,
+        }
     }
 }
 
-impl<V> Memo<V> {
+impl<V: Clone> Memo<V> {
     pub fn len(&self) -> usize {
         self.entries.len()
     }
@@ -146,7 +156,20 @@ impl<V> Memo<V> {
         self.entries[position..].iter().map(|(index, _)| *index as usize)
     }
 
+    /// The table as it is now. It costs as much as the entries that are new since the last call.
+    pub fn share(&mut self) -> Persistent<Option<V>> {
+        for (index, value) in &self.entries[self.copied..] {
+            self.shared.set(*index as usize, Some(value.clone()));
+        }
+        self.copied = self.entries.len();
+        self.shared.clone()
+    }
+
     pub fn truncate(&mut self, len: usize) {
+        while self.copied > len {
+            self.copied -= 1;
+            self.shared.set(self.entries[self.copied].0 as usize, None);
+        }
         self.entries.drain(len..).for_each(|(index, _)| self.positions[index as usize] = 0);
     }
 }

@@ -4,9 +4,7 @@ use std::hint::black_box;
 
 use farkas::formula::{FormulaEntailment, FormulaSolver};
 use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
-use farkas::{
-    Checkpoint, Constraint, Entailment, Expr, Limits, Model, Outcome, Solver, Var, Verdict,
-};
+use farkas::{Checkpoint, Constraint, Entailment, Expr, Limits, Model, Solver, Var, Verdict};
 
 use super::calls::{Atom, Call, Calls, Sum};
 
@@ -87,15 +85,13 @@ macro_rules! direct {
             }
 
             fn check(&mut self, values: &[Expr]) -> Option<bool> {
-                let verdict = if WANTS_EVIDENCE || !values.is_empty() {
+                let (verdict, model) = if WANTS_EVIDENCE {
                     let outcome = self.solver.check();
-                    if let Outcome::Sat(model) = &outcome {
-                        read(model, values);
-                    }
-                    outcome.verdict()
+                    (outcome.verdict(), outcome.model())
                 } else {
-                    self.solver.verdict()
+                    (self.solver.verdict(), values.first().and_then(|_| self.solver.model()))
                 };
+                model.inspect(|model| read(model, values));
                 (!matches!(verdict, Verdict::Unknown(_))).then_some(verdict == Verdict::Sat)
             }
 

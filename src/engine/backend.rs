@@ -209,6 +209,22 @@ impl Backend {
         }
     }
 
+    /// True literals that stay so, in this order, until their scope goes.
+    pub fn facts(&self) -> &[Lit] {
+        if let Backend::Builtin(host) = self { host.facts() } else { &[] }
+    }
+
+    /// The other true literals.
+    pub fn choices(&self) -> Vec<Lit> {
+        if let Backend::Builtin(host) = self {
+            return host.assigned()[host.facts().len()..].to_vec();
+        }
+        (0..self.vars())
+            .map(BoolVar::new)
+            .filter_map(|var| Some(var.lit(self.value(var)?)))
+            .collect()
+    }
+
     pub fn core(&self) -> &[Lit] {
         match self {
             Backend::Builtin(host) => host.core(),

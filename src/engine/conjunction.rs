@@ -39,7 +39,7 @@ pub(super) fn check(
         conjunction => conjunction?,
     };
     Ok(match conjunction.solver.check_within(budget) {
-        Outcome::Sat(model) => Outcome::Sat(conjunction.interpret(&model)),
+        Outcome::Sat(model) => Outcome::Sat(conjunction.interpret(model)),
         Outcome::Unsat(core) => {
             Outcome::Unsat(conjunction.blame(core.handles(), Some(core.certificate())))
         }
@@ -99,7 +99,7 @@ impl Conjunction {
         budget: &mut Budget,
     ) -> Result<Outcome<Interpretation, Refuted>, Stop> {
         Ok(match self.solver.check_guided(certify, budget)? {
-            Outcome::Sat(model) => Outcome::Sat(self.interpret(&model)),
+            Outcome::Sat(model) => Outcome::Sat(self.interpret(model)),
             Outcome::Unsat((handles, proof)) => {
                 Outcome::Unsat(self.blame(&handles, proof.as_ref()))
             }
@@ -107,10 +107,11 @@ impl Conjunction {
         })
     }
 
-    fn interpret(&self, model: &Model) -> Interpretation {
+    fn interpret(&mut self, model: Model) -> Interpretation {
+        let images = self.images.clone();
         let value =
-            |var| self.images.get(&var).and_then(|image| model.evaluate(image)).unwrap_or_default();
-        self.lowering.interpret(|_| false, |expr| expr.evaluate(value))
+            move |var| images.get(&var).and_then(|it| model.evaluate(it)).unwrap_or_default();
+        self.lowering.interpret(|_| false, value)
     }
 
     fn blame(&self, handles: &[Handle], proof: Option<&Certificate>) -> Refuted {

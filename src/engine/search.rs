@@ -1,12 +1,17 @@
 //! A host and its theory, as the one solver that the clause form is written to.
 
+use std::sync::OnceLock;
+
+use hashbrown::HashSet;
+
 use super::backend::{Backend, HostKind};
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::linear::{Constraint, Expr, Sort, Var};
-use crate::number::Rational;
+use crate::linear::{Constraint, Expr, Model, Sort, Var};
 use crate::preprocess::Target;
+use crate::sharing::Source;
+use crate::tables::Memo;
 use crate::theory::{BoolVar, Lit};
 use crate::verdict::Verdict;
 
@@ -16,6 +21,8 @@ pub(super) struct Search {
     pub plugin: Plugin,
     /// The theory's variables, oldest first.
     numbers: Vec<Var>,
+    /// By literal: the oldest of the host's facts, as far as models have had them.
+    facts: Memo<()>,
     scopes: Vec<Extent>,
 }
 
@@ -123,6 +130,7 @@ impl Target for Search {
         let extent = self.scopes.pop().expect("a scope is open");
         let dropped = extent.host_vars..self.backend.vars();
         self.backend.pop(&mut self.plugin);
+        self.facts.truncate(self.facts.len().min(self.backend.facts().len()));
         self.plugin.scopes -= 1;
         self.plugin.release_atoms(dropped);
         for var in self.numbers.drain(extent.numbers..).rev() {
@@ -135,9 +143,18 @@ impl Target for Search {
         self.backend.value(lit.var()) == Some(lit.value())
     }
 
-    fn valuation(&self) -> impl Fn(Var) -> Rational {
-        let value = self.plugin.arithmetic.valuation().expect("the theory has accepted");
-        move |var| value(var).expect("the variable is the theory's")
+    fn assignment(&mut self) -> Box<Source<Lit, bool>> {
+        let new = &self.backend.facts()[self.facts.len()..];
+        new.iter().for_each(|fact| _ = self.facts.set(fact.index(), ()));
+        let (facts, others, index) = (self.facts.share(), self.backend.choices(), OnceLock::new());
+        Box::new(move |lit| {
+            let index = index.get_or_init(|| HashSet::<Lit>::from_iter(others.iter().copied()));
+            facts.find(lit.index()).is_some() || index.contains(&lit)
+        })
+    }
+
+    fn model(&self) -> Model {
+        self.plugin.arithmetic.model().expect("the theory has accepted")
     }
 
     fn separate(&mut self, terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop> {

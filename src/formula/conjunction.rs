@@ -52,7 +52,8 @@ impl Solver {
             twin.copies.iter().filter_map(|(var, copy)| Some((*copy, model.value(*var)?.clone())));
         let model = FormulaModel {
             numbers: Model::from_parts(known.collect(), Names::new()),
-            booleans: Vec::new(),
+            flags: Default::default(),
+            snapshot: Default::default(),
         };
         let (variables, back) = (twin.variables(variables)?, twin.way_back());
         let literals = twin.solver.project(Formula::all(&twin.constraints), &variables, &model)?;

@@ -24,6 +24,7 @@
 //! ```
 
 mod conjunction;
+mod model;
 mod node;
 mod optimum;
 mod outcome;
@@ -36,6 +37,7 @@ mod solver;
 #[cfg(feature = "serde")]
 mod stored_proof;
 mod substitution;
+mod symbols;
 mod syntax;
 mod term;
 mod translate;
@@ -43,8 +45,9 @@ mod view;
 
 pub use crate::query::Priority;
 pub(crate) use conjunction::Twin;
+pub use model::FormulaModel;
 pub use optimum::{FormulaOptimum, Objective};
-pub use outcome::{FormulaCore, FormulaEntailment, FormulaModel, FormulaOutcome};
+pub use outcome::{FormulaCore, FormulaEntailment, FormulaOutcome};
 pub use proof::Proof;
 pub use solver::FormulaSolver;
 pub use substitution::Substitution;

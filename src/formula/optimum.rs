@@ -145,11 +145,7 @@ impl FormulaSolver {
                             .then(|| objective.beyond(Relation::Ge, &value)),
                     );
                     self.context.adopt_model(model);
-                    FormulaOptimum::Attained {
-                        value,
-                        model: self.model(&mut Budget::unlimited())?,
-                        core,
-                    }
+                    FormulaOptimum::Attained { value, model: self.found_model(), core }
                 }
                 Reach::Approached(value) => {
                     FormulaOptimum::Approached { core: core(Relation::Ge, &value)?, value }
@@ -169,7 +165,7 @@ impl FormulaSolver {
         };
         self.context.adopt_model(standing.model);
         let value = self.context.evaluate(goal.term, budget)?.number().clone();
-        self.incumbent = Some(Box::new(Incumbent { value, model: self.model(budget)?, bound }));
+        self.incumbent = Some(Box::new(Incumbent { value, model: self.found_model(), bound }));
         Ok(())
     }
 }

@@ -159,16 +159,10 @@ impl FormulaSolver {
 
     fn constants_of(&self, variables: &[Variable]) -> Result<BTreeSet<Term>, Error> {
         let constant = |variable: &Variable| {
-            let term = match variable {
-                Variable::Number(var) => {
-                    self.variables.owns(*var).then(|| self.vars[var.index()].1)
-                }
-                Variable::Boolean(flag) => match flag.0.kind() {
-                    Kind::Flag(key, _) => self.booleans.get(*key).map(|it| it.1),
-                    _ => return Err(NOT_FREE),
-                },
-            };
-            let term = term.ok_or(Error::ForeignVariable)?;
+            if matches!(variable, Variable::Boolean(it) if !matches!(it.0.kind(), Kind::Flag(..))) {
+                return Err(NOT_FREE);
+            }
+            let term = self.symbols.term(variable).ok_or(Error::ForeignVariable)?;
             self.context.terms.is_constant(term).then_some(term).ok_or(NOT_FREE)
         };
         variables.iter().map(constant).collect()

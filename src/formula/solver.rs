@@ -3,12 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::node::{Kind, Node};
+use super::symbols::{self, Symbols};
 use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Proof, Variable};
 use crate::budget::{Budget, Limits, Stop};
 use crate::engine::Context;
 use crate::error::Error;
-use crate::linear::{Expr, Model, Show, Sort, Var, Variables};
+use crate::linear::{Expr, Show, Sort, Var};
 use crate::solver::{Checkpoint, Handle, Incumbent, Outcome};
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
@@ -19,8 +19,7 @@ use crate::verdict::Verdict;
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Extent {
     terms: usize,
-    vars: usize,
-    booleans: usize,
+    symbols: symbols::Extent,
     declared: usize,
     active: usize,
 }
@@ -29,15 +28,13 @@ struct Extent {
 #[derive(Clone, Default)]
 pub struct FormulaSolver {
     pub(crate) context: Context,
-    pub(super) variables: Variables,
-    /// By index: each variable with its term.
-    pub(super) vars: Vec<(Var, Term)>,
-    pub(super) booleans: StampedStack<(Arc<str>, Term)>,
+    pub(super) symbols: Symbols,
     /// The terms that are variables, in their order.
     pub(super) constants: Vec<(Term, Variable)>,
     declared: StampedStack<(Formula, Term)>,
-    /// For each assertion of the context: its handle, and whether cores can leave it out.
-    active: Vec<(Handle, bool)>,
+    /// The handle of each assertion of the context, and the positions of those that are in every core.
+    active: Vec<Handle>,
+    untracked: Vec<usize>,
     /// Each is also an open scope of the context.
     checkpoints: StampedStack<Extent>,
     /// The variables made by `ite`, each with the equation that defines it.
@@ -93,8 +90,8 @@ impl FormulaSolver {
 
     /// A new Boolean variable. The name is only for printing, and may be empty.
     pub fn boolean(&mut self, name: &str) -> Formula {
-        let (name, term) = (Arc::<str>::from(name), self.context.terms.constant(Type::Bool));
-        let flag = Formula(Node::leaf(Kind::Flag(self.booleans.push((name.clone(), term)), name)));
+        let term = self.context.terms.constant(Type::Bool);
+        let flag = self.symbols.add_flag(name, term);
         self.constants.push((term, flag.clone().into()));
         flag
     }
@@ -110,7 +107,7 @@ impl FormulaSolver {
     ) -> Result<Var, Error> {
         let choice = super::Term::ite(condition, then.into(), otherwise.into());
         let term = self.import(&choice.0)?;
-        let var = self.new_var(term, &format!("ite#{}", self.vars.len()));
+        let var = self.new_var(term, &format!("ite#{}", self.symbols.extent().vars));
         self.definitions.push((var, choice.eq(var)));
         Ok(var)
     }
@@ -137,7 +134,8 @@ impl FormulaSolver {
     /// Puts a declared formula in force, until a backtrack to an earlier checkpoint.
     pub fn activate(&mut self, handle: Handle) -> Result<(), Error> {
         self.context.assert(self.term_of(handle)?, !self.skips_cores);
-        self.active.push((handle, !self.skips_cores));
+        self.untracked.extend(self.skips_cores.then_some(self.active.len()));
+        self.active.push(handle);
         Ok(())
     }
 
@@ -152,17 +150,32 @@ impl FormulaSolver {
         Ok(self.check_terms(assumptions, &terms, &[]))
     }
 
-    /// Like [`check`](Self::check), but builds no model and no core.
+    /// Like [`check`](Self::check), but builds no core, and leaves the [`model`](Self::model) to be
+    /// asked for.
     pub fn verdict(&mut self) -> Verdict {
         self.context.check(&[], &mut self.limits.start())
+    }
+
+    /// The model of the last check, if that found one. It is the same one until a formula is put in
+    /// force, a checkpoint, a backtrack or a query.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let (x, p) = (solver.int("x"), solver.boolean("p"));
+    /// solver.assert((x.lt(0) | &p) & x.gt(3))?;
+    /// assert_eq!(solver.verdict(), farkas::Verdict::Sat);
+    /// assert_eq!(solver.model().unwrap().truth(&p), Some(true));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn model(&mut self) -> Option<FormulaModel> {
+        Some(self.symbols.model(self.context.snapshot()?))
     }
 
     /// Marks the present state.
     pub fn checkpoint(&mut self) -> Checkpoint {
         let extent = Extent {
             terms: self.context.terms.len(),
-            vars: self.vars.len(),
-            booleans: self.booleans.len(),
+            symbols: self.symbols.extent(),
             declared: self.declared.len(),
             active: self.active.len(),
         };
@@ -179,19 +192,19 @@ impl FormulaSolver {
         self.context.drop_terms_from(extent.terms);
         self.context.push();
         self.checkpoints.truncate(checkpoint.0.index() + 1);
-        self.vars.drain(extent.vars..).rev().for_each(|(var, _)| self.variables.remove(var));
-        self.definitions
-            .truncate(self.definitions.partition_point(|it| it.0.index() < extent.vars));
-        self.booleans.truncate(extent.booleans);
+        self.symbols.shrink_to(extent.symbols);
+        let is_kept = |it: &(Var, Formula)| it.0.index() < extent.symbols.vars;
+        self.definitions.truncate(self.definitions.partition_point(is_kept));
         self.constants.truncate(self.constants.partition_point(|it| it.0.index() < extent.terms));
         self.declared.truncate(extent.declared);
         self.active.truncate(extent.active);
+        self.untracked.truncate(self.untracked.partition_point(|&it| it < extent.active));
         Ok(())
     }
 
     /// A variable, expression, constraint, term or formula as text, with the variables' names.
     pub fn show(&self, item: &impl Show) -> String {
-        self.variables.show(item)
+        self.symbols.variables.show(item)
     }
 
     /// The work done so far.
@@ -208,9 +221,7 @@ impl FormulaSolver {
 
     fn new_var(&mut self, term: Term, name: &str) -> Var {
         let sort = if self.context.terms.sort(term) == Type::Int { Sort::Int } else { Sort::Real };
-        let var = self.variables.create(sort, name);
-        self.vars.push((var, term));
-        var
+        self.symbols.add_var(sort, name, term)
     }
 
     fn term_of(&self, handle: Handle) -> Result<Term, Error> {
@@ -230,7 +241,7 @@ impl FormulaSolver {
     ) -> FormulaOutcome {
         let budget = &mut self.limits.start();
         let outcome = match self.context.check(assumptions, budget) {
-            Verdict::Sat => self.model(budget).map(Outcome::Sat),
+            Verdict::Sat => Ok(Outcome::Sat(self.found_model())),
             Verdict::Unsat => self.blame_last(handles, supposed, budget).map(Outcome::Unsat),
             Verdict::Unknown(stop) => Err(stop),
         };
@@ -258,10 +269,8 @@ impl FormulaSolver {
         supposed: &[Formula],
         budget: &mut Budget,
     ) -> Result<FormulaCore, Stop> {
-        let untracked = self.active.iter().filter(|(_, tracked)| !tracked);
-        let asserted = untracked.chain(positions.iter().filter_map(|&it| self.active.get(it)));
-        let mut blamed: Vec<Handle> =
-            asserted.map(|it| it.0).chain(assumed.iter().copied()).collect();
+        let asserted = self.untracked.iter().chain(positions).filter_map(|&it| self.active.get(it));
+        let mut blamed: Vec<Handle> = asserted.chain(assumed).copied().collect();
         blamed.sort_unstable();
         blamed.dedup();
         self.core(blamed, supposed, budget)
@@ -283,22 +292,8 @@ impl FormulaSolver {
         Ok(FormulaCore { handles, proof })
     }
 
-    pub(super) fn model(&mut self, budget: &mut Budget) -> Result<FormulaModel, Stop> {
-        let (mut booleans, mut values) =
-            (Vec::with_capacity(self.booleans.len()), Vec::with_capacity(self.vars.len()));
-        for index in 0..self.booleans.len() {
-            let (name, term) = &self.booleans[index];
-            booleans.push((
-                self.booleans.key(index),
-                name.clone(),
-                self.context.evaluate(*term, budget)?.is_true(),
-            ));
-        }
-        for &(var, term) in &self.vars {
-            values.push((var, self.context.evaluate(term, budget)?.number().clone()));
-        }
-        let numbers = Model::from_parts(values, self.variables.names(self.variables.iter()));
-        Ok(FormulaModel { numbers, booleans })
+    pub(super) fn found_model(&mut self) -> FormulaModel {
+        self.model().expect("the context has a model")
     }
 }
 

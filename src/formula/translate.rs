@@ -14,13 +14,7 @@ impl FormulaSolver {
     /// Builds the term for a node, or leaves no trace.
     pub(super) fn import(&mut self, root: &Node) -> Result<term::Term, Error> {
         let before = self.context.terms.len();
-        let term = import(&mut self.context.terms, root, |_, variable| match variable {
-            Variable::Number(var) => self.variables.owns(var).then(|| self.vars[var.index()].1),
-            Variable::Boolean(flag) => match flag.0.kind() {
-                Kind::Flag(key, _) => self.booleans.get(*key).map(|it| it.1),
-                _ => None,
-            },
-        });
+        let term = import(&mut self.context.terms, root, |_, it| self.symbols.term(&it));
         term.inspect_err(|_| self.context.drop_terms_from(before))
     }
 

@@ -48,8 +48,7 @@ pub(crate) fn decide(
     let (bounded, ray) = cone::bounded_columns(&original.relaxation, columns.as_slice(), budget)?;
     let change = Change::new(&mut original, bounded.as_slice(), budget)?;
 
-    let mut kept: Vec<Reason> =
-        original.relaxation.disequalities().iter().map(|it| it.reason).collect();
+    let mut kept: Vec<Reason> = original.relaxation.disequalities().map(|it| it.reason).collect();
     let tightest = original.relaxation.simplex.tightest_bounds();
     kept.extend(tightest.filter(|bound| bounded.contains(bound.column)).map(|bound| bound.reason));
     let mut translated = BTreeMap::new();
@@ -236,9 +235,8 @@ impl Change {
         constraints: &[Constraint],
         budget: &mut Budget,
     ) -> Result<BTreeMap<Var, Rational>, Stop> {
-        let delta = solution.concrete_delta();
-        let mut values: Vec<Rational> =
-            self.vars.iter().map(|&var| solution.value_of(var).at(&delta)).collect();
+        let solution = solution.point();
+        let mut values: Vec<Rational> = self.vars.iter().map(|&var| solution.value(var)).collect();
         let coordinate = |point: &Relaxation, new: usize| {
             self.basis.directions[self.order[new]].form.evaluate(|var| point.value_of(var).real)
         };

@@ -112,7 +112,7 @@ impl<'a, 'p> Search<'a, 'p> {
     fn explore(&mut self, budget: &mut Budget) -> Result<Option<Refutation>, Stop> {
         let mut consistent = true;
         loop {
-            budget.spend(16 + self.relaxation.disequalities().len())?;
+            budget.spend(16)?;
             let advice = if consistent { self.consult_guide(budget)? } else { Advice::Refuted };
             if let Advice::Split(Branch { lease, floor, first }) = advice {
                 self.open_integer_fork(lease, &floor);
@@ -157,8 +157,7 @@ impl<'a, 'p> Search<'a, 'p> {
             budget.spend(work)?;
             return Ok(true);
         }
-        let Some(Disequality { column, value, reason }) =
-            self.relaxation.violated_disequalities().next().cloned()
+        let Some(Disequality { column, value, reason }) = self.relaxation.violated_disequality()
         else {
             return Ok(false);
         };

@@ -17,4 +17,4 @@ pub use show::Show;
 pub(crate) use show::{Names, Shown, Write};
 pub(crate) use sparse::Sparse;
 pub use var::Var;
-pub(crate) use var::{Sort, Variables};
+pub(crate) use var::{Roster, Sort, Variables};

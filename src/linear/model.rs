@@ -1,84 +1,76 @@
 //! Satisfying assignments.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Constraint, Expr, Names, Shown, Var, Variables};
+use super::{Constraint, Expr, Names, Roster, Shown, Var};
 use crate::number::Rational;
+use crate::sharing::{OnDemand, Shareable, Source};
 
-/// A value for every variable that the solver had. It owns its data and outlives the solver.
+/// A value for every variable that the solver had. It outlives the solver, and nothing that the solver
+/// does later changes it.
+///
+/// It shares its tables with the solver, and works out a value when that is first read. So getting one
+/// costs what has changed since the last, however many variables there are.
 #[derive(Clone)]
-pub struct Model {
-    /// What it shares with other models of its solver, and how many of those variables it has.
-    shared: Arc<Table>,
-    kept: usize,
-    /// The variables that have other values here, or are newer.
-    own: Table,
-}
+pub struct Model(Arc<Values>);
 
-#[derive(Clone, Default)]
-struct Table {
+enum Values {
     /// Sorted by variable.
-    values: Vec<(Var, Rational)>,
-    names: Names,
-}
-
-fn look_up(values: &[(Var, Rational)], var: Var) -> Option<&Rational> {
-    Some(&values[values.binary_search_by_key(&var, |(var, _)| *var).ok()?].1)
+    Listed(Vec<(Var, Rational)>, Names),
+    Awaited {
+        roster: Roster,
+        source: Box<Source<Var, Rational>>,
+        known: OnDemand<Rational>,
+    },
 }
 
 impl Model {
-    pub(crate) fn new(variables: &Variables, mut value: impl FnMut(Var) -> Rational) -> Model {
-        let values = variables.iter().map(|var| (var, value(var))).collect();
-        Model::from_parts(values, variables.names(variables.iter()))
+    /// The `source` is asked only for the values of the `roster`.
+    pub(crate) fn new(roster: &Roster, source: impl Fn(Var) -> Rational + Shareable) -> Model {
+        let (roster, source) = (roster.clone(), Box::new(source));
+        Model(Arc::new(Values::Awaited { roster, source, known: OnDemand::default() }))
     }
 
     /// The `values` are in the order of their variables.
     pub(crate) fn from_parts(values: Vec<(Var, Rational)>, names: Names) -> Model {
-        Model {
-            kept: values.len(),
-            shared: Arc::new(Table { values, names }),
-            own: Table::default(),
-        }
-    }
-
-    /// The `kept` oldest variables of a model that was made whole, with `changes` to them and newer
-    /// ones. It costs as much as the changes.
-    pub(crate) fn amended(
-        &self,
-        kept: usize,
-        changes: BTreeMap<Var, Rational>,
-        variables: &Variables,
-    ) -> Model {
-        let own = Table {
-            names: variables.names(changes.keys().copied()),
-            values: changes.into_iter().collect(),
-        };
-        Model { shared: self.shared.clone(), kept, own }
-    }
-
-    fn inherited(&self) -> &[(Var, Rational)] {
-        &self.shared.values[..self.kept]
+        Model(Arc::new(Values::Listed(values, names)))
     }
 
     pub(crate) fn names(&self) -> Names {
-        let name = |(var, _)| {
-            Some((var, self.own.names.get(&var).or(self.shared.names.get(&var))?.clone()))
-        };
-        self.iter().filter_map(name).collect()
+        match &*self.0 {
+            Values::Listed(values, names) => {
+                values.iter().filter_map(|(var, _)| Some((*var, names.get(var)?.clone()))).collect()
+            }
+            Values::Awaited { roster, .. } => roster.names(roster.iter()),
+        }
     }
 
     /// The value of a variable, or `None` if the model does not know it.
     pub fn value(&self, var: Var) -> Option<&Rational> {
-        look_up(&self.own.values, var).or_else(|| look_up(self.inherited(), var))
+        match &*self.0 {
+            Values::Listed(values, _) => {
+                Some(&values[values.binary_search_by_key(&var, |it| it.0).ok()?].1)
+            }
+            Values::Awaited { roster, source, known } => {
+                roster.owns(var).then(|| known.get(var.index(), || source(var)))
+            }
+        }
+    }
+
+    /// The [`value`](Self::value), without making room to keep it.
+    pub(crate) fn number(&self, var: Var) -> Option<Rational> {
+        match &*self.0 {
+            Values::Awaited { roster, source, .. } => roster.owns(var).then(|| source(var)),
+            Values::Listed(..) => self.value(var).cloned(),
+        }
     }
 
     /// The value of an expression, or `None` if the model does not know one of its variables.
     pub fn evaluate(&self, expr: &Expr) -> Option<Rational> {
         let mut sum = expr.constant().clone();
         for (var, coefficient) in expr.terms() {
-            sum.add_product(self.value(*var)?, coefficient);
+            sum.add_product(&self.number(*var)?, coefficient);
         }
         Some(sum)
     }
@@ -96,12 +88,12 @@ impl Model {
 
     /// The variables with their values.
     pub fn iter(&self) -> impl Iterator<Item = (Var, &Rational)> {
-        let (inherited, own) = (self.inherited(), &self.own.values);
-        let newer = own.partition_point(|it| inherited.last().is_some_and(|last| it.0 <= last.0));
-        inherited
-            .iter()
-            .chain(&own[newer..])
-            .map(|(var, value)| (*var, look_up(own, *var).unwrap_or(value)))
+        let (listed, roster) = match &*self.0 {
+            Values::Listed(values, _) => (&values[..], None),
+            Values::Awaited { roster, .. } => (&[][..], Some(roster)),
+        };
+        let awaited = roster.into_iter().flat_map(Roster::iter).map(|var| (var, &self[var]));
+        listed.iter().map(|(var, value)| (*var, value)).chain(awaited)
     }
 }
 

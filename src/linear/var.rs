@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Expr, Names};
 use crate::error::Error;
+use crate::sharing::Persistent;
 use crate::stamp::{Stamp, Stamps};
 
 /// Which values a variable ranges over.
@@ -86,33 +87,22 @@ impl fmt::Debug for Var {
     }
 }
 
-/// The variables of one solver. Indices are reused, last freed first; stamps are not.
+/// Variables with their names. It is cloned in constant time.
 #[derive(Clone, Default)]
-pub(crate) struct Variables {
-    slots: Vec<Option<(Var, Option<Arc<str>>)>>,
-    free: Vec<usize>,
-    stamps: Stamps,
+pub(crate) struct Roster {
+    slots: Persistent<Option<(Var, Option<Arc<str>>)>>,
+    span: usize,
 }
 
-impl Variables {
-    /// A new variable; an empty name leaves it anonymous.
-    pub fn create(&mut self, sort: Sort, name: &str) -> Var {
-        let index = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            self.slots.len() - 1
-        });
-        let var = Var::new(index, sort, self.stamps.issue());
-        self.slots[index] = Some((var, (!name.is_empty()).then(|| name.into())));
-        var
+impl Roster {
+    #[inline]
+    fn slot(&self, var: Var) -> Option<&Option<Arc<str>>> {
+        self.slots.find(var.index()).filter(|it| it.0 == var).map(|it| &it.1)
     }
 
-    pub fn remove(&mut self, var: Var) {
-        self.slots[var.index()] = None;
-        self.free.push(var.index());
-    }
-
+    #[inline]
     pub fn owns(&self, var: Var) -> bool {
-        matches!(self.slots.get(var.index()), Some(Some((own, _))) if *own == var)
+        self.slot(var).is_some()
     }
 
     pub fn validate(&self, expr: &Expr) -> Result<(), Error> {
@@ -121,15 +111,42 @@ impl Variables {
 
     /// The live variables, in increasing order.
     pub fn iter(&self) -> impl Iterator<Item = Var> {
-        self.slots.iter().flatten().map(|(var, _)| *var)
+        (0..self.span).filter_map(|index| Some(self.slots.find(index)?.0))
     }
 
     /// A copy of the names of `vars`, for a result that outlives the solver.
     pub fn names(&self, vars: impl IntoIterator<Item = Var>) -> Names {
-        let name = |var: Var| match self.slots.get(var.index())? {
-            Some((own, Some(name))) if *own == var => Some((var, name.clone())),
-            _ => None,
-        };
-        vars.into_iter().filter_map(name).collect()
+        vars.into_iter().filter_map(|var| Some((var, self.slot(var)?.clone()?))).collect()
+    }
+}
+
+/// The variables of one solver. Indices are reused, last freed first; stamps are not.
+#[derive(Clone, Default)]
+pub(crate) struct Variables {
+    roster: Roster,
+    free: Vec<usize>,
+    stamps: Stamps,
+}
+
+impl Variables {
+    /// A new variable; an empty name leaves it anonymous.
+    pub fn create(&mut self, sort: Sort, name: &str) -> Var {
+        let index = self.free.pop().unwrap_or(self.roster.span);
+        let var = Var::new(index, sort, self.stamps.issue());
+        self.roster.slots.set(index, Some((var, (!name.is_empty()).then(|| name.into()))));
+        self.roster.span = self.roster.span.max(index + 1);
+        var
+    }
+
+    pub fn remove(&mut self, var: Var) {
+        self.roster.slots.set(var.index(), None);
+        self.free.push(var.index());
+    }
+}
+
+impl std::ops::Deref for Variables {
+    type Target = Roster;
+    fn deref(&self) -> &Roster {
+        &self.roster
     }
 }

@@ -1,6 +1,7 @@
 //! From terms as written to the circuit.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
@@ -9,6 +10,7 @@ use super::substitution::Defined;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::sharing::Shareable;
 use crate::tables::Memo;
 use crate::term::{Interpretation, Meaning, Node, Op, Term, Terms, Type, Value};
 
@@ -31,11 +33,18 @@ enum Lowered {
     Deferred,
 }
 
+/// What a declared constant has become.
+#[derive(Clone, Copy)]
+enum Leaf {
+    Input(Wire),
+    Free(Var),
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Lowering {
     lowered: Memo<Lowered>,
-    /// The declared constants that have become inputs or variables.
-    constants: Vec<Term>,
+    /// By term: the declared constants that have become inputs or variables.
+    constants: Memo<Leaf>,
     /// By term: the meanings that have taken the place of the others.
     pub meanings: Memo<Meaning>,
 }
@@ -81,20 +90,18 @@ impl Lowering {
         })
     }
 
-    /// The values of the declared constants, from those of the inputs and expressions they became.
+    /// The values of the declared constants, from those of the inputs and variables that they became.
     pub fn interpret(
-        &self,
-        truth: impl Fn(Wire) -> bool,
-        number: impl Fn(&Expr) -> Rational,
+        &mut self,
+        truth: impl Fn(Wire) -> bool + Shareable,
+        number: impl Fn(Var) -> Rational + Shareable,
     ) -> Interpretation {
-        let value = |&term: &Term| match self.lowered.get(term.index())? {
-            Lowered::Wire(input, _) => Some((term, Value::Truth(truth(*input)))),
-            Lowered::Expr(expr) => Some((term, Value::Number(number(expr)))),
-            Lowered::Deferred => None,
+        let leaves = self.constants.share();
+        let value = move |term: Term| match *leaves.find(term.index())? {
+            Leaf::Input(input) => Some(Value::Truth(truth(input))),
+            Leaf::Free(var) => Some(Value::Number(number(var))),
         };
-        let mut values = HashMap::with_capacity(self.constants.len() + self.meanings.len());
-        values.extend(self.constants.iter().filter_map(value));
-        Interpretation { values, ..Interpretation::default() }
+        Interpretation { constants: Some(Arc::new(value)), ..Interpretation::default() }
     }
 
     /// The wire of a Boolean term. After a stop, what was done is kept for the next call.
@@ -133,10 +140,18 @@ impl Lowering {
                     pending.extend(needed.into_iter().map(|it| (it, Step::Open)));
                     continue;
                 }
-                Step::Open | Step::Build => {
-                    self.constants.extend(is_constant.then_some(term));
-                    builder.build(term)?
+                Step::Open if is_constant => {
+                    let leaf = match terms.sort(term) {
+                        Type::Bool => Leaf::Input(circuit.input()),
+                        sort => Leaf::Free(circuit.free(sort_of(sort))),
+                    };
+                    self.constants.set(term.index(), leaf);
+                    match leaf {
+                        Leaf::Input(input) => Lowered::Wire(input, None),
+                        Leaf::Free(var) => Lowered::Expr(Box::new(var.into())),
+                    }
                 }
+                Step::Open | Step::Build => builder.build(term)?,
                 Step::Define(defined) => {
                     let lowered = builder.define(&defined)?;
                     self.meanings.set(term.index(), defined.meaning);
@@ -170,8 +185,7 @@ impl Builder<'_> {
         Ok(match self.terms.node(term) {
             Node::Truth(truth) => Lowered::Wire(Wire::constant(*truth), None),
             Node::Number(value, _) => number(value.into()),
-            Node::Constant(_, Type::Bool) => Lowered::Wire(self.circuit.input(), None),
-            Node::Constant(_, sort) => number(self.circuit.free(sort_of(*sort)).into()),
+            Node::Constant(..) => unreachable!("a constant is a leaf, or has a meaning"),
             Node::Parameter(..) => unreachable!("parameters occur only in definitions"),
             Node::Apply(op, arguments) if self.terms.sort(term) == Type::Bool => {
                 let (wire, test) = match (op, &arguments[..]) {

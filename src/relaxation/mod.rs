@@ -3,7 +3,9 @@
 //! Each linear form has one column, shared by all its scaled and negated copies and freed with the
 //! last of them. A bound on an integer-valued form is rounded.
 
+mod disequalities;
 mod lease;
+mod point;
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
@@ -14,7 +16,10 @@ use smallvec::SmallVec;
 use crate::linear::{Constraint, Expr, Form, Normal, Relation, Var};
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::{Column, ColumnSet, PerColumn, Reason, Side, Simplex};
+use disequalities::Disequalities;
+pub(crate) use disequalities::Disequality;
 pub(crate) use lease::Lease;
+use point::LastReading;
 
 /// What a constraint says about its column.
 #[derive(Clone, Debug)]
@@ -54,15 +59,8 @@ pub(crate) struct Placed {
     pub condition: Condition,
 }
 
-#[derive(Clone)]
-pub(crate) struct Disequality {
-    pub column: Column,
-    pub value: Rational,
-    pub reason: Reason,
-}
-
-/// A point to backtrack to.
-#[derive(Clone, Copy, Debug, Default)]
+/// A state to backtrack to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mark {
     bounds: u32,
     disequalities: u32,
@@ -86,9 +84,10 @@ pub(crate) struct Relaxation {
     /// Slacks, hashed by their definitions.
     slacks: HashTable<Column>,
     hasher: DefaultHashBuilder,
-    disequalities: Vec<Disequality>,
+    disequalities: Disequalities,
     /// With the columns that have moved since, includes every fractional integer variable.
     fractional: ColumnSet,
+    reading: LastReading,
 }
 
 impl Relaxation {
@@ -167,6 +166,7 @@ impl Relaxation {
         let used: SmallVec<[Column; 8]> = definition.iter().map(|term| term.0).collect();
         if let Some(var) = self.meanings[column].var.take() {
             self.structurals[var.index()] = None;
+            self.reading.get_mut().point.set(var, DeltaRational::ZERO);
         } else if let Ok(entry) =
             self.slacks.find_entry(self.hasher.hash_one(definition), |&it| it == column)
         {
@@ -237,58 +237,65 @@ impl Relaxation {
     pub fn backtrack(&mut self, mark: Mark) {
         self.simplex.backtrack(mark.bounds as usize);
         self.disequalities.truncate(mark.disequalities as usize);
+        let kept = &mut self.reading.get_mut().kept;
+        kept.bounds = kept.bounds.min(mark.bounds);
+        kept.disequalities = kept.disequalities.min(mark.disequalities);
     }
 
-    pub fn disequalities(&self) -> &[Disequality] {
-        &self.disequalities
+    pub fn disequalities(&self) -> impl Iterator<Item = &Disequality> {
+        self.disequalities.since(0)
     }
 
-    pub fn violated_disequalities(&self) -> impl Iterator<Item = &Disequality> {
-        self.disequalities.iter().filter(|it| self.simplex.value(it.column).is(&it.value))
+    /// Whether a bound or a disequality is in force on a column.
+    #[inline]
+    fn is_constrained(&self, column: Column) -> bool {
+        !self.simplex.is_free(column) || self.disequalities.constrain(column)
+    }
+
+    /// Tells all that follows the values which columns have moved.
+    fn note_moves(&mut self) {
+        while let Some(column) = self.simplex.pop_moved() {
+            if self.var(column).is_some_and(Var::is_integer) {
+                self.fractional.insert(column);
+            }
+            self.disequalities.note_move(column, &self.simplex);
+            self.reading.get_mut().moved.insert(column);
+        }
+    }
+
+    /// After a successful check: the oldest disequality that the values violate.
+    pub fn violated_disequality(&mut self) -> Option<Disequality> {
+        self.note_moves();
+        let violated = self.disequalities.violated(&self.simplex);
+        violated.into_iter().min_by_key(|it| it.0).map(|it| it.1.clone())
     }
 
     /// After a successful check: the integer variables whose values are not integers.
     pub fn fractional(&mut self) -> &[Column] {
+        self.note_moves();
         let Relaxation { simplex, meanings, fractional, .. } = self;
         let is_integer_var = |column: Column| meanings[column].var.is_some_and(Var::is_integer);
-        while let Some(column) = simplex.pop_moved() {
-            if is_integer_var(column) {
-                fractional.insert(column);
-            }
-        }
         fractional.retain(|column| is_integer_var(column) && !simplex.value(column).is_integer());
         fractional.as_slice()
     }
 
     /// After a successful check: whether the values solve the problem, not just its relaxation.
     pub fn is_solved(&mut self) -> bool {
-        self.fractional().is_empty() && self.violated_disequalities().next().is_none()
+        self.fractional().is_empty() && self.violated_disequality().is_none()
     }
 
-    /// The columns that constraints connect with a fractional variable or a violated disequality.
-    /// The values of all others can stay whatever happens to these.
+    /// The columns that a chain of constraints connects with a fractional variable or a violated
+    /// disequality. The values of all others can stay whatever happens to these.
     pub fn unsolved_part(&mut self) -> ColumnSet {
         let mut part = ColumnSet::default();
         self.fractional().iter().for_each(|&column| part.insert(column));
-        self.violated_disequalities().for_each(|it| part.insert(it.column));
-        self.connected_to(part)
-    }
-
-    /// These columns, and all that a chain of constraints links them with.
-    pub fn connected_to(&self, mut part: ColumnSet) -> ColumnSet {
-        let mut excluding = ColumnSet::default();
-        self.disequalities.iter().for_each(|it| excluding.insert(it.column));
+        self.disequalities.violated(&self.simplex).iter().for_each(|it| part.insert(it.1.column));
         let mut visited = 0;
         while let Some(&column) = part.as_slice().get(visited) {
             visited += 1;
             self.simplex.definition(column).iter().for_each(|term| part.insert(term.0));
-            let constrained =
-                |slack: &&Column| !self.simplex.is_free(**slack) || excluding.contains(**slack);
-            self.simplex
-                .users(column)
-                .iter()
-                .filter(constrained)
-                .for_each(|&slack| part.insert(slack));
+            let users = self.simplex.users(column).iter();
+            users.filter(|&&slack| self.is_constrained(slack)).for_each(|&it| part.insert(it));
         }
         part
     }
@@ -299,33 +306,6 @@ impl Relaxation {
             |(var, value): (&Var, &Rational)| Some((self.column_of(*var)?, value.clone().into()));
         let point: Vec<_> = point.iter().filter_map(placed).collect();
         self.simplex.try_point(point)
-    }
-
-    /// After a successful check: a δ at which the bounds hold, and no disequality fails that holds
-    /// for an infinitesimal δ.
-    pub fn concrete_delta(&self) -> Rational {
-        self.keeping_disequalities(self.simplex.concrete_delta())
-    }
-
-    /// The same for the constraints on some columns.
-    pub fn concrete_delta_within(&self, part: &ColumnSet) -> Rational {
-        let mut delta = Rational::ONE;
-        for (&column, side) in
-            part.as_slice().iter().flat_map(|it| Side::BOTH.map(|side| (it, side)))
-        {
-            if let Some(limit) = self.simplex.limit(column, side) {
-                (limit - &*self.simplex.value(column)).times(&side.sign()).shrink_delta(&mut delta);
-            }
-        }
-        self.keeping_disequalities(delta)
-    }
-
-    fn keeping_disequalities(&self, mut delta: Rational) -> Rational {
-        for Disequality { column, value, .. } in &self.disequalities {
-            (&*self.simplex.value(*column) - DeltaRational::from(value.clone()))
-                .keep_sign(&mut delta);
-        }
-        delta
     }
 
     pub fn value_of(&self, var: Var) -> DeltaRational {

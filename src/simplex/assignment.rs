@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Bound, Column, ColumnSet, Definition, PerColumn, Side, Simplex, Status};
+use super::{Column, ColumnSet, Definition, PerColumn, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
@@ -150,6 +150,11 @@ impl Simplex {
         self.assignment.moved.pop()
     }
 
+    /// Those that [`pop_moved`](Self::pop_moved) has yet to give.
+    pub fn moved(&self) -> impl Iterator<Item = Column> {
+        self.assignment.moved.as_slice().iter().copied()
+    }
+
     /// Moves nonbasic columns by their steps, and the basic ones with them; returns the work done.
     pub(super) fn shift(
         &mut self,
@@ -284,22 +289,5 @@ impl Simplex {
             }
         }
         work
-    }
-
-    /// After a successful check: a δ at which, and below which, every bound holds.
-    pub fn concrete_delta(&self) -> Rational {
-        let mut delta = Rational::ONE;
-        let has_delta = |column: Column| !self.assignment.values[column].delta.is_zero();
-        let involves_delta = |bound: &&Bound| match self.status[bound.column] {
-            _ if !bound.value.delta.is_zero() => true,
-            Status::Dormant => self.definition(bound.column).iter().any(|term| has_delta(term.0)),
-            _ => has_delta(bound.column),
-        };
-        for bound in self.tightest_bounds().filter(involves_delta) {
-            (&bound.value - &*self.value(bound.column))
-                .times(&bound.side.sign())
-                .shrink_delta(&mut delta);
-        }
-        delta
     }
 }

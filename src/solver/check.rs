@@ -29,6 +29,13 @@ pub(super) type Refuted = (Vec<usize>, Option<Certificate>);
 /// The same by handles.
 type Blamed = (Vec<Handle>, Option<Certificate>);
 
+/// Where the solution of a check is.
+#[derive(Clone)]
+pub(super) enum Solution {
+    InRelaxation,
+    Apart(Model),
+}
+
 impl Solver {
     /// Decides the constraints in force.
     pub fn check(&mut self) -> Outcome {
@@ -38,12 +45,18 @@ impl Solver {
     pub(crate) fn check_within(&mut self, budget: &mut Budget) -> Outcome {
         let outcome = match self.options.engine {
             Engine::Simplex => self.solve(true, budget).map(|refuted| match refuted {
-                None => Outcome::Sat(self.model()),
+                None => Outcome::Sat(self.relaxed_model()),
                 Some(refuted) => Outcome::Unsat(self.core(refuted)),
             }),
             Engine::Propagation => self.check_by_propagation(budget),
         };
-        outcome.unwrap_or_else(Outcome::Unknown)
+        let outcome = outcome.unwrap_or_else(Outcome::Unknown);
+        self.solution = match (&outcome, self.options.engine) {
+            (Outcome::Sat(_), Engine::Simplex) => Some(Solution::InRelaxation),
+            (Outcome::Sat(model), Engine::Propagation) => Some(Solution::Apart(model.clone())),
+            _ => None,
+        };
+        outcome
     }
 
     /// Decides the constraints in force together with some declared ones, for this check only.
@@ -55,20 +68,36 @@ impl Solver {
         }))
     }
 
-    /// Like [`check`](Self::check), but builds no model and no certificate. With the simplex, its
-    /// cost follows what has changed since the last check and the number of disequalities, not the
-    /// size of the problem.
+    /// Like [`check`](Self::check), but builds no certificate, and leaves the [`model`](Self::model)
+    /// to be asked for.
     pub fn verdict(&mut self) -> Verdict {
         if self.options.engine == Engine::Propagation {
             return self.check().verdict();
         }
         let budget = &mut self.limits.start();
         let relaxed = self.relax(budget, |_, _| Ok(()));
-        Verdict::of(
-            relaxed.and_then(|conflict| {
-                Ok(conflict.is_none() && self.solve(false, budget)?.is_none())
-            }),
-        )
+        let is_solved = relaxed
+            .and_then(|conflict| Ok(conflict.is_none() && self.solve(false, budget)?.is_none()));
+        self.solution = (is_solved == Ok(true)).then_some(Solution::InRelaxation);
+        Verdict::of(is_solved)
+    }
+
+    /// The model of the last [`verdict`](Self::verdict) or [`check`](Self::check), if that found one.
+    /// It is the same one until a constraint is put in force, a backtrack or a query; then `None`.
+    ///
+    /// ```
+    /// let mut solver = farkas::Solver::new();
+    /// let (x, y) = (solver.int("x"), solver.int("y"));
+    /// solver.assert((x + y).eq(7))?;
+    /// assert_eq!(solver.verdict(), farkas::Verdict::Sat);
+    /// assert_eq!(solver.model().unwrap().evaluate(&(2 * x + 2 * y)), Some(14.into()));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn model(&self) -> Option<Model> {
+        Some(match self.solution.as_ref()? {
+            Solution::InRelaxation => self.relaxed_model(),
+            Solution::Apart(model) => model.clone(),
+        })
     }
 
     /// Refutes the constraints in force, or leaves a solution in the relaxation.
@@ -77,6 +106,7 @@ impl Solver {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
+        self.solution = None;
         if let Some(refuted) = self.refute_relaxation(certify, budget)? {
             return Ok(Some(refuted));
         }
@@ -124,7 +154,7 @@ impl Solver {
             None => self.search(certify, Method::Guided, None, budget)?,
             refuted => refuted,
         };
-        let Some((indices, proof)) = refuted else { return Ok(Outcome::Sat(self.model())) };
+        let Some((indices, proof)) = refuted else { return Ok(Outcome::Sat(self.relaxed_model())) };
         let handles = indices.into_iter().map(|index| Handle(self.declared.key(index)));
         Ok(Outcome::Unsat((handles.collect(), proof)))
     }
@@ -222,7 +252,7 @@ impl Solver {
 
     fn check_by_propagation(&self, budget: &mut Budget) -> Result<Outcome, Stop> {
         Ok(match propagation::solve(self.constraints_in_force(), budget)? {
-            Ok(values) => Outcome::Sat(Model::new(&self.variables, |var| {
+            Ok(values) => Outcome::Sat(Model::new(&self.variables, move |var| {
                 values.get(&var).cloned().unwrap_or_default()
             })),
             Err(contradiction) => {
@@ -234,9 +264,9 @@ impl Solver {
     }
 
     /// After [`solve`](Self::solve) has found a solution.
-    pub(super) fn model(&self) -> Model {
-        let delta = self.relaxation.concrete_delta();
-        Model::new(&self.variables, |var| self.relaxation.value_of(var).at(&delta))
+    pub(super) fn relaxed_model(&self) -> Model {
+        let point = self.relaxation.point();
+        Model::new(&self.variables, move |var| point.value(var))
     }
 
     /// The core of a certified refutation. Suppositions that have been taken back get no handle.

@@ -9,7 +9,6 @@ mod options;
 mod outcome;
 mod queries;
 mod ranking;
-mod recall;
 mod redundancy;
 mod tighten;
 
@@ -31,6 +30,7 @@ use crate::linear::{Constraint, Show, Sort, Var, Variables};
 use crate::relaxation::{Mark, Placed, Relaxation};
 use crate::stamp::{Key, StampedStack};
 use crate::statistics::Statistics;
+use check::Solution;
 
 /// Names a constraint or formula that was declared or asserted, until its scope goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -88,7 +88,8 @@ pub struct Solver {
     checkpoints: StampedStack<Extent>,
     relaxation: Relaxation,
     schedule: Schedule,
-    recalled: Option<recall::Recalled>,
+    /// Of the last check, while the constraints in force are the same.
+    solution: Option<Solution>,
     options: Options,
     pub(crate) limits: Limits,
     incumbent: Option<Box<Incumbent>>,
@@ -150,6 +151,7 @@ impl Solver {
     /// Puts a declared constraint in force, until a backtrack to an earlier checkpoint.
     pub fn activate(&mut self, handle: Handle) -> Result<(), Error> {
         self.active.push(self.index_of(handle)?);
+        self.solution = None;
         Ok(())
     }
 
@@ -213,7 +215,6 @@ impl Solver {
             .pop_to(extent.declared)
             .for_each(|it| self.relaxation.release(it.placed.column));
         self.vars.drain(extent.vars..).rev().for_each(|var| self.variables.remove(var));
-        self.recalled.iter_mut().for_each(|it| it.vars = it.vars.min(extent.vars));
     }
 
     fn deactivate_from(&mut self, position: usize) {
@@ -222,7 +223,7 @@ impl Solver {
             self.applied.truncate(position);
         }
         self.active.truncate(position);
-        self.recalled.iter_mut().for_each(|it| it.active = it.active.min(position));
+        self.solution = None;
     }
 
     /// Runs a query, and takes back whatever it adds.

@@ -182,12 +182,12 @@ impl Solver {
         if let Some(refuted) = self.solve(true, budget)? {
             return Ok(Optimum::Unsat(self.core(refuted)));
         }
-        let (objective, mut model) = (&(&record.objective * &record.sign), self.model());
+        let (objective, mut model) = (&(&record.objective * &record.sign), self.relaxed_model());
         record.offer(&model, budget)?;
         let relaxed = self.climb(objective, budget);
         let is_solved = self.relaxation.is_solved();
         if is_solved {
-            model = self.model();
+            model = self.relaxed_model();
             record.offer(&model, budget)?;
         }
         // With rational data, a ray of the relaxation can be followed from any solution.
@@ -209,7 +209,7 @@ impl Solver {
                 if attained && !bisect { objective.gt(&target) } else { objective.ge(&target) };
             let answer = self.scoped(|solver| {
                 solver.suppose(better);
-                Ok(solver.solve(!bisect, budget)?.ok_or_else(|| solver.model()))
+                Ok(solver.solve(!bisect, budget)?.ok_or_else(|| solver.relaxed_model()))
             })?;
             match answer {
                 Err(better) => {
@@ -253,7 +253,7 @@ impl Solver {
             cell.into_iter().for_each(|constraint| solver.suppose(constraint));
             assert!(solver.solve(false, budget)?.is_none(), "a model lies in its own cell");
             let best = solver.climb(objective, budget)?.expect("the relaxation is bounded");
-            Ok((best, solver.model()))
+            Ok((best, solver.relaxed_model()))
         })
     }
 

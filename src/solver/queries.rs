@@ -42,7 +42,7 @@ impl Solver {
     ) -> Result<Entailment, Stop> {
         let answer = self.scoped(|solver| {
             solver.suppose(!goal);
-            Ok(solver.solve(true, budget)?.ok_or_else(|| solver.some_model()))
+            Ok(solver.solve(true, budget)?.ok_or_else(|| solver.relaxed_model()))
         })?;
         Ok(answer.map_or_else(Entailment::Fails, |refuted| Entailment::Holds(self.core(refuted))))
     }

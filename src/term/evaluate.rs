@@ -1,5 +1,7 @@
 //! The meaning of terms as written. It shares nothing with simplification, so it can judge models.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
@@ -7,6 +9,7 @@ use super::operator::{Op, Type, Value, apply};
 use super::store::{Node, Term, Terms};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
+use crate::sharing::Source;
 use crate::tables::Memo;
 
 /// What a constant is defined as.
@@ -30,10 +33,12 @@ impl Meaning {
 
 /// What the declared constants and the divisions by zero are in one model. What it does not
 /// mention is zero or false.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Interpretation {
     /// The values of constants, and of every term evaluated so far.
     pub values: HashMap<Term, Value>,
+    /// Where the values of other constants can be looked up.
+    pub constants: Option<Arc<Source<Term, Option<Value>>>>,
     /// By function and dividend.
     pub by_zero: HashMap<(Op, Rational), Rational>,
 }
@@ -48,6 +53,16 @@ impl Interpretation {
         root: Term,
         budget: &mut Budget,
     ) -> Result<Value, Stop> {
+        self.evaluate_by(|it| terms.node(it), |it| meanings.get(it.index()), root, budget)
+    }
+
+    pub(super) fn evaluate_by<'a>(
+        &mut self,
+        node: impl Fn(Term) -> &'a Node,
+        meaning: impl Fn(Term) -> Option<&'a Meaning>,
+        root: Term,
+        budget: &mut Budget,
+    ) -> Result<Value, Stop> {
         if let Some(known) = self.values.get(&root) {
             return Ok(known.clone());
         }
@@ -58,9 +73,9 @@ impl Interpretation {
                 continue;
             }
             let waiting = pending.len();
-            let meaning = meanings.get(term.index());
-            let needed = terms
-                .arguments(term)
+            let (node, meaning) = (node(term), meaning(term));
+            let needed = node
+                .arguments()
                 .iter()
                 .copied()
                 .chain(meaning.into_iter().flat_map(Meaning::terms));
@@ -72,7 +87,13 @@ impl Interpretation {
                 self.values.insert(term, self.value_of(meaning, budget)?);
                 continue;
             }
-            let value = match terms.node(term) {
+            if let (Node::Constant(..), Some(constants)) = (node, &self.constants)
+                && let Some(value) = constants(term)
+            {
+                self.values.insert(term, value);
+                continue;
+            }
+            let value = match node {
                 Node::Truth(truth) => Value::Truth(*truth),
                 Node::Number(number, _) => Value::Number(number.clone()),
                 Node::Constant(_, Type::Bool) | Node::Parameter(_, Type::Bool) => {

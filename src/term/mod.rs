@@ -6,6 +6,7 @@ mod evaluate;
 mod layout;
 mod operator;
 mod print;
+mod snapshot;
 mod store;
 mod walk;
 
@@ -14,4 +15,5 @@ pub(crate) use evaluate::{Interpretation, Meaning};
 pub(crate) use layout::{Layout, Piece};
 pub(crate) use operator::{Op, Type, Value, apply};
 pub(crate) use print::{Printer, number_text};
+pub(crate) use snapshot::Snapshot;
 pub(crate) use store::{Node, Term, Terms};

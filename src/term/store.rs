@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::operator::{Op, Type};
 use crate::number::Rational;
+use crate::sharing::Persistent;
 use crate::tables::Interner;
 
 /// A term. Its arguments are older than itself.
@@ -34,6 +35,13 @@ pub(crate) enum Node {
     Apply(Op, SmallVec<[Term; 4]>),
 }
 
+impl Node {
+    #[inline]
+    pub fn arguments(&self) -> &[Term] {
+        if let Node::Apply(_, arguments) = self { arguments } else { &[] }
+    }
+}
+
 /// How a number was written: its type, and if that is kept the arithmetic that it is the result of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Spelling(Type, pub Option<Term>);
@@ -54,6 +62,9 @@ impl Facts {
 #[derive(Clone, Default)]
 pub(crate) struct Terms {
     nodes: Interner<Node, Facts>,
+    /// A copy of so many nodes, for those who [`share`](Self::share) them.
+    shared: Persistent<Option<Node>>,
+    copied: usize,
     /// An outside checker must find the assertions in a proof to the letter.
     pub keeps_spelling: bool,
 }
@@ -70,6 +81,16 @@ impl Terms {
 
     pub fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);
+        self.copied = self.copied.min(len);
+    }
+
+    /// The nodes as they are now, by term. It costs as much as those that are new since the last call.
+    pub fn share(&mut self) -> Persistent<Option<Node>> {
+        for index in self.copied..self.len() {
+            self.shared.set(index, Some(self.nodes.key(index).clone()));
+        }
+        self.copied = self.len();
+        self.shared.clone()
     }
 
     #[inline]
@@ -93,7 +114,7 @@ impl Terms {
 
     #[inline]
     pub fn arguments(&self, term: Term) -> &[Term] {
-        if let Node::Apply(_, arguments) = self.node(term) { arguments } else { &[] }
+        self.node(term).arguments()
     }
 
     #[inline]

@@ -3,7 +3,18 @@
 use std::path::{Path, PathBuf};
 
 const FLOORS: &[&[&str]] = &[
-    &["budget", "error", "linear", "number", "random", "stamp", "statistics", "tables", "verdict"],
+    &[
+        "budget",
+        "error",
+        "linear",
+        "number",
+        "random",
+        "sharing",
+        "stamp",
+        "statistics",
+        "tables",
+        "verdict",
+    ],
     &["certificate"],
     &["simplex", "propagation"],
     &["relaxation"],

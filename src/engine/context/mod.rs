@@ -16,7 +16,7 @@ use crate::integer::Backoff;
 use crate::preprocess::{Circuit, CircuitExtent, Encoder, Lowering, LoweringExtent, Wire};
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
-use crate::term::{Interpretation, Term, Terms, Value};
+use crate::term::{Interpretation, Snapshot, Term, Terms, Value};
 use crate::theory::Lit;
 use crate::verdict::Verdict;
 use program::Winner;
@@ -124,6 +124,7 @@ impl Context {
 
     /// Closes the innermost scope. The terms that it created may be dropped afterwards.
     pub fn pop(&mut self) {
+        self.evidence = Evidence::None;
         let start = self.scopes.pop().expect("a scope is open");
         self.assertions.truncate(start);
         let was_reached = self.reached.len() > self.scopes.len();
@@ -137,7 +138,6 @@ impl Context {
             self.selectors
                 .truncate(self.selectors.partition_point(|(position, _)| *position < start));
         }
-        self.evidence = Evidence::None;
     }
 
     /// Drops the newest terms, which no assertion and no check has used.
@@ -299,11 +299,16 @@ impl Context {
 
     /// The value of a term. There must be a model.
     pub fn evaluate(&mut self, term: Term, budget: &mut Budget) -> Result<Value, Stop> {
-        if matches!(self.evidence, Evidence::Sat) {
-            self.evidence = Evidence::Model(self.interpretation());
-        }
+        self.read_back();
         let Evidence::Model(model) = &mut self.evidence else { unreachable!("there is no model") };
         model.evaluate(&self.terms, &self.lowering.meanings, term, budget)
+    }
+
+    /// The model with the terms as they are now, if there is one.
+    pub fn snapshot(&mut self) -> Option<Snapshot> {
+        self.read_back();
+        let Evidence::Model(model) = &self.evidence else { return None };
+        Some(Snapshot::new(model.clone(), &mut self.terms, &mut self.lowering.meanings))
     }
 
     pub fn core(&self) -> Option<&Core> {
@@ -320,11 +325,14 @@ impl Context {
         Some(assertions.chain(core.assumptions.iter().map(|&it| assumptions[it])).collect())
     }
 
-    fn interpretation(&self) -> Interpretation {
-        let value = self.encoder.valuation();
-        let mut model = self.lowering.interpret(|input| self.encoder.truth(input), &value);
-        self.encoder.interpret_divisions(&self.circuit, value, &mut model);
-        model
+    /// Takes the model out of the solvers, if it is still there.
+    fn read_back(&mut self) {
+        if matches!(self.evidence, Evidence::Sat) {
+            let numbers = self.encoder.numbers();
+            let by_zero = self.encoder.divisions_by_zero(&self.circuit, &numbers);
+            let model = self.lowering.interpret(self.encoder.truths(), numbers);
+            self.evidence = Evidence::Model(Interpretation { by_zero, ..model });
+        }
     }
 }
 

@@ -183,6 +183,11 @@ impl Cdcl {
         self.order.reset();
     }
 
+    /// The literals that are true, beginning with the [`facts`](Self::facts).
+    pub(crate) fn assigned(&self) -> &[Lit] {
+        self.trail.lits()
+    }
+
     /// The literals that are true at the root.
     pub(crate) fn facts(&self) -> &[Lit] {
         let lits = self.trail.lits();

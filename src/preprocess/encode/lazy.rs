@@ -8,7 +8,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Definition, Gate, Wire};
-use crate::term::{Interpretation, Op};
+use crate::term::Op;
 use crate::theory::Lit;
 
 #[derive(Clone, Copy)]
@@ -115,12 +115,13 @@ impl<T: Target> Encoder<T> {
             .filter_map(|lazy| if let Lazy::ByZero(var) = *lazy { Some(var) } else { None })
     }
 
-    fn clashes(&self, circuit: &Circuit, budget: &mut Budget) -> Result<Vec<Clash>, Stop> {
+    fn clashes(&mut self, circuit: &Circuit, budget: &mut Budget) -> Result<Vec<Clash>, Stop> {
         let mut clashes = Vec::new();
         if self.lazy.is_empty() {
             return Ok(clashes);
         }
-        let value = self.valuation();
+        let number = self.numbers();
+        let value = |expr: &Expr| expr.evaluate(&number);
         for (guard, distinct) in self.distincts() {
             let mut latest = HashMap::new();
             for operand in operands(circuit, distinct) {
@@ -141,16 +142,16 @@ impl<T: Target> Encoder<T> {
         Ok(clashes)
     }
 
-    /// Enters the values of the divisions by zero.
-    pub fn interpret_divisions(
+    /// The values of the divisions by zero, by function and dividend.
+    pub fn divisions_by_zero(
         &self,
         circuit: &Circuit,
-        value: impl Fn(&Expr) -> Rational,
-        into: &mut Interpretation,
-    ) {
-        for division in self.divisions() {
+        number: impl Fn(Var) -> Rational,
+    ) -> HashMap<(Op, Rational), Rational> {
+        let entry = |division| {
             let (op, dividend) = parts(circuit, division);
-            into.by_zero.insert((op, value(dividend)), value(&division.into()));
-        }
+            ((op, dividend.evaluate(&number)), number(division))
+        };
+        self.divisions().map(entry).collect()
     }
 }

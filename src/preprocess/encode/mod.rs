@@ -15,6 +15,7 @@ use super::circuit::{Circuit, Wire};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
+use crate::sharing::Shareable;
 use crate::tables::Memo;
 use crate::theory::Lit;
 
@@ -160,21 +161,21 @@ impl<T: Target> Encoder<T> {
         expr.substitute(|var| self.images.get(var.index()))
     }
 
-    /// After a satisfiable check: the value of an input.
-    pub fn truth(&self, input: Wire) -> bool {
-        self.literals.get(input.gate()).is_some_and(|&lit| self.target.is_true(lit))
+    /// After a satisfiable check: the values of the inputs.
+    pub fn truths(&mut self) -> impl Fn(Wire) -> bool + Shareable + use<T> {
+        let (literals, is_true) = (self.literals.share(), self.target.assignment());
+        move |input: Wire| literals.find(input.gate()).is_some_and(|&lit| is_true(lit))
     }
 
-    /// After a satisfiable check: the values of expressions of the circuit. A variable that nothing
-    /// constrains is zero.
-    pub fn valuation(&self) -> impl Fn(&Expr) -> Rational {
-        let theory = self.target.valuation();
-        let image = move |var: Var| {
-            self.images.get(var.index()).map_or(Rational::ZERO, |image| image.evaluate(&theory))
+    /// After a satisfiable check: the values of the circuit's variables. One that nothing constrains is
+    /// zero.
+    pub fn numbers(&mut self) -> impl Fn(Var) -> Rational + Shareable + use<T> {
+        let (solutions, images) = (self.solutions.share(), self.images.share());
+        let model = self.target.model();
+        let image = move |var: Var| match images.find(var.index()) {
+            Some(image) => model.evaluate(image).expect("its variables are the theory's"),
+            None => Rational::ZERO,
         };
-        let value = move |var: Var| {
-            self.solutions.get(var.index()).map_or_else(|| image(var), |it| it.evaluate(&image))
-        };
-        move |expr: &Expr| expr.evaluate(&value)
+        move |var| solutions.find(var.index()).map_or_else(|| image(var), |it| it.evaluate(&image))
     }
 }

@@ -1,8 +1,8 @@
 //! What the clause form is written to.
 
 use crate::budget::{Budget, Stop};
-use crate::linear::{Constraint, Expr, Sort, Var};
-use crate::number::Rational;
+use crate::linear::{Constraint, Expr, Model, Sort, Var};
+use crate::sharing::Source;
 use crate::theory::{BoolVar, Lit};
 
 /// A SAT solver together with its arithmetic.
@@ -36,8 +36,11 @@ pub(crate) trait Target {
     /// After a satisfiable check: whether the literal has been made true.
     fn is_true(&self, lit: Lit) -> bool;
 
+    /// The same as a function that stays right whatever happens next.
+    fn assignment(&mut self) -> Box<Source<Lit, bool>>;
+
     /// After a satisfiable check: the values of the theory's variables.
-    fn valuation(&self) -> impl Fn(Var) -> Rational;
+    fn model(&self) -> Model;
 
     /// After a satisfiable check: moves the model so that the `terms` differ, where there is room.
     fn separate(&mut self, terms: Vec<Expr>, budget: &mut Budget) -> Result<(), Stop>;

@@ -243,21 +243,15 @@ impl Arithmetic {
     /// A model of the asserted bounds and literals of registered atoms, from a final check that found
     /// them [`Consistent`](Finding::Consistent) until one is asserted or taken back.
     pub fn model(&self) -> Option<Model> {
-        Some(Model::new(&self.variables, self.values()?))
+        let (chosen, mut point) = (self.solution.as_ref()?, self.relaxation.point());
+        chosen.iter().for_each(|(var, value)| point.set(*var, value.clone().into()));
+        Some(Model::new(&self.variables, move |var| point.value(var)))
     }
 
-    /// The values of [`model`](Self::model), for a host that needs few of them. The function
-    /// gives `None` for a variable that is not the theory's.
+    /// The values of [`model`](Self::model) as a function, which gives `None` for a variable that is
+    /// not the theory's.
     pub fn valuation(&self) -> Option<impl Fn(Var) -> Option<Rational>> {
-        let value = self.values()?;
-        Some(move |var| self.variables.owns(var).then(|| value(var)))
-    }
-
-    fn values(&self) -> Option<impl Fn(Var) -> Rational> {
-        self.solution.as_ref()?;
-        let mut delta = self.relaxation.concrete_delta();
-        self.keep_shared_terms_apart(&mut delta);
-        Some(move |var| self.value(var).at(&delta))
+        self.model().map(|model| move |var| model.number(var))
     }
 
     /// Makes a solution of the host's literals the model, and moves the simplex there unless a split

@@ -1,12 +1,12 @@
 //! Terms shared with another theory, after de Moura and Bjørner, *Model-based Theory Combination*.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Arithmetic;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Expr, Normal, Relation, Var};
-use crate::number::{DeltaRational, Rational};
+use crate::number::DeltaRational;
 use crate::simplex::Column;
 use crate::stamp::{Stamp, Stamps};
 use crate::theory::BoolVar;
@@ -76,14 +76,10 @@ impl Arithmetic {
             (*firsts.entry(self.evaluate(expr)).or_insert(term), term)
         };
         let pairs = self.shared.terms.iter().map(pair).filter(|(first, term)| first != term);
-        Ok(Some(pairs.collect()))
-    }
-
-    /// Lowers `delta` until shared terms that differ infinitesimally still differ.
-    pub(super) fn keep_shared_terms_apart(&self, delta: &mut Rational) {
-        let values: BTreeSet<_> =
-            self.shared.terms.values().map(|(expr, _)| self.evaluate(expr)).collect();
-        values.iter().zip(values.iter().skip(1)).for_each(|(a, b)| (b - a).keep_sign(delta));
+        let pairs = pairs.collect();
+        // Terms that differ infinitesimally must differ in the model too.
+        self.relaxation.keep_signs(firsts.keys().zip(firsts.keys().skip(1)).map(|(a, b)| b - a));
+        Ok(Some(pairs))
     }
 
     pub(super) fn evaluate(&self, expr: &Expr) -> DeltaRational {

@@ -100,8 +100,7 @@ impl Arithmetic {
             self.relaxation.give_back(lease);
             return Ok(self.split(&[first, !first], host, budget));
         }
-        let Some(Disequality { column, value, reason }) =
-            self.relaxation.violated_disequalities().next().cloned()
+        let Some(Disequality { column, value, reason }) = self.relaxation.violated_disequality()
         else {
             self.solution = Some(BTreeMap::new());
             return Ok(Finding::Consistent);
