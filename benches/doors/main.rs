@@ -25,7 +25,7 @@ use farkas::smtlib::Runner;
 use farkas::{Limits, Solver};
 
 /// The time after which a door is given up.
-const PATIENCE: Duration = Duration::from_secs(10);
+const PATIENCE: Duration = Duration::from_secs(3);
 /// A run is repeated until so much time has gone, and the shortest counts.
 const SAMPLING: Duration = Duration::from_millis(300);
 

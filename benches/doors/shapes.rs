@@ -27,7 +27,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "temporal network", size: 1_000, write: temporal_network },
     Shape { name: "paths", size: 10_000, write: paths },
     Shape { name: "sliding window", size: 1_000, write: sliding_window },
-    Shape { name: "entailments", size: 10, write: entailments },
+    Shape { name: "entailments", size: 1000, write: entailments },
     Shape { name: "idle variables", size: 2_000, write: |calls, size| idle(calls, size, size) },
 ];
 

@@ -150,8 +150,9 @@ impl Simplex {
         self.assignment.moved.pop()
     }
 
-    /// Those that [`pop_moved`](Self::pop_moved) has yet to give.
+    /// Those that [`pop_moved`](Self::pop_moved) has yet to give. The values must be committed.
     pub fn moved(&self) -> impl Iterator<Item = Column> {
+        debug_assert!(self.assignment.saved.iter().all(|it| self.is_slack(it.0)));
         self.assignment.moved.as_slice().iter().copied()
     }
 

@@ -51,6 +51,13 @@ pub(crate) struct Reason(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct BoundId(u32);
 
+impl BoundId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Bound {
     pub column: Column,
@@ -58,7 +65,7 @@ pub(crate) struct Bound {
     pub value: DeltaRational,
     pub reason: Reason,
     /// The bound that this one tightened.
-    previous: Option<BoundId>,
+    pub(super) previous: Option<BoundId>,
     /// Tells it from those that have had its position on the trail.
     serial: u64,
 }
@@ -83,11 +90,11 @@ impl Bounds {
 
     #[inline]
     pub fn get(&self, column: Column, side: Side) -> Option<&Bound> {
-        self.id(column, side).map(|id| &self.trail[id.0 as usize])
+        self.id(column, side).map(|id| &self.trail[id.index()])
     }
 
     pub fn serial(&self, id: BoundId) -> Option<u64> {
-        self.trail.get(id.0 as usize).map(|bound| bound.serial)
+        self.trail.get(id.index()).map(|bound| bound.serial)
     }
 
     /// Takes the trail back to `length`, and gives the bounds above it, newest first.
@@ -157,11 +164,12 @@ impl Simplex {
     pub fn backtrack(&mut self, length: usize) {
         self.bounds.pop_to(length).for_each(drop);
         self.assignment.forget_bounds_from(length);
+        self.chains.seen = self.chains.seen.min(length);
     }
 
     #[inline]
     pub fn bound(&self, id: BoundId) -> &Bound {
-        &self.bounds.trail[id.0 as usize]
+        &self.bounds.trail[id.index()]
     }
 
     #[inline]

@@ -46,9 +46,9 @@ pub(super) struct DerivedBounds {
 }
 
 impl Simplex {
-    /// Those that still hold and whose first column this is, newest first.
+    /// Those that still hold and whose first column this is, oldest first.
     pub(super) fn derived_bounds(&self, column: Column) -> impl Iterator<Item = &Derived> {
-        let led = self.derived.led_by.get(&column).into_iter().flatten().rev();
+        let led = self.derived.led_by.get(&column).into_iter().flatten();
         led.filter(|it| self.bounds.serial(it.proof.newest) == Some(it.serial))
     }
 

@@ -14,10 +14,7 @@ use super::{Column, Side, Simplex};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
-/// How many bounds one conflict derives, on the first combinations that it passes. More are met
-/// again by questions that differ more.
-const DERIVED_AT_ONCE: usize = 3;
-/// The most terms of such a combination.
+/// The most terms of a derived bound.
 const MOST_DERIVED_TERMS: usize = 64;
 
 /// Moves of nonbasic columns that bring a row to its bound.
@@ -78,7 +75,7 @@ impl Simplex {
         let mut rest = Unfolding::of(tableau, basic, &-side.sign(), budget)?;
         let (mut stages, mut stage, mut moves) = (Vec::new(), Stage::default(), SmallVec::new());
         stage.sum.bounds.push((violated, Rational::ONE));
-        let mut is_exact = true;
+        let (mut is_exact, mut opened, mut next_stage) = (true, 0, 1);
         while let Some((column, factor)) = rest.0.next() {
             budget.spend_ahead(factor.long_cost() + deficit.long_cost())?;
             if !tableau.has_row(column) {
@@ -98,7 +95,9 @@ impl Simplex {
                 moves.extend((is_exact && !step.is_zero()).then_some((column, step)));
                 continue;
             }
-            let may_derive = stages.len() < DERIVED_AT_ONCE;
+            // Ever rarer stages cost little, and some lie below what later pivots rearrange.
+            opened += 1;
+            let may_derive = opened >= next_stage;
             let may_cut = takes_shortcuts && self.derived_bounds(column).next().is_some();
             if rest.0.len() >= MOST_DERIVED_TERMS || !(may_derive || may_cut) {
                 rest.open(tableau, column, &factor, budget)?;
@@ -112,6 +111,7 @@ impl Simplex {
             if may_derive && !is_known && terms.iter().all(|it| !self.is_slack(it.0)) {
                 let next = Stage { terms, deficit: deficit.clone(), sum: Sum::default() };
                 stages.push(std::mem::replace(&mut stage, next));
+                next_stage = 2 * opened;
             }
             let Some((derived, weight, _)) = shortcut else {
                 rest.open(tableau, column, &factor, budget)?;
@@ -121,7 +121,8 @@ impl Simplex {
             if deficit <= DeltaRational::ZERO {
                 return Ok(End::Inconclusive);
             }
-            derived.terms[1..].iter().for_each(|it| rest.add(tableau, it.0, -(&it.1 * &weight)));
+            rest.add(tableau, column, factor);
+            derived.terms.iter().for_each(|it| rest.add(tableau, it.0, -(&it.1 * &weight)));
             stage.sum.parts.push((derived.proof.clone(), weight));
             is_exact = false;
         }
@@ -129,22 +130,22 @@ impl Simplex {
         Ok(End::Conflict(stages, deficit))
     }
 
-    /// The derived bound on some of these `terms` that cancels most of them and the first, with its
-    /// weight and their number.
+    /// A derived bound with the first of these `terms`, with the greatest weight at which it turns none
+    /// of them round, and how many that cancels. It is the one that cancels most.
     fn shortcut(&self, terms: &Terms) -> Option<(&Derived, Rational, usize)> {
-        let (first, factor) = &terms[0];
-        let mut best: Option<(&Derived, Rational, usize)> = None;
-        for derived in self.derived_bounds(*first) {
-            let weight = factor / &derived.terms[0].1;
-            let cancels = |(column, factor): &(Column, Rational)| {
-                Some(usize::from(terms.iter().find(|it| it.0 == *column)?.1 == factor * &weight))
+        let fit = |derived: &'_ Derived| {
+            let ratio = |(column, factor): &(Column, Rational)| {
+                Some(&terms.iter().find(|it| it.0 == *column)?.1 / factor)
             };
-            let count: Option<usize> = derived.terms.iter().map(cancels).sum();
-            if weight.is_positive() && count > best.as_ref().map(|it| it.2) {
-                best = count.map(|count| (derived, weight, count));
-            }
-        }
-        best
+            let ratios: SmallVec<[Rational; 4]> =
+                derived.terms.iter().map(ratio).collect::<Option<_>>()?;
+            let weight = ratios.iter().min().filter(|it| it.is_positive())?;
+            Some((weight.clone(), ratios.iter().filter(|&it| it == weight).count()))
+        };
+        let fits = self
+            .derived_bounds(terms[0].0)
+            .filter_map(|it| fit(it).map(|(weight, count)| (it, weight, count)));
+        fits.max_by_key(|it| it.2)
     }
 
     /// Records the conflict, and derives a bound at each stage but the first: its terms can rise by

@@ -18,6 +18,7 @@
 
 mod assignment;
 mod bounds;
+mod chains;
 mod conflict;
 mod derived;
 mod descent;
@@ -50,6 +51,7 @@ use crate::budget::{Budget, LONG_BITS, Stop};
 use crate::number::{DeltaRational, Rational};
 use assignment::Assignment;
 use bounds::Bounds;
+use chains::Chains;
 use conflict::Sum;
 use derived::DerivedBounds;
 use gearbox::Gearbox;
@@ -171,11 +173,14 @@ struct Definition {
 pub(crate) struct Simplex {
     definitions: PerColumn<Definition>,
     status: PerColumn<Status>,
+    chains: Chains,
     tableau: Tableau,
     bounds: Bounds,
     assignment: Assignment,
     gearbox: Gearbox,
     memory: Memory,
+    /// The basic columns that this check has repaired without a pivot, since its last one.
+    spared: ColumnSet,
     conflict: Sum,
     derived: DerivedBounds,
     recycled: Vec<Column>,
@@ -209,6 +214,7 @@ impl Simplex {
         });
         self.definitions.cover(column);
         self.status.cover(column);
+        self.chains.cover(column);
         self.tableau.cover(column);
         self.bounds.cover(column);
         self.assignment.reset(column);
@@ -232,6 +238,7 @@ impl Simplex {
         self.status[column] = Status::Nonbasic;
         self.definitions[column].is_slack = false;
         self.memory.forget(column);
+        self.chains.forget(column);
         self.gearbox.size -= 1 + self.definition(column).len() as u64;
         while let Some((used, _)) = self.definitions[column].terms.pop() {
             let users = &mut self.definitions[used].users;
@@ -325,12 +332,7 @@ impl Simplex {
     ) -> Result<usize, Stop> {
         self.assignment.revive(slack, value);
         self.status[slack] = Status::Basic;
-        let is_link = self.is_link(slack);
-        let work = self.tableau.add_row(slack, &self.definitions[slack].terms, is_link, budget);
-        let work = work.inspect_err(|_| self.empty_tableau())?;
-        if !is_link {
-            self.flatten(slack, budget)?;
-        }
-        Ok(work)
+        let work = self.tableau.add_row(slack, &self.definitions[slack].terms, budget);
+        work.inspect_err(|_| self.empty_tableau())
     }
 }

@@ -15,11 +15,6 @@ use super::{Column, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
-/// The longest row that is copied into the row that defines a new column. More keep short chains flat,
-/// where pivots are cheaper; fewer spend less on the start of a long one.
-const LONGEST_COPIED: usize = 32;
-/// The depth of nesting from which a row is part of a chain, and is not flattened when it wakes.
-const CHAIN_DEPTH: u32 = 8;
 /// How many levers of a nested row are offered.
 const NEAREST_LEVERS: usize = 32;
 
@@ -81,6 +76,10 @@ impl Unfolding {
 }
 
 impl Tableau {
+    fn has_row_above(&self, column: Column, rank: u64) -> bool {
+        self.has_row(column) && self.rank(column) > rank
+    }
+
     /// Tells `visit` of each basic column that the `moves` of nonbasic ones move, by a step times a
     /// rate, at most once for each move. Returns the work done.
     #[inline]
@@ -97,7 +96,7 @@ impl Tableau {
                 if budget.has_met_long_numbers() {
                     budget.spend_ahead(row.cost_of_rate(entry, step))?;
                 }
-                if row.is_flat() && self.height(basic) == 0 {
+                if !self.is_nested {
                     visit(basic, step, &row.rate(entry), budget)?;
                 } else {
                     pending.add(!self.rank(basic), basic, step.times(&row.rate(entry)));
@@ -123,8 +122,8 @@ impl Simplex {
     pub fn row(&self, column: Column, budget: &mut Budget) -> Result<Option<Cow<'_, Row>>, Stop> {
         let row = self.tableau.row(column);
         Ok(match self.status[column] {
-            Status::Basic if row.is_flat() => Some(Cow::Borrowed(row)),
-            Status::Basic => Some(Cow::Owned(self.unfolded(column, |_, _| false, budget)?)),
+            Status::Basic if !self.tableau.is_nested => Some(Cow::Borrowed(row)),
+            Status::Basic => Some(Cow::Owned(self.unfolded(column, 0, budget)?)),
             _ => None,
         })
     }
@@ -139,7 +138,7 @@ impl Simplex {
         let (row, value) = (self.tableau.row(column), &self.assignment.values[column]);
         if self.status[column] == Status::Nonbasic {
             return Ok(vec![(column, Rational::ONE)]);
-        } else if row.is_flat() {
+        } else if !self.tableau.is_nested {
             let lever = |entry| {
                 budget.spend_ahead(row.cost_of_rate(entry, value))?;
                 Ok((entry.column, row.rate(entry)))
@@ -152,66 +151,44 @@ impl Simplex {
         levers.take(NEAREST_LEVERS).collect()
     }
 
-    /// Unfolds the row of `basic` until no column of it depends on `column`, but for itself.
+    /// Unfolds the row of `basic` so far that no other column in it depends on `column`.
+    #[inline]
     pub(super) fn expose(
         &mut self,
         basic: Column,
         column: Column,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        let rank = self.tableau.rank(column);
-        let may_depend = |it: Column| self.tableau.has_row(it) && self.tableau.rank(it) > rank;
-        let row = self.tableau.row(basic);
-        if !row.is_flat() && row.entries.iter().any(|entry| may_depend(entry.column)) {
-            let row = self.unfolded(basic, |tableau, it| tableau.rank(it) <= rank, budget)?;
-            self.tableau.replace_row(basic, row);
-        }
-        Ok(())
+        self.unfold(basic, self.tableau.rank(column), budget)
     }
 
+    /// Unfolds the row of `basic` until it has no basic column.
+    #[inline]
     pub(super) fn flatten(&mut self, basic: Column, budget: &mut Budget) -> Result<(), Stop> {
-        if !self.tableau.row(basic).is_flat() {
-            let row = self.unfolded(basic, |_, _| false, budget)?;
+        self.unfold(basic, 0, budget)
+    }
+
+    #[inline]
+    fn unfold(&mut self, basic: Column, rank: u64, budget: &mut Budget) -> Result<(), Stop> {
+        let (tableau, mut entries) = (&self.tableau, self.tableau.row(basic).entries.iter());
+        if tableau.is_nested && entries.any(|it| tableau.has_row_above(it.column, rank)) {
+            let row = self.unfolded(basic, rank, budget)?;
             self.tableau.replace_row(basic, row);
         }
         Ok(())
     }
 
-    /// The row of `basic` without the basic columns that it does not `keep`.
-    fn unfolded(
-        &self,
-        basic: Column,
-        keep: impl Fn(&Tableau, Column) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Row, Stop> {
+    /// The row of `basic` without the basic columns above a `rank`.
+    fn unfolded(&self, basic: Column, rank: u64, budget: &mut Budget) -> Result<Row, Stop> {
         let (tableau, mut terms) = (&self.tableau, Vec::new());
         let mut unfolding = Unfolding::of(tableau, basic, &Rational::ONE, budget)?;
         while let Some((column, factor)) = unfolding.0.next() {
-            if tableau.has_row(column) && !keep(tableau, column) {
+            if tableau.has_row_above(column, rank) {
                 unfolding.open(tableau, column, &factor, budget)?;
             } else {
                 terms.push((column, factor));
             }
         }
         Row::of(&terms, budget)
-    }
-
-    /// Whether the row of a slack that wakes is left as its definition has it: if that continues a
-    /// chain, or may begin one by defining a column that no row has yet in terms of a long row.
-    pub(super) fn is_link(&self, slack: Column) -> bool {
-        let (mut depth, mut is_long, mut has_new) = (0, false, false);
-        for &(column, _) in self.definition(slack) {
-            let row = self.tableau.row(column);
-            depth = depth.max(row.depth);
-            is_long |= row.entries.len() > LONGEST_COPIED;
-            has_new |= self.tableau.is_unused(column);
-        }
-        depth >= CHAIN_DEPTH || (has_new && (is_long || depth > 0))
-    }
-
-    /// Whether a pivot on a nonbasic column changes a long flat row, and so is no part of a chain.
-    pub(super) fn is_among_long_rows(&self, column: Column) -> bool {
-        let is_long = |row: &Row| row.is_flat() && row.entries.len() > LONGEST_COPIED;
-        self.tableau.dependents(column).any(|(_, row, _)| is_long(row))
     }
 }

@@ -55,6 +55,8 @@ impl Simplex {
                 self.commit();
                 return Ok(Some(None));
             };
+            // No stop may come between the move and its commit.
+            self.expose(leaving, entering, budget)?;
             stalls = if distance.is_zero() { stalls + 1 } else { 0 };
             work += 2 * self.shift(&[(entering, distance.times(&toward.sign()))], budget)?;
             if leaving != entering {

@@ -43,12 +43,12 @@ impl Simplex {
     /// First gear; `None` if the `meter` runs out.
     #[inline]
     fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
-        while let Some(bound) = self.trail().get(self.assignment.applied) {
-            let work = self.apply(bound.column, budget)?;
-            self.assignment.applied += 1;
-            budget.spend(work)?;
+        if !self.gearbox.is_in_second {
+            self.follow_chains(budget)?;
         }
+        self.apply_new_bounds(budget)?;
         let start = self.pivots;
+        self.spared.clear();
         loop {
             let rule = Rule::after(self.pivots - start, self.columns);
             let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
@@ -65,8 +65,14 @@ impl Simplex {
             if meter.has_run_out(&mut self.gearbox, budget) {
                 return Ok(None);
             }
-            let work = self.shift(&moves, budget)? + self.pivot(leaving, entering, budget)?;
-            self.assignment.suspects.insert(entering);
+            let mut work = self.shift(&moves, budget)?;
+            if self.may_stay_basic(leaving, side) {
+                self.spared.insert(leaving);
+            } else {
+                work += self.pivot(leaving, entering, budget)?;
+                self.assignment.suspects.insert(entering);
+                self.spared.clear();
+            }
             budget.spend(work)?;
         }
     }
@@ -80,11 +86,9 @@ impl Simplex {
         rule: Rule,
         budget: &mut Budget,
     ) -> Result<Option<Repair>, Stop> {
-        if !self.tableau.row(basic).is_flat() && !matches!(rule, Rule::Bland) {
+        if self.tableau.is_nested && !matches!(rule, Rule::Bland) {
             let repair = self.descend(basic, side, budget)?;
-            if repair.as_ref().is_none_or(|it| !self.is_among_long_rows(it.entering)) {
-                return Ok(repair);
-            }
+            return Ok(repair.inspect(|it| self.note_repair(it.entering)));
         }
         self.flatten(basic, budget)?;
         let Some(entry) = self.select_entering(basic, side, rule) else {
@@ -98,17 +102,36 @@ impl Simplex {
         Ok(Some(Repair { moves: smallvec![(entry.column, step)], entering: entry.column }))
     }
 
-    /// Takes account of a new bound on `column`; returns the work done.
-    fn apply(&mut self, column: Column, budget: &mut Budget) -> Result<usize, Stop> {
-        if self.status[column] != Status::Nonbasic {
-            self.assignment.suspects.insert(column);
-            return Ok(1);
+    /// Whether a nested row that has been brought to a new bound can do without its pivot. The bound may
+    /// be a mere question, which should leave the chain as it is; if it fails again, it gets the pivot.
+    fn may_stay_basic(&self, basic: Column, side: Side) -> bool {
+        self.tableau.is_nested
+            && self.bounds.id(basic, side).is_some_and(|id| id.index() >= self.assignment.committed)
+            && !self.spared.contains(basic)
+    }
+
+    /// Moves the nonbasic columns into their new bounds, and suspects the others that have one.
+    #[inline]
+    fn apply_new_bounds(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        let (mut moves, mut shifted) = (SmallVec::<[_; 4]>::new(), self.assignment.applied);
+        while let Some(bound @ &Bound { column, side, .. }) = self.trail().get(self.assignment.applied) {
+            let value = &self.assignment.values[column];
+            if self.status[column] != Status::Nonbasic {
+                self.assignment.suspects.insert(column);
+            } else if bound.previous.is_none_or(|id| id.index() < shifted) {
+                let limit = self.limit(column, side).filter(|it| side.excludes(*it, value));
+                moves.extend(limit.map(|limit| (column, limit - value)));
+            }
+            self.assignment.applied += 1;
+            // Moves in a chain reach the same rows, which are visited once for all of them.
+            if !self.tableau.is_nested || self.assignment.applied == self.trail().len() {
+                let work = if moves.is_empty() { 1 } else { self.shift(&moves, budget)? };
+                moves.clear();
+                shifted = self.assignment.applied;
+                budget.spend(work)?;
+            }
         }
-        let value = &self.assignment.values[column];
-        match self.bounds.violated(column, value).and_then(|side| self.limit(column, side)) {
-            Some(limit) => self.shift(&[(column, limit - value)], budget),
-            None => Ok(1),
-        }
+        Ok(())
     }
 
     /// A basic column that violates a bound, and the side. Dormant slacks whose terms have moved

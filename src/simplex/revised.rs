@@ -232,6 +232,7 @@ impl Simplex {
     /// Returns to the committed values, and to the basis of the slacks.
     pub(super) fn empty_tableau(&mut self) {
         self.assignment.restore();
+        self.chains.seen = 0;
         for column in self.all_columns() {
             if self.status[column] == Status::Basic {
                 self.tableau.release_row(column);

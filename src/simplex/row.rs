@@ -29,13 +29,11 @@ impl Entry {
 pub(crate) struct Row {
     pub denominator: Int,
     pub entries: Vec<Entry>,
-    /// Zero only if no column in it is basic; otherwise about how many rows deep it is nested.
-    pub(super) depth: u32,
 }
 
 impl Default for Row {
     fn default() -> Row {
-        Row { denominator: Int::ONE, entries: Vec::new(), depth: 0 }
+        Row { denominator: Int::ONE, entries: Vec::new() }
     }
 }
 
@@ -48,12 +46,7 @@ impl Row {
             let coefficient = factor.numer() * denominator.div_exact(&factor.denom());
             Entry { column: *column, occurrence: 0, coefficient }
         };
-        Ok(Row { entries: terms.iter().map(entry).collect(), denominator, depth: 0 })
-    }
-
-    #[inline]
-    pub(super) fn is_flat(&self) -> bool {
-        self.depth == 0
+        Ok(Row { entries: terms.iter().map(entry).collect(), denominator })
     }
 
     /// How much the basic column moves when the column of `entry` moves by one.

@@ -11,6 +11,15 @@ pub(super) trait Amount {
     fn is_nothing(&self) -> bool;
 }
 
+/// For a sweep that only visits.
+impl Amount for () {
+    fn absorb(&mut self, (): &()) {}
+
+    fn is_nothing(&self) -> bool {
+        false
+    }
+}
+
 impl Amount for Rational {
     fn absorb(&mut self, other: &Rational) {
         *self += other;

@@ -1,10 +1,8 @@
 //! The sparse matrix: rows by basic column, cross-linked with the occurrences of each nonbasic one.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::occurrences::{Occurrence, Occurrences};
 use super::row::{Entry, Row};
+use super::sweep::Sweep;
 use super::{Column, PerColumn};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
@@ -16,7 +14,9 @@ use crate::number::{Int, Rational};
 pub(super) struct Tableau {
     rows: PerColumn<Row>,
     occurrences: PerColumn<Occurrences>,
-    /// Of the columns that have a row or occur in one; no two are equal.
+    /// Whether basic columns may occur in rows. It changes only while there are none.
+    pub is_nested: bool,
+    /// If so, of the columns that have a row or occur in one; no two are equal.
     ranks: PerColumn<u64>,
     highest_rank: u64,
     /// Where each column was last seen in a row; valid only if the entry there agrees.
@@ -24,8 +24,6 @@ pub(super) struct Tableau {
     /// Scratch space for [`Row::combine`].
     positions: Vec<u32>,
     sums: Vec<i128>,
-    /// Scratch space for a pivot: basic columns that may rank below one in their row, lowest first.
-    sunken: BinaryHeap<Reverse<(u64, Column)>>,
 }
 
 impl Tableau {
@@ -58,16 +56,24 @@ impl Tableau {
         self.ranks[column]
     }
 
-    /// Gives a column the highest rank. The rows that it occurs in must follow.
-    #[inline]
     fn raise(&mut self, column: Column) {
         self.highest_rank += 1;
         self.ranks[column] = self.highest_rank;
-        if self.height(column) > 0 {
+    }
+
+    /// Gives the highest ranks to a column and to all that depend on it, which keep their order.
+    /// Returns the work done.
+    fn raise_with_dependents(&mut self, column: Column) -> usize {
+        let (mut sunken, mut next, mut work) = (Sweep::default(), Some((column, ())), 0);
+        while let Some((column, ())) = next {
+            self.raise(column);
             self.compact(column);
-            let rows = self.occurrences[column].iter();
-            self.sunken.extend(rows.map(|it| Reverse((self.ranks[it.row], it.row))));
+            self.dependents(column)
+                .for_each(|(basic, ..)| sunken.add(!self.rank(basic), basic, ()));
+            work += 4 + 4 * self.height(column);
+            next = sunken.next();
         }
+        work
     }
 
     /// In how many rows a column occurs.
@@ -100,44 +106,38 @@ impl Tableau {
         })
     }
 
-    /// A row in which a nonbasic column stays when it is unfolded: the shortest flat one, or else the
-    /// lowest.
+    /// A row in which a nonbasic column stays when it is unfolded: the lowest, or if all are flat the
+    /// shortest.
     pub fn row_for(&self, column: Column) -> Option<Column> {
-        let cost = |(basic, row, _): &(Column, &Row, &Entry)| match row.is_flat() {
-            true => (false, row.entries.len() as u64),
-            false => (true, self.rank(*basic)),
+        let cost = |(basic, row, _): &(Column, &Row, &Entry)| match self.is_nested {
+            true => self.rank(*basic),
+            false => row.entries.len() as u64,
         };
         self.dependents(column).min_by_key(cost).map(|(basic, ..)| basic)
     }
 
-    /// Adds the row `basic = Σ terms`, with the flat rows of its basic columns in their place unless it
-    /// is to `nest` them; returns the work done.
+    /// Adds the row `basic = Σ terms`; returns the work done.
     pub fn add_row(
         &mut self,
         basic: Column,
         terms: &[(Column, Rational)],
-        nest: bool,
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
-        let is_copied = |rows: &PerColumn<Row>, column| {
-            let row: &Row = &rows[column];
-            !nest && row.is_flat() && !row.entries.is_empty()
-        };
-        let mut depth = 0;
         for (column, factor) in terms {
-            if self.is_unused(*column) {
+            if self.is_nested && self.is_unused(*column) {
                 self.raise(*column);
             }
-            if !is_copied(&self.rows, *column) {
-                depth = depth.max(self.depth_over(*column));
+            if self.is_nested || !self.has_row(*column) {
                 self.open(basic).append(*column, factor.numer());
             }
         }
-        self.rows[basic].depth = depth;
-        self.raise(basic);
         let mut work = terms.len();
+        if self.is_nested {
+            self.raise(basic);
+            return Ok(work);
+        }
         for (column, factor) in terms {
-            if is_copied(&self.rows, *column) {
+            if self.has_row(*column) {
                 let factor = factor.numer() * &self.rows[basic].denominator;
                 work += self.add(basic, &factor, *column, budget)?;
             }
@@ -152,24 +152,13 @@ impl Tableau {
         for Entry { column, coefficient, .. } in row.entries {
             self.open(basic).append(column, coefficient);
         }
-        self.measure(basic);
-    }
-
-    /// The least depth of a row in which `column` occurs.
-    fn depth_over(&self, column: Column) -> u32 {
-        self.rows[column].depth + u32::from(self.has_row(column))
-    }
-
-    fn measure(&mut self, basic: Column) {
-        let depths = self.rows[basic].entries.iter().map(|entry| self.depth_over(entry.column));
-        self.rows[basic].depth = depths.max().unwrap_or(0);
     }
 
     pub fn remove_row(&mut self, basic: Column) {
         for entry in self.rows[basic].entries.drain(..) {
             self.occurrences[entry.column].remove(entry.occurrence);
         }
-        (self.rows[basic].denominator, self.rows[basic].depth) = (Int::ONE, 0);
+        self.rows[basic].denominator = Int::ONE;
     }
 
     /// Removes a row, and gives its memory back.
@@ -178,8 +167,8 @@ impl Tableau {
         self.rows[basic] = Row::default();
     }
 
-    /// Solves the row of `leaving` for `entering`, on which no other column in it may depend. A flat
-    /// result is substituted in the flat rows. Returns the work done.
+    /// Solves the row of `leaving` for `entering`, on which no other column in it may depend. Unless
+    /// rows are nested, the result is substituted in the others. Returns the work done.
     pub fn pivot(
         &mut self,
         leaving: Column,
@@ -199,40 +188,22 @@ impl Tableau {
                 entry.coefficient.negate();
             }
         }
-        self.sunken.clear();
-        let mut work = self.rows[entering].entries.len();
-        let (is_flat, mut next) = (self.rows[entering].is_flat(), 0);
-        while is_flat
-            && let Some(Occurrence { row, position }) =
-                self.occurrences[entering].advance(&mut next)
-        {
-            if self.rows[row].is_flat() {
-                let factor = self.open(row).remove(position);
-                work += self.add(row, &factor, entering, budget)?;
-                self.raise(row);
-            }
-        }
-        self.compact(entering);
-        self.raise(entering);
-        while let Some(Reverse((rank, basic))) = self.sunken.pop() {
-            if self.ranks[basic] == rank {
-                self.raise(basic);
-                self.measure(basic);
-                work += 4 + self.rows[basic].entries.len();
-            }
-        }
-        Ok(work)
+        let work = match self.is_nested {
+            true => self.raise_with_dependents(entering),
+            false => self.substitute(entering, budget)?,
+        };
+        Ok(work + self.rows[entering].entries.len())
     }
 
-    /// Replaces a basic column by its row wherever it occurs.
-    pub fn substitute(&mut self, basic: Column, budget: &mut Budget) -> Result<(), Stop> {
-        let mut next = 0;
+    /// Replaces a basic column by its row wherever it occurs; returns the work done.
+    pub fn substitute(&mut self, basic: Column, budget: &mut Budget) -> Result<usize, Stop> {
+        let (mut next, mut work) = (0, 0);
         while let Some(Occurrence { row, position }) = self.occurrences[basic].advance(&mut next) {
             let factor = self.open(row).remove(position);
-            self.add(row, &factor, basic, budget)?;
+            work += self.add(row, &factor, basic, budget)?;
         }
         self.compact(basic);
-        Ok(())
+        Ok(work)
     }
 
     /// Adds `factor` times the basic column `source` to the right side of the row of `target`.
