@@ -3,7 +3,7 @@
 //! Both are trees in the order of a heap: the items `WIDTH·(i + 1)..` hang below item `i`.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// What a result may hold, and still be as easy to handle as plain data.
 pub(crate) trait Shareable: Send + Sync + UnwindSafe + RefUnwindSafe + 'static {}
@@ -62,6 +62,70 @@ impl<T: Clone> Persistent<Option<T>> {
     #[inline]
     pub fn find(&self, index: usize) -> Option<&T> {
         self.get(index)?.as_ref()
+    }
+}
+
+/// A [`Persistent`] copy of a stack, which catches up only when it is asked for.
+#[derive(Clone)]
+pub(crate) struct Mirror<T> {
+    table: Persistent<Option<T>>,
+    /// So many items are as in the stack. Later ones may linger.
+    len: usize,
+}
+
+impl<T: Clone> Default for Mirror<T> {
+    fn default() -> Self {
+        Mirror { table: Persistent::default(), len: 0 }
+    }
+}
+
+impl<T: Clone> Mirror<T> {
+    /// The stack of `len` items as it is now. It costs as much as those that are new since the last call.
+    pub fn share(&mut self, len: usize, item: impl Fn(usize) -> T) -> Persistent<Option<T>> {
+        (self.len..len).for_each(|index| self.table.set(index, Some(item(index))));
+        self.len = len;
+        self.table.clone()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+}
+
+/// A value that may be worked out only when it is first read. Clones share that work.
+#[derive(Clone)]
+pub(crate) enum Deferred<T> {
+    Ready(T),
+    Later(Arc<LazyLock<T, Box<dyn FnOnce() -> T + Send + UnwindSafe>>>),
+}
+
+impl<T> Deferred<T> {
+    pub fn later(work_out: impl FnOnce() -> T + Shareable) -> Deferred<T> {
+        Deferred::Later(Arc::new(LazyLock::new(Box::new(work_out))))
+    }
+}
+
+impl<T> std::ops::Deref for Deferred<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        match self {
+            Deferred::Ready(value) => value,
+            Deferred::Later(value) => value,
+        }
+    }
+}
+
+impl<T: PartialEq> PartialEq for Deferred<T> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl<T: Eq> Eq for Deferred<T> {}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for Deferred<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (**self).fmt(f)
     }
 }
 

@@ -120,6 +120,8 @@ pub struct Plugin {
 #[derive(Default)]
 struct Cases {
     vars: usize,
+    /// How many cases are asserted.
+    depth: usize,
     conflict: Vec<Lit>,
     lemma: Vec<Lit>,
 }
@@ -132,6 +134,11 @@ impl Host for Cases {
 
     fn conflict(&mut self, lits: &[Lit]) {
         lits.clone_into(&mut self.conflict);
+    }
+
+    /// Only the cases are of use, which come first.
+    fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
+        self.conflict = lits.take(self.depth).collect();
     }
 
     fn imply(&mut self, _: Lit) {}
@@ -201,6 +208,7 @@ impl Door for Plugin {
         self.leave_cases();
         let budget = &mut self.limits.start();
         loop {
+            self.host.depth = self.cases.len();
             let cases = match self.theory.check(Effort::Final, &mut self.host, budget).ok()? {
                 Finding::Consistent => break,
                 Finding::Lemmas => std::mem::take(&mut self.host.lemma),

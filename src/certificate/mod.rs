@@ -17,7 +17,7 @@ pub use check::Flaw;
 pub use interpolate::{Interpolant, Part};
 pub use small_model::small_model_bound;
 
-use crate::linear::{Constraint, Expr, Names, Var, Variables};
+use crate::linear::{Constraint, Expr, Names, Roster, Var};
 use crate::number::Rational;
 
 /// A proof that its premises have no common solution. [`check`](Self::check) verifies it.
@@ -110,7 +110,7 @@ impl Certificate {
     }
 
     /// Takes a copy of the names with which the certificate prints.
-    pub(crate) fn named(mut self, variables: &Variables) -> Certificate {
+    pub(crate) fn named(mut self, variables: &Roster) -> Certificate {
         self.names =
             variables.names(self.premises.iter().flat_map(|premise| premise.expr().vars()));
         self

@@ -1,7 +1,7 @@
 //! The small-model box, which no public constructor can forge.
 
 use super::*;
-use crate::linear::Sort;
+use crate::linear::{Sort, Variables};
 
 /// "Refutes" `x ≥ least` by the wall of a box.
 fn walled(sort: Sort, least: i64, radius: i64) -> Certificate {

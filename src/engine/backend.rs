@@ -149,6 +149,13 @@ impl Backend {
         }
     }
 
+    /// Whether the cores of the next checks may be left incomplete.
+    pub fn skip_cores(&mut self, skips: bool) {
+        if let Backend::Builtin(host) = self {
+            host.skips_core = skips;
+        }
+    }
+
     /// Begins a check, and answers it if that takes little.
     pub fn try_briefly(
         &mut self,

@@ -109,8 +109,7 @@ impl Conjunction {
 
     fn interpret(&mut self, model: Model) -> Interpretation {
         let images = self.images.clone();
-        let value =
-            move |var| images.get(&var).and_then(|it| model.evaluate(it)).unwrap_or_default();
+        let value = move |var| model.evaluate(images.get(&var)?);
         self.lowering.interpret(|_| false, value)
     }
 

@@ -153,7 +153,7 @@ impl FormulaSolver {
     /// Like [`check`](Self::check), but builds no core, and leaves the [`model`](Self::model) to be
     /// asked for.
     pub fn verdict(&mut self) -> Verdict {
-        self.context.check(&[], &mut self.limits.start())
+        self.context.verdict(&mut self.limits.start())
     }
 
     /// The model of the last check, if that found one. It is the same one until a formula is put in

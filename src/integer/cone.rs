@@ -45,6 +45,7 @@ pub(super) fn bounded_columns(
             return Ok((bounded, cone));
         }
         // Forms with a positive combination that is zero bound each other.
-        cone.simplex.blamed().for_each(|bound| bounded.insert(bound.column));
+        let blamed = cone.simplex.conflict().summands();
+        blamed.iter().for_each(|it| bounded.insert(cone.simplex.bound(it.id).column));
     }
 }

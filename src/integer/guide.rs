@@ -161,7 +161,7 @@ impl Guide {
             experience.observe(parent.column, side, parent.value, (parent.room - left).max(0.0));
         }
         if !is_open {
-            for bound in simplex.blamed() {
+            for bound in simplex.conflict().summands().iter().map(|it| simplex.bound(it.id)) {
                 experience.blame.cover(bound.column);
                 let count = &mut experience.blame[bound.column][bound.side as usize];
                 *count = count.saturating_add(1);

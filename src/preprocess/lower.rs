@@ -34,16 +34,19 @@ enum Lowered {
 }
 
 /// What a declared constant has become.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Leaf {
     Input(Wire),
     Free(Var),
+    /// What its meaning has come to, and whether the variables in that are free. Reading it from there
+    /// spares evaluating a chain of meanings.
+    Sum(Box<Expr>, bool),
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Lowering {
     lowered: Memo<Lowered>,
-    /// By term: the declared constants that have become inputs or variables.
+    /// By term: the declared constants, but for flags with a meaning.
     constants: Memo<Leaf>,
     /// By term: the meanings that have taken the place of the others.
     pub meanings: Memo<Meaning>,
@@ -90,16 +93,24 @@ impl Lowering {
         })
     }
 
-    /// The values of the declared constants, from those of the inputs and variables that they became.
+    /// The values of the declared constants, from those of the inputs and variables that they became. A
+    /// variable that was never encoded has no `number`; if it is free, it is zero.
     pub fn interpret(
         &mut self,
         truth: impl Fn(Wire) -> bool + Shareable,
-        number: impl Fn(Var) -> Rational + Shareable,
+        number: impl Fn(Var) -> Option<Rational> + Shareable,
     ) -> Interpretation {
         let leaves = self.constants.share();
-        let value = move |term: Term| match *leaves.find(term.index())? {
-            Leaf::Input(input) => Some(Value::Truth(truth(input))),
-            Leaf::Free(var) => Some(Value::Number(number(var))),
+        let value = move |term: Term| match leaves.find(term.index())? {
+            Leaf::Input(input) => Some(Value::Truth(truth(*input))),
+            Leaf::Free(var) => Some(Value::Number(number(*var).unwrap_or_default())),
+            Leaf::Sum(sum, is_free) => {
+                let mut value = sum.constant().clone();
+                for (var, factor) in sum.iter() {
+                    value.add_product(&number(var).or(is_free.then_some(Rational::ZERO))?, factor);
+                }
+                Some(Value::Number(value))
+            }
         };
         Interpretation { constants: Some(Arc::new(value)), ..Interpretation::default() }
     }
@@ -116,8 +127,8 @@ impl Lowering {
         root: Term,
         budget: &mut Budget,
     ) -> Result<Wire, Stop> {
-        // The table grows to the newest term, however few of the older ones are lowered.
-        budget.spend(4 + root.index().saturating_sub(self.lowered.span()) / 16)?;
+        // The tables grow to the newest term, however few of the older ones are lowered.
+        budget.spend(4 + root.index().saturating_sub(self.lowered.span()) / 8)?;
         let mut pending = Vec::from_iter((!self.has_met(root)).then_some((root, Step::Open)));
         while let Some((term, step)) = pending.pop() {
             if self.has_met(term) {
@@ -141,20 +152,27 @@ impl Lowering {
                     continue;
                 }
                 Step::Open if is_constant => {
-                    let leaf = match terms.sort(term) {
-                        Type::Bool => Leaf::Input(circuit.input()),
-                        sort => Leaf::Free(circuit.free(sort_of(sort))),
+                    let (leaf, lowered) = match terms.sort(term) {
+                        Type::Bool => {
+                            let input = circuit.input();
+                            (Leaf::Input(input), Lowered::Wire(input, None))
+                        }
+                        sort => {
+                            let var = circuit.free(sort_of(sort));
+                            (Leaf::Free(var), Lowered::Expr(Box::new(var.into())))
+                        }
                     };
                     self.constants.set(term.index(), leaf);
-                    match leaf {
-                        Leaf::Input(input) => Lowered::Wire(input, None),
-                        Leaf::Free(var) => Lowered::Expr(Box::new(var.into())),
-                    }
+                    lowered
                 }
                 Step::Open | Step::Build => builder.build(term)?,
                 Step::Define(defined) => {
                     let lowered = builder.define(&defined)?;
                     self.meanings.set(term.index(), defined.meaning);
+                    if let Lowered::Expr(sum) = &lowered {
+                        let is_free = sum.vars().all(|var| circuit.is_free(var));
+                        self.constants.set(term.index(), Leaf::Sum(sum.clone(), is_free));
+                    }
                     lowered
                 }
             };

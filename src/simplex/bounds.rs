@@ -1,6 +1,6 @@
 //! Bounds, and the trail that takes them back.
 
-use super::{Column, PerColumn, Simplex};
+use super::{Column, PerColumn, Simplex, Summand};
 use crate::number::{DeltaRational, Rational};
 
 /// Which way a bound limits its column.
@@ -93,6 +93,12 @@ impl Bounds {
         self.id(column, side).map(|id| &self.trail[id.index()])
     }
 
+    #[inline]
+    pub fn summand(&self, id: BoundId, weight: Rational) -> Summand {
+        let Bound { reason, side, .. } = self.trail[id.index()];
+        Summand { id, reason, side, weight }
+    }
+
     pub fn serial(&self, id: BoundId) -> Option<u64> {
         self.trail.get(id.index()).map(|bound| bound.serial)
     }
@@ -147,7 +153,7 @@ impl Simplex {
         });
         match self.bounds.id(column, side.opposite()) {
             Some(opposite) if side.excludes(value, &self.bound(opposite).value) => {
-                self.conflict.set([(opposite, Rational::ONE), (id, Rational::ONE)]);
+                self.conflict.set([opposite, id].map(|id| self.bounds.summand(id, Rational::ONE)));
                 false
             }
             _ => true,

@@ -61,7 +61,7 @@ impl Simplex {
 
     /// Remembers that `sum` comes to `terms ≤ limit`, and returns it as a part for other sums.
     pub(super) fn derive(&mut self, terms: Terms, limit: DeltaRational, sum: Sum) -> Arc<Part> {
-        let (own, inner) = (sum.bounds.iter().map(|it| it.0), sum.parts.iter());
+        let (own, inner) = (sum.bounds.iter().map(|it| it.id), sum.parts.iter());
         let newest = own.chain(inner.map(|it| it.0.newest)).max();
         let newest = newest.expect("only a bound limits structural columns");
         let serial = self.bounds.serial(newest).expect("the bounds of the sum are in force");

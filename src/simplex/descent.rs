@@ -74,7 +74,7 @@ impl Simplex {
         let mut deficit = (&values[basic] - &self.bound(violated).value).times(&side.sign());
         let mut rest = Unfolding::of(tableau, basic, &-side.sign(), budget)?;
         let (mut stages, mut stage, mut moves) = (Vec::new(), Stage::default(), SmallVec::new());
-        stage.sum.bounds.push((violated, Rational::ONE));
+        stage.sum.bounds.push(self.bounds.summand(violated, Rational::ONE));
         let (mut is_exact, mut opened, mut next_stage) = (true, 0, 1);
         while let Some((column, factor)) = rest.0.next() {
             budget.spend_ahead(factor.long_cost() + deficit.long_cost())?;
@@ -91,7 +91,7 @@ impl Simplex {
                     return Ok(if is_exact { End::Repair(repair) } else { End::Inconclusive });
                 };
                 deficit = left;
-                stage.sum.bounds.push((bound, factor.abs()));
+                stage.sum.bounds.push(self.bounds.summand(bound, factor.abs()));
                 moves.extend((is_exact && !step.is_zero()).then_some((column, step)));
                 continue;
             }

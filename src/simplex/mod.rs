@@ -41,6 +41,7 @@ mod tableau;
 mod tests;
 
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
+pub(crate) use conflict::{Sum, Summand};
 pub(crate) use implied::Implied;
 pub(crate) use row::Row;
 pub(crate) use shadow::{Bookmark, Shadow};
@@ -52,7 +53,6 @@ use crate::number::{DeltaRational, Rational};
 use assignment::Assignment;
 use bounds::Bounds;
 use chains::Chains;
-use conflict::Sum;
 use derived::DerivedBounds;
 use gearbox::Gearbox;
 use revised::Memory;

@@ -8,7 +8,7 @@ use super::row::Entry;
 use super::rule::Rule;
 use super::{Bound, Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
-use crate::number::Rational;
+use crate::number::{Int, Rational};
 
 /// The longest denominator at which a conflict restores the last feasible values. Restoring saves
 /// the pivots that would repair them; long values make every later operation slower.
@@ -114,7 +114,9 @@ impl Simplex {
     #[inline]
     fn apply_new_bounds(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         let (mut moves, mut shifted) = (SmallVec::<[_; 4]>::new(), self.assignment.applied);
-        while let Some(bound @ &Bound { column, side, .. }) = self.trail().get(self.assignment.applied) {
+        while let Some(bound @ &Bound { column, side, .. }) =
+            self.trail().get(self.assignment.applied)
+        {
             let value = &self.assignment.values[column];
             if self.status[column] != Status::Nonbasic {
                 self.assignment.suspects.insert(column);
@@ -211,15 +213,13 @@ impl Simplex {
     /// Records the conflict of a row in which no column can move.
     fn blame_row(&mut self, basic: Column, side: Side) {
         let row = self.tableau.row(basic);
-        let bound =
-            |column, side| self.bounds.id(column, side).expect("a blocked column has a bound");
-        let own = (bound(basic, side), Rational::from_int(&row.denominator));
-        let blame = |entry: &Entry| {
-            (
-                bound(entry.column, entry.blocking(side)),
-                Rational::from_int(&entry.coefficient.abs()),
-            )
+        let blame = |column, side, weight: Int| {
+            let id = self.bounds.id(column, side).expect("a blocked column has a bound");
+            self.bounds.summand(id, Rational::from_int(&weight))
         };
-        self.conflict.set([own].into_iter().chain(row.entries.iter().map(blame)));
+        let own = blame(basic, side, row.denominator.clone());
+        let others =
+            row.entries.iter().map(|it| blame(it.column, it.blocking(side), it.coefficient.abs()));
+        self.conflict.set([own].into_iter().chain(others));
     }
 }

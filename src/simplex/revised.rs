@@ -224,7 +224,8 @@ impl Simplex {
         self.empty_tableau();
         let cite = |(column, factor): (Column, Int)| {
             let bound = self.bounds.id(column, side(!factor.is_negative()));
-            (bound.expect("each term of the sum is bounded"), Rational::from_int(&factor.abs()))
+            let bound = bound.expect("each term of the sum is bounded");
+            self.bounds.summand(bound, Rational::from_int(&factor.abs()))
         };
         self.conflict.set(identity.into_iter().map(cite));
     }

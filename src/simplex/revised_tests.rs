@@ -66,10 +66,10 @@ pub(super) fn assert_justified(simplex: &Simplex, is_feasible: bool) {
     }
     let mut form = vec![Rational::ZERO; simplex.columns as usize];
     let mut most = DeltaRational::ZERO;
-    for (id, multiplier) in simplex.conflict() {
-        assert!(!multiplier.is_negative());
+    for Summand { id, weight, .. } in &*simplex.conflict().summands() {
+        assert!(weight.is_positive());
         let Bound { column, side, value, .. } = simplex.bound(*id);
-        let weight = Rational::from_int(multiplier) * side.sign();
+        let weight = weight * side.sign();
         most.add_product(value, &weight);
         let itself = [(*column, Rational::ONE)];
         let terms = if simplex.is_slack(*column) { simplex.definition(*column) } else { &itself };

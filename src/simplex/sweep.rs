@@ -42,25 +42,31 @@ impl Amount for DeltaRational {
 
 /// Amounts of items, those of the greatest priority first. A priority belongs to one item only.
 #[derive(Clone)]
-pub(super) struct Sweep<I, A>(BinaryHeap<Term<I, A>>);
+pub(super) struct Sweep<I, A, P = u64>(BinaryHeap<Term<I, A, P>>);
 
 #[derive(Clone)]
-struct Term<I, A> {
-    priority: u64,
+struct Term<I, A, P> {
+    priority: P,
     item: I,
     amount: A,
 }
 
-impl<I, A> Default for Sweep<I, A> {
+impl<I, A, P: Ord> Default for Sweep<I, A, P> {
     fn default() -> Self {
         Sweep(BinaryHeap::new())
     }
 }
 
-impl<I, A: Amount> Sweep<I, A> {
+impl<I, A: Amount, P: Ord> Sweep<I, A, P> {
     #[inline]
-    pub fn add(&mut self, priority: u64, item: I, amount: A) {
+    pub fn add(&mut self, priority: P, item: I, amount: A) {
         self.0.push(Term { priority, item, amount });
+    }
+
+    /// That of the next item, unless its amounts cancel.
+    #[inline]
+    pub fn priority(&self) -> Option<&P> {
+        self.0.peek().map(|it| &it.priority)
     }
 
     /// At least the number of items.
@@ -70,7 +76,7 @@ impl<I, A: Amount> Sweep<I, A> {
 }
 
 /// Takes out each item whose amounts do not cancel, with their sum.
-impl<I, A: Amount> Iterator for Sweep<I, A> {
+impl<I, A: Amount, P: Ord> Iterator for Sweep<I, A, P> {
     type Item = (I, A);
 
     #[inline]
@@ -87,24 +93,24 @@ impl<I, A: Amount> Iterator for Sweep<I, A> {
     }
 }
 
-impl<I, A> Ord for Term<I, A> {
+impl<I, A, P: Ord> Ord for Term<I, A, P> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.priority.cmp(&other.priority)
     }
 }
 
-impl<I, A> PartialOrd for Term<I, A> {
+impl<I, A, P: Ord> PartialOrd for Term<I, A, P> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl<I, A> PartialEq for Term<I, A> {
+impl<I, A, P: Ord> PartialEq for Term<I, A, P> {
     fn eq(&self, other: &Self) -> bool {
         self.priority == other.priority
     }
 }
 
-impl<I, A> Eq for Term<I, A> {}
+impl<I, A, P: Ord> Eq for Term<I, A, P> {}

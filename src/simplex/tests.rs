@@ -8,11 +8,16 @@ pub(super) fn assert_invariants(simplex: &Simplex) {
     let columns = || (0..simplex.columns).map(Column);
     for column in columns() {
         let holds_it = |basic: &Column| {
-            simplex.row(*basic).is_some_and(|row| row.entries.iter().any(|it| it.column == column))
+            simplex.tableau.row(*basic).entries.iter().any(|it| it.column == column)
         };
         let mut listed: Vec<Column> = Vec::new();
         for (basic, _, entry) in simplex.tableau.dependents(column) {
-            assert_eq!((entry.column, simplex.status[column]), (column, Status::Nonbasic));
+            assert_eq!((entry.column, simplex.status[basic]), (column, Status::Basic));
+            match simplex.status[column] {
+                status if !simplex.tableau.is_nested => assert_eq!(status, Status::Nonbasic),
+                Status::Dormant => panic!("a dormant slack is in a row"),
+                _ => assert!(simplex.tableau.rank(column) < simplex.tableau.rank(basic)),
+            }
             listed.push(basic);
         }
         listed.sort_unstable();
@@ -22,7 +27,10 @@ pub(super) fn assert_invariants(simplex: &Simplex) {
         if simplex.is_slack(column) {
             assert_eq!(*simplex.value(column), simplex.evaluate(column));
         }
-        let Some(row) = simplex.row(column) else { continue };
+        if simplex.status[column] != Status::Basic {
+            continue;
+        }
+        let row = simplex.tableau.row(column);
         let (mut sum, mut common) = (DeltaRational::ZERO, row.denominator.clone());
         for entry in &row.entries {
             assert!(!entry.coefficient.is_zero());

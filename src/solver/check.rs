@@ -44,10 +44,9 @@ impl Solver {
 
     pub(crate) fn check_within(&mut self, budget: &mut Budget) -> Outcome {
         let outcome = match self.options.engine {
-            Engine::Simplex => self.solve(true, budget).map(|refuted| match refuted {
-                None => Outcome::Sat(self.relaxed_model()),
-                Some(refuted) => Outcome::Unsat(self.core(refuted)),
-            }),
+            Engine::Simplex => self
+                .solve_with_evidence(self.declared.len(), budget)
+                .map(|it| it.map_or_else(Outcome::Unsat, Outcome::Sat)),
             Engine::Propagation => self.check_by_propagation(budget),
         };
         let outcome = outcome.unwrap_or_else(Outcome::Unknown);
@@ -76,8 +75,9 @@ impl Solver {
         }
         let budget = &mut self.limits.start();
         let relaxed = self.relax(budget, |_, _| Ok(()));
-        let is_solved = relaxed
-            .and_then(|conflict| Ok(conflict.is_none() && self.solve(false, budget)?.is_none()));
+        let is_solved = relaxed.and_then(|conflict| {
+            Ok(conflict.is_none() && self.solve_relaxed(false, budget)?.is_none())
+        });
         self.solution = (is_solved == Ok(true)).then_some(Solution::InRelaxation);
         Verdict::of(is_solved)
     }
@@ -100,16 +100,40 @@ impl Solver {
         })
     }
 
+    /// A model or a core, in which only the `kept` oldest constraints get handles.
+    pub(super) fn solve_with_evidence(
+        &mut self,
+        kept: usize,
+        budget: &mut Budget,
+    ) -> Result<Result<Model, Core>, Stop> {
+        let core =
+            match self.relax(budget, |solver, budget| solver.core_of_conflict(kept, budget))? {
+                None => {
+                    self.solve_relaxed(true, budget)?.map(|refuted| self.core_within(kept, refuted))
+                }
+                core => core,
+            };
+        Ok(core.map_or_else(|| Ok(self.relaxed_model()), Err))
+    }
+
     /// Refutes the constraints in force, or leaves a solution in the relaxation.
     pub(super) fn solve(
         &mut self,
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
-        self.solution = None;
-        if let Some(refuted) = self.refute_relaxation(certify, budget)? {
-            return Ok(Some(refuted));
+        match self.refute_relaxation(certify, budget)? {
+            None => self.solve_relaxed(certify, budget),
+            refuted => Ok(refuted),
         }
+    }
+
+    /// The same once the relaxation has passed its check.
+    fn solve_relaxed(
+        &mut self,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Refuted>, Stop> {
         if self.relaxation.is_solved() {
             return Ok(None);
         }
@@ -164,20 +188,16 @@ impl Solver {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
-        self.relax(budget, |solver, budget| {
-            let lookup = |reason: Reason| solver.declared[reason.0 as usize].constraint.clone();
-            let mut prover = Prover::new(certify.then_some(&lookup), None);
-            let refutation = prover.conflict(&solver.relaxation, budget)?;
-            Ok(prover.finish(&refutation))
-        })
+        self.relax(budget, |solver, budget| solver.refute_by_conflict(certify, budget))
     }
 
     /// Checks the real relaxation. On a conflict, returns what `inspect` makes of it.
     fn relax<T>(
         &mut self,
         budget: &mut Budget,
-        inspect: impl FnOnce(&Solver, &mut Budget) -> Result<T, Stop>,
+        inspect: impl FnOnce(&mut Solver, &mut Budget) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
+        self.solution = None;
         while let Some(&index) = self.active.get(self.applied.len()) {
             budget.spend(1)?;
             let (mark, Placed { column, condition }) =
@@ -267,16 +287,5 @@ impl Solver {
     pub(super) fn relaxed_model(&self) -> Model {
         let point = self.relaxation.point();
         Model::new(&self.variables, move |var| point.value(var))
-    }
-
-    /// The core of a certified refutation. Suppositions that have been taken back get no handle.
-    pub(super) fn core(&self, (indices, certificate): Refuted) -> Core {
-        let kept = indices.into_iter().filter(|&index| index < self.declared.len());
-        Core {
-            handles: kept.map(|index| Handle(self.declared.key(index))).collect(),
-            certificate: Box::new(
-                certificate.expect("a certificate was asked for").named(&self.variables),
-            ),
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Conjunctions of linear constraints, for direct callers.
 
 mod check;
+mod cores;
 mod extremum;
 #[cfg(test)]
 mod guided_tests;
@@ -28,6 +29,7 @@ use crate::error::Error;
 use crate::integer::Schedule;
 use crate::linear::{Constraint, Show, Sort, Var, Variables};
 use crate::relaxation::{Mark, Placed, Relaxation};
+use crate::sharing::Mirror;
 use crate::stamp::{Key, StampedStack};
 use crate::statistics::Statistics;
 use check::Solution;
@@ -81,6 +83,8 @@ pub struct Solver {
     /// The variables, oldest first.
     vars: Vec<Var>,
     declared: StampedStack<Declared>,
+    /// For the cores that are written out later.
+    mirror: Mirror<(Key, Declared)>,
     /// The indices of the constraints in force, oldest first. An index is also a bound's reason.
     active: Vec<usize>,
     /// For each active constraint that has become a bound, the mark before it.
@@ -214,6 +218,7 @@ impl Solver {
         self.declared
             .pop_to(extent.declared)
             .for_each(|it| self.relaxation.release(it.placed.column));
+        self.mirror.truncate(extent.declared);
         self.vars.drain(extent.vars..).rev().for_each(|var| self.variables.remove(var));
     }
 

@@ -4,6 +4,7 @@ use super::Handle;
 use crate::budget::Stop;
 use crate::certificate::Certificate;
 use crate::linear::Model;
+use crate::sharing::Deferred;
 use crate::verdict::Verdict;
 
 /// The answer of a check, with its evidence.
@@ -44,10 +45,12 @@ impl<M, C> Outcome<M, C> {
 /// The certificate's premises are the constraints of the handles, in the same order. Where the core
 /// proves that something follows, the negation of that conclusion is one more premise, at the end,
 /// unless the constraints contradict each other without it.
+///
+/// The core of a long chain of constraints is written out only when it is first read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Core {
-    pub(super) handles: Vec<Handle>,
-    pub(super) certificate: Box<Certificate>,
+    pub(super) handles: Deferred<Vec<Handle>>,
+    pub(super) certificate: Deferred<Box<Certificate>>,
 }
 
 impl Core {

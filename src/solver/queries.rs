@@ -40,11 +40,12 @@ impl Solver {
         goal: Constraint,
         budget: &mut Budget,
     ) -> Result<Entailment, Stop> {
+        let kept = self.declared.len();
         let answer = self.scoped(|solver| {
             solver.suppose(!goal);
-            Ok(solver.solve(true, budget)?.ok_or_else(|| solver.relaxed_model()))
+            solver.solve_with_evidence(kept, budget)
         })?;
-        Ok(answer.map_or_else(Entailment::Fails, |refuted| Entailment::Holds(self.core(refuted))))
+        Ok(answer.map_or_else(Entailment::Holds, Entailment::Fails))
     }
 
     /// The proof of a `goal` that is known to follow from the constraints `indices`.

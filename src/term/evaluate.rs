@@ -44,8 +44,8 @@ pub(crate) struct Interpretation {
 }
 
 impl Interpretation {
-    /// The value of a term without parameters. The constants with `meanings`, which must form no
-    /// cycle, have the values of those.
+    /// The value of a term without parameters. A constant that it does not know has the value of its
+    /// meaning, if it has one; the `meanings` must form no cycle.
     pub fn evaluate(
         &mut self,
         terms: &Terms,
@@ -74,6 +74,12 @@ impl Interpretation {
             }
             let waiting = pending.len();
             let (node, meaning) = (node(term), meaning(term));
+            if let (Node::Constant(..), Some(constants)) = (node, &self.constants)
+                && let Some(value) = constants(term)
+            {
+                self.values.insert(term, value);
+                continue;
+            }
             let needed = node
                 .arguments()
                 .iter()
@@ -85,12 +91,6 @@ impl Interpretation {
             }
             if let Some(meaning) = meaning {
                 self.values.insert(term, self.value_of(meaning, budget)?);
-                continue;
-            }
-            if let (Node::Constant(..), Some(constants)) = (node, &self.constants)
-                && let Some(value) = constants(term)
-            {
-                self.values.insert(term, value);
                 continue;
             }
             let value = match node {

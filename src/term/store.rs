@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::operator::{Op, Type};
 use crate::number::Rational;
-use crate::sharing::Persistent;
+use crate::sharing::{Mirror, Persistent};
 use crate::tables::Interner;
 
 /// A term. Its arguments are older than itself.
@@ -62,9 +62,7 @@ impl Facts {
 #[derive(Clone, Default)]
 pub(crate) struct Terms {
     nodes: Interner<Node, Facts>,
-    /// A copy of so many nodes, for those who [`share`](Self::share) them.
-    shared: Persistent<Option<Node>>,
-    copied: usize,
+    mirror: Mirror<Node>,
     /// An outside checker must find the assertions in a proof to the letter.
     pub keeps_spelling: bool,
 }
@@ -81,16 +79,12 @@ impl Terms {
 
     pub fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);
-        self.copied = self.copied.min(len);
+        self.mirror.truncate(len);
     }
 
-    /// The nodes as they are now, by term. It costs as much as those that are new since the last call.
+    /// The nodes as they are now, by term.
     pub fn share(&mut self) -> Persistent<Option<Node>> {
-        for index in self.copied..self.len() {
-            self.shared.set(index, Some(self.nodes.key(index).clone()));
-        }
-        self.copied = self.len();
-        self.shared.clone()
+        self.mirror.share(self.nodes.len(), |index| self.nodes.key(index).clone())
     }
 
     #[inline]

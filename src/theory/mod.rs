@@ -82,6 +82,13 @@ pub trait Host {
     /// These asserted literals cannot all be true. If there are none, the problem is unsatisfiable.
     fn conflict(&mut self, lits: &[Lit]);
 
+    /// The same for a conflict that may be far longer than it was hard to find, as at the end of a long
+    /// unrolling. The literals come in the reverse order of their assertion, and cost only as they are
+    /// taken. So a host that has no use for those of level 0 can stop at the first of them.
+    fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
+        self.conflict(&Vec::from_iter(lits));
+    }
+
     /// The asserted literals imply `lit`. The host may ignore this. If it has the literal false, it
     /// has a conflict, which [`Theory::explain`] completes.
     fn imply(&mut self, lit: Lit);

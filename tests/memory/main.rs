@@ -176,7 +176,7 @@ fn an_entailment_does_not_pay_for_unrelated_variables() {
         let farkas::Entailment::Fails(model) = solver.entails(x.gt(bound + 1)).unwrap() else {
             panic!()
         };
-        assert!(model[x] > bound && model[x] <= bound + 1 && model.iter().count() == 20_002);
+        assert!(model[x] > bound && model[x] <= bound + 1);
     }
     // One whole model takes more than this.
     assert!(ALLOCATED_BYTES.get() - before < 20_000 * 40);

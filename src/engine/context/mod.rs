@@ -167,6 +167,17 @@ impl Context {
         }))
     }
 
+    /// A check that leaves no core.
+    pub fn verdict(&mut self, budget: &mut Budget) -> Verdict {
+        self.encoder.target.backend.skip_cores(true);
+        let verdict = self.check(&[], budget);
+        self.encoder.target.backend.skip_cores(false);
+        if verdict == Verdict::Unsat {
+            self.evidence = Evidence::None;
+        }
+        verdict
+    }
+
     /// A check by the host alone, for one of many on nearly the same assertions. It would not repay
     /// the other ways of going about a hard one, which start from nothing each time.
     pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {

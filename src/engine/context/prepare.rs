@@ -88,6 +88,7 @@ impl Context {
             &mut conjuncts,
             &defined,
             |var| encoder.is_in_use(var),
+            |var| encoder.solution(var).map_or(1, |it| it.terms().len()),
             budget,
         )?;
 

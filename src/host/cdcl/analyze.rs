@@ -7,7 +7,7 @@ use crate::theory::{BoolVar, Lit, Theory};
 
 /// The most facts of inner scopes that a learned clause takes in to outlive them. Longer clauses
 /// cost more than they save, and go with the innermost scope instead.
-const MOST_KEPT_FACTS: usize = 20;
+pub(super) const MOST_KEPT_FACTS: usize = 20;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Seen {

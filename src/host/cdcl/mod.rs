@@ -66,6 +66,10 @@ pub struct Cdcl {
     /// If the clauses at the root have no model: what that rests on.
     refutation: Option<Support>,
     core: Vec<Lit>,
+    /// Whether no core will be asked for. A long conflict among the facts then ends the search without
+    /// being traced, and is found again by the next.
+    pub(crate) skips_core: bool,
+    has_bare_refutation: bool,
     /// A clause that is false, while it is analysed; otherwise scratch space.
     conflict: Vec<Lit>,
     statistics: Statistics,
@@ -164,7 +168,7 @@ impl Cdcl {
         let shared = self.assumptions.iter().zip(assumptions).take_while(|(a, b)| a == b).count();
         self.backtrack(self.root() + shared);
         assumptions.clone_into(&mut self.assumptions);
-        self.conflicts_in_call = 0;
+        (self.conflicts_in_call, self.has_bare_refutation) = (0, false);
         self.requests.clear();
         self.core.clear();
         self.clauses.watches.tidy();

@@ -1,5 +1,6 @@
 //! The main loop, and the solver's side of the conversation with the theory.
 
+use super::analyze::MOST_KEPT_FACTS;
 use super::derivation::{Rule, premises};
 use super::{Cdcl, Reason};
 use crate::budget::{Budget, Stop};
@@ -23,6 +24,22 @@ impl Host for Listener<'_> {
         self.has_conflict = true;
         self.solver.conflict.clear();
         self.solver.conflict.extend(lits.iter().map(|&lit| !lit));
+    }
+
+    /// Takes no more facts than learning could keep, unless a core or a proof needs them.
+    fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
+        self.conflict(&[]);
+        let (solver, mut facts) = (&mut *self.solver, 0);
+        for lit in lits {
+            solver.conflict.push(!lit);
+            facts += usize::from(solver.trail.level_of(lit.var()) <= solver.root());
+            if facts > MOST_KEPT_FACTS {
+                solver.has_bare_refutation = solver.skips_core && facts == solver.conflict.len();
+                if solver.has_bare_refutation || !solver.record.is_on {
+                    break;
+                }
+            }
+        }
     }
 
     fn imply(&mut self, lit: Lit) {
@@ -62,6 +79,9 @@ impl Cdcl {
     ) -> Result<Option<bool>, Stop> {
         let start = budget.spent();
         while self.refutation.is_none() {
+            if std::mem::take(&mut self.has_bare_refutation) {
+                return Ok(Some(false));
+            }
             if budget.spent() - start > steps {
                 return Ok(None);
             }
@@ -108,6 +128,7 @@ impl Cdcl {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         while !(self.refutation.is_some()
+            || std::mem::take(&mut self.has_bare_refutation)
             || self.propagate_and_learn(theory, budget)?
                 && self.consult(theory, Effort::Partial, budget)?)
         {}
@@ -167,6 +188,10 @@ impl Cdcl {
             self.conflict.push(!lit);
             theory.explain(lit, &mut self.conflict);
             self.conflict.iter_mut().for_each(|lit| *lit = !*lit);
+        }
+        if self.has_bare_refutation {
+            self.statistics.conflicts += 1;
+            return Ok(false);
         }
         let work = if has_conflict || clash.is_some() { self.learn(None, theory) } else { 0 };
         for lemma in lemmas {

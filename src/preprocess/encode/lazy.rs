@@ -121,7 +121,7 @@ impl<T: Target> Encoder<T> {
             return Ok(clashes);
         }
         let number = self.numbers();
-        let value = |expr: &Expr| expr.evaluate(&number);
+        let value = |expr: &Expr| expr.evaluate(|var| number(var).unwrap_or_default());
         for (guard, distinct) in self.distincts() {
             let mut latest = HashMap::new();
             for operand in operands(circuit, distinct) {
@@ -146,11 +146,12 @@ impl<T: Target> Encoder<T> {
     pub fn divisions_by_zero(
         &self,
         circuit: &Circuit,
-        number: impl Fn(Var) -> Rational,
+        number: impl Fn(Var) -> Option<Rational>,
     ) -> HashMap<(Op, Rational), Rational> {
+        let number = |var| number(var).unwrap_or_default();
         let entry = |division| {
             let (op, dividend) = parts(circuit, division);
-            ((op, dividend.evaluate(&number)), number(division))
+            ((op, dividend.evaluate(number)), number(division))
         };
         self.divisions().map(entry).collect()
     }

@@ -112,6 +112,11 @@ impl<T: Target> Encoder<T> {
             || self.mentioned.get(var.index()).is_some()
     }
 
+    /// What a variable was solved for, if it was.
+    pub fn solution(&self, var: Var) -> Option<&Expr> {
+        self.solutions.get(var.index())
+    }
+
     fn has_image(&self, var: Var) -> bool {
         self.images.get(var.index()).is_some()
     }
@@ -167,15 +172,16 @@ impl<T: Target> Encoder<T> {
         move |input: Wire| literals.find(input.gate()).is_some_and(|&lit| is_true(lit))
     }
 
-    /// After a satisfiable check: the values of the circuit's variables. One that nothing constrains is
-    /// zero.
-    pub fn numbers(&mut self) -> impl Fn(Var) -> Rational + Shareable + use<T> {
+    /// After a satisfiable check: the values of the circuit's variables that have been encoded.
+    pub fn numbers(&mut self) -> impl Fn(Var) -> Option<Rational> + Shareable + use<T> {
         let (solutions, images) = (self.solutions.share(), self.images.share());
         let model = self.target.model();
-        let image = move |var: Var| match images.find(var.index()) {
-            Some(image) => model.evaluate(image).expect("its variables are the theory's"),
-            None => Rational::ZERO,
-        };
-        move |var| solutions.find(var.index()).map_or_else(|| image(var), |it| it.evaluate(&image))
+        let image = move |var: Var| model.evaluate(images.find(var.index())?);
+        move |var| match solutions.find(var.index()) {
+            Some(solution) => {
+                Some(solution.evaluate(|it| image(it).expect("it has been translated")))
+            }
+            None => image(var),
+        }
     }
 }

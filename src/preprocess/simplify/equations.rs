@@ -39,13 +39,15 @@ impl Solutions {
 }
 
 /// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
-/// no solved variable occurs. A variable for which `is_in_use` holds is left alone. An equation
+/// no solved variable occurs. A variable for which `is_in_use` holds is left alone, and counts as the
+/// `length` of its earlier solution, so that solutions do not grow from check to check. An equation
 /// that has `defined` a variable goes first, and is solved for that one.
 pub(crate) fn solve_equations(
     circuit: &Circuit,
     conjuncts: &mut Vec<Wire>,
     defined: &BTreeMap<Wire, Var>,
     is_in_use: impl Fn(Var) -> bool,
+    length: impl Fn(Var) -> usize,
     budget: &mut Budget,
 ) -> Result<Vec<(Var, Expr)>, Stop> {
     let mut equations: Vec<(Wire, &Expr)> =
@@ -55,7 +57,7 @@ pub(crate) fn solve_equations(
     for (wire, equation) in equations {
         let equation = solutions.resolve(equation, budget)?;
         let is_long = equation.terms().len() > 2;
-        if equation.terms().len()
+        if equation.vars().map(&length).sum::<usize>()
             > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
         {
             continue;

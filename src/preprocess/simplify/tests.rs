@@ -43,15 +43,28 @@ fn equations_are_solved_only_where_integers_stay_integers() {
         .map(|expr| circuit.atom(&expr, Relation::Eq))
         .to_vec();
     let unsolvable = conjuncts[2];
-    let solutions =
-        solve_equations(&circuit, &mut conjuncts, &Default::default(), |_| false, &mut budget)
-            .unwrap();
+    let solutions = solve_equations(
+        &circuit,
+        &mut conjuncts,
+        &Default::default(),
+        |_| false,
+        |_| 1,
+        &mut budget,
+    )
+    .unwrap();
     assert_eq!((solutions, &conjuncts[..]), (vec![(x, 2 * z + 1), (y, 2 * z)], &[unsolvable][..]));
 
     let mut conjuncts = vec![circuit.atom(&(x - y), Relation::Eq)];
     assert_eq!(
-        solve_equations(&circuit, &mut conjuncts, &Default::default(), |_| true, &mut budget)
-            .unwrap(),
+        solve_equations(
+            &circuit,
+            &mut conjuncts,
+            &Default::default(),
+            |_| true,
+            |_| 1,
+            &mut budget
+        )
+        .unwrap(),
         []
     );
 }

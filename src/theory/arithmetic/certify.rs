@@ -85,8 +85,7 @@ impl Arithmetic {
         let place = |sum: Vec<(Lit, Rational)>| {
             sum.into_iter().map(|(lit, it)| Some((*positions.get(&lit)?, it))).collect()
         };
-        let is_conflict = self.conflict.lits.iter().all(|lit| positions.contains_key(lit));
-        is_conflict.then(|| place(self.conflict_multipliers()?)).flatten().or_else(|| {
+        self.conflict_multipliers().and_then(place).or_else(|| {
             let mut ends = lits.first().into_iter().chain(lits.last());
             ends.find_map(|&lit| place(self.explanation_multipliers(!lit)?))
         })

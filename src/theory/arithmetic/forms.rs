@@ -118,7 +118,7 @@ impl Arithmetic {
             }
         }
         self.solution = None;
-        self.conflict.forget_sum();
+        self.has_conflict_sum = false;
         self.forms.on_column[column].retain(|&it| it != form);
         self.relaxation.release(column);
         Ok(())
@@ -161,7 +161,7 @@ impl Arithmetic {
             Some(ByValue { form, relation, value, column, condition, is_in_force: true });
         self.asserted.push(reason);
         self.solution = None;
-        self.conflict.forget_sum();
+        self.has_conflict_sum = false;
         Ok(())
     }
 }

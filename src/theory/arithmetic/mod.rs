@@ -29,7 +29,6 @@ use crate::simplex::{Column, Reason};
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
 use forms::Forms;
-use multipliers::Conflict;
 use propagate::Propagation;
 use shared::SharedTerms;
 use split::Patience;
@@ -38,6 +37,8 @@ use split::Patience;
 const PARTIAL_STEPS: u64 = 2_000_000;
 /// How the number of checks that then go without pivots grows.
 const PARTIAL_PAUSE: Growth = Growth { factor: 2, addend: 20 };
+/// The most bounds that are propagated again for each literal that a backtrack takes away.
+const REPEATS_PER_LITERAL: usize = 64;
 
 /// Linear arithmetic over the reals and the integers, for a host SAT solver.
 ///
@@ -85,7 +86,10 @@ pub struct Arithmetic {
     /// Since the last change: whether a final check has accepted, and the values that it chose in
     /// place of the simplex's.
     solution: Option<BTreeMap<Var, Rational>>,
-    conflict: Conflict,
+    /// Whether the conflict of the simplex is the last one that the host was told of.
+    has_conflict_sum: bool,
+    /// Scratch space for its literals.
+    blamed: Vec<Lit>,
     splits: u64,
 }
 
@@ -196,7 +200,7 @@ impl Arithmetic {
     pub fn release_atom(&mut self, var: BoolVar) -> Result<(), Error> {
         let column = self.atoms.get(var).ok_or(Error::NotAnAtom)?.column;
         self.solution = None;
-        self.conflict.forget_sum();
+        self.has_conflict_sum = false;
         for lit in [var.lit(true), var.lit(false)] {
             if self.atoms.is_asserted(lit) {
                 let position = self.asserted.iter().rposition(|&it| it == lit);
@@ -297,7 +301,6 @@ impl Arithmetic {
             if let Some((column, condition)) = news
                 && !self.relaxation.assert(column, condition, reason_of(lit))
             {
-                self.conflict.blame_bounds(&self.relaxation.simplex);
                 self.relaxation.backtrack(mark);
                 return false;
             }
@@ -354,8 +357,19 @@ impl Arithmetic {
         later.for_each(|level| level.asserted -= 1);
     }
 
-    fn report_conflict(&self, host: &mut dyn Host) -> Finding {
-        host.conflict(&self.conflict.lits);
+    /// Tells the host of the simplex's conflict.
+    fn report_conflict(&mut self, host: &mut dyn Host) -> Finding {
+        let conflict = self.relaxation.simplex.conflict();
+        self.has_conflict_sum = true;
+        if conflict.is_abridged() {
+            host.long_conflict(&mut conflict.reasons().map(lit_of));
+        } else {
+            self.blamed.clear();
+            self.blamed.extend(conflict.summands().iter().map(|it| lit_of(it.reason)));
+            // Both bounds of an equation have the same literal.
+            self.blamed.dedup();
+            host.conflict(&self.blamed);
+        }
         Finding::Conflict
     }
 }
@@ -393,8 +407,11 @@ impl Theory for Arithmetic {
             self.solution = None;
         }
         self.unapply_from(asserted);
-        // Bounds that were propagated late lose what they implied, and imply it again.
-        self.propagation.propagated = self.propagation.propagated.min(propagated);
+        // Bounds that were propagated late lose what they implied, and imply it again. A host that
+        // never checks on their own level must not pay for all of them each time.
+        let lost = self.asserted.len() - asserted + self.implied.len() - implied;
+        let oldest = self.propagation.propagated.saturating_sub(REPEATS_PER_LITERAL * lost);
+        self.propagation.propagated = self.propagation.propagated.min(propagated.max(oldest));
         self.forms.reported = self.forms.reported.min(reported);
         while self.asserted.len() > asserted
             && let Some(lit) = self.asserted.pop()
@@ -410,7 +427,7 @@ impl Theory for Arithmetic {
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
-        self.conflict.forget_sum();
+        self.has_conflict_sum = false;
         budget.spend(1 + self.asserted.len() - self.applied.len())?;
         if !self.apply() {
             return Ok(self.report_conflict(host));
@@ -420,7 +437,6 @@ impl Theory for Arithmetic {
             return Ok(Finding::Consistent);
         }
         if !self.may_be_feasible(effort, budget)? {
-            self.conflict.blame_bounds(&self.relaxation.simplex);
             return Ok(self.report_conflict(host));
         }
         match effort {

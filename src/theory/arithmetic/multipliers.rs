@@ -10,39 +10,8 @@ use super::{Arithmetic, lit_of};
 use crate::linear::{Constraint, Expr, Relation};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Condition;
-use crate::simplex::{Column, Side, Simplex};
+use crate::simplex::{Column, Side, Summand};
 use crate::theory::Lit;
-
-/// The last conflict.
-#[derive(Clone, Default)]
-pub(super) struct Conflict {
-    pub lits: Vec<Lit>,
-    /// While the simplex holds the weights of its bounds: the literal and the side of each, which for
-    /// an equation nothing else tells after a backtrack. Otherwise empty.
-    bounds: Vec<(Lit, Side)>,
-}
-
-impl Conflict {
-    pub fn blame_bounds(&mut self, simplex: &Simplex) {
-        self.blame([]);
-        self.bounds.extend(simplex.blamed().map(|bound| (lit_of(bound.reason), bound.side)));
-        self.lits.extend(self.bounds.iter().map(|it| it.0));
-        // Both bounds of an equation have the same literal.
-        self.lits.dedup();
-    }
-
-    /// A conflict that is not known to be a sum.
-    pub fn blame(&mut self, lits: impl IntoIterator<Item = Lit>) {
-        self.lits.clear();
-        self.lits.extend(lits);
-        self.forget_sum();
-    }
-
-    #[inline]
-    pub fn forget_sum(&mut self) {
-        self.bounds.clear();
-    }
-}
 
 /// What a literal says about a column. Its expression is `scale` times the column, plus a constant.
 pub(super) struct Meaning<'a> {
@@ -106,10 +75,12 @@ impl Arithmetic {
     /// no harm. `None` otherwise, and for a conflict that needs a case split, for which there is
     /// [`certify`](Self::certify).
     pub fn conflict_multipliers(&self) -> Option<Vec<(Lit, Rational)>> {
-        let bounds = Some(&self.conflict.bounds).filter(|it| !it.is_empty())?;
-        let mut sum = Sum { multipliers: Vec::with_capacity(bounds.len()), ..Sum::default() };
-        for (&(lit, side), (_, weight)) in bounds.iter().zip(&*self.relaxation.simplex.conflict()) {
-            sum.add(lit, &self.meaning(lit)?, side, weight.clone())?;
+        let summands =
+            self.has_conflict_sum.then(|| self.relaxation.simplex.conflict().summands())?;
+        let mut sum = Sum { multipliers: Vec::with_capacity(summands.len()), ..Sum::default() };
+        for Summand { reason, side, weight, .. } in &*summands {
+            let lit = lit_of(*reason);
+            sum.add(lit, &self.meaning(lit)?, *side, weight.clone())?;
         }
         sum.if_false()
     }

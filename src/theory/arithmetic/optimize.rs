@@ -63,7 +63,7 @@ impl Arithmetic {
         let start = self.model().ok_or(Error::Unsupported(
             "only an assignment that a final check has just accepted can be optimised",
         ))?;
-        self.conflict.forget_sum();
+        self.has_conflict_sum = false;
         let in_place = self.maximize_in_place(&objective, budget);
         if let Ok(Some(optimum)) = in_place {
             return Ok(optimum);
@@ -130,7 +130,8 @@ impl Arithmetic {
             true => simplex.check(budget),
             false => Ok(false),
         };
-        let reasons = simplex.blamed().map(|bound| bound.reason);
+        let summands = simplex.conflict().summands();
+        let reasons = summands.iter().map(|it| it.reason);
         let core: Option<Vec<Lit>> = (is_feasible == Ok(false))
             .then(|| reasons.filter(|&it| it != BETTER).map(lit_of).collect());
         simplex.backtrack(length);

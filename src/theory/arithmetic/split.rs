@@ -109,8 +109,8 @@ impl Arithmetic {
             [Relation::Lt, Relation::Gt].map(|it| self.split_literal(column, it, &value, host));
         let clause = [below, above, !lit_of(reason)];
         if clause.iter().all(|&lit| self.atoms.is_asserted(!lit)) {
-            self.conflict.blame(clause.map(|lit| !lit));
-            return Ok(self.report_conflict(host));
+            host.conflict(&clause.map(|lit| !lit));
+            return Ok(Finding::Conflict);
         }
         Ok(self.split(&clause, host, budget))
     }
@@ -159,8 +159,8 @@ impl Arithmetic {
             lits.iter().filter_map(|&lit| self.constraint(lit)).collect();
         match decide(&constraints, false, SearchOrder::DepthFirst, budget)? {
             Decision::Unsat(core, _) => {
-                self.conflict.blame(core.into_iter().map(|index| lits[index]));
-                Ok(self.report_conflict(host))
+                host.conflict(&Vec::from_iter(core.into_iter().map(|index| lits[index])));
+                Ok(Finding::Conflict)
             }
             Decision::Sat(point) => {
                 // A variable that only splits constrain may be anything that is an integer.
