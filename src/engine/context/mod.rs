@@ -3,6 +3,7 @@
 //! Asserting and opening a scope only take a note. Simplification and encoding happen in a check,
 //! under its budget, one scope's new assertions at a time.
 
+mod passing;
 mod prepare;
 mod program;
 mod rethink;
@@ -19,6 +20,7 @@ use crate::statistics::Statistics;
 use crate::term::{Interpretation, Snapshot, Term, Terms, Value};
 use crate::theory::Lit;
 use crate::verdict::Verdict;
+use passing::Passing;
 use program::Winner;
 
 #[derive(Clone)]
@@ -84,6 +86,7 @@ pub(crate) struct Context {
     facts: Vec<Wire>,
     /// Wires that flags name, and that have yet to get their literals.
     named: Vec<Wire>,
+    passing: Passing,
     circuit: Circuit,
     lowering: Lowering,
     encoder: Encoder<Search>,
@@ -113,17 +116,20 @@ impl Context {
     }
 
     pub fn assert(&mut self, term: Term, is_tracked: bool) {
+        self.let_assumptions_pass();
         self.assertions.push(Assertion { term, is_tracked, selector: None });
         self.evidence = Evidence::None;
     }
 
     pub fn push(&mut self) {
+        self.let_assumptions_pass();
         self.scopes.push(self.assertions.len());
         self.evidence = Evidence::None;
     }
 
     /// Closes the innermost scope. The terms that it created may be dropped afterwards.
     pub fn pop(&mut self) {
+        self.let_assumptions_pass();
         self.evidence = Evidence::None;
         let start = self.scopes.pop().expect("a scope is open");
         self.assertions.truncate(start);
@@ -145,6 +151,7 @@ impl Context {
         if let Evidence::Model(model) = &mut self.evidence {
             model.truncate(self.terms.len(), len);
         }
+        self.passing.visits.truncate(len);
         self.terms.truncate(len);
     }
 

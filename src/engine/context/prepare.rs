@@ -18,14 +18,37 @@ impl Context {
         assumptions: &[Term],
         budget: &mut Budget,
     ) -> Result<Vec<Lit>, Stop> {
+        self.let_assumptions_pass();
         self.encoder.target.end_check();
+        self.reach_scopes(budget)?;
+        let passes = self.find_passing(assumptions, budget)?;
+        let mut assumed = vec![None; assumptions.len()];
+        for is_passing in [false, true] {
+            if is_passing && passes.contains(&true) {
+                self.push();
+                self.passing.is_open = true;
+                self.reach_scopes(budget)?;
+            }
+            for index in (0..assumptions.len()).filter(|&it| passes[it] == is_passing) {
+                let (term, none) = (assumptions[index], &mut HashMap::new());
+                let wire =
+                    self.lowering.lower(&self.terms, &mut self.circuit, none, term, budget)?;
+                assumed[index] = Some(self.encoder.literal(&mut self.circuit, wire));
+            }
+        }
+        self.encoder.run(&mut self.circuit, budget)?;
+        Ok(assumed.into_iter().flatten().collect())
+    }
+
+    /// Encodes the assertions that are new, and opens the scopes between them.
+    fn reach_scopes(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         loop {
             budget.spend(16)?;
             self.encoder.run(&mut self.circuit, budget)?;
             let next_scope = self.scopes.get(self.reached.len()).copied();
             self.encode_assertions(next_scope.unwrap_or(self.assertions.len()), budget)?;
             if next_scope.is_none() {
-                break;
+                return Ok(());
             }
             // Inner scopes come and go, and would make these literals again and again.
             for wire in self.named.drain(..).filter(|wire| wire.positive() != Wire::TRUE) {
@@ -40,19 +63,6 @@ impl Context {
                 facts: self.facts.len(),
             });
         }
-        let mut assumed = Vec::new();
-        for &term in assumptions {
-            let wire = self.lowering.lower(
-                &self.terms,
-                &mut self.circuit,
-                &mut HashMap::new(),
-                term,
-                budget,
-            )?;
-            assumed.push(self.encoder.literal(&mut self.circuit, wire));
-        }
-        self.encoder.run(&mut self.circuit, budget)?;
-        Ok(assumed)
     }
 
     /// Simplifies the assertions up to `end` together, and encodes them.
