@@ -46,6 +46,13 @@ impl Chains {
         self.columns.cover(column);
     }
 
+    /// Only a new chain, twice as deep, will be nested.
+    pub fn dissolve(&mut self) {
+        self.columns.0.iter_mut().for_each(|it| it.depth = it.depth.min(1));
+        (self.links, self.loose_repairs) = (0, 0);
+        self.doublings = (self.doublings + 1).min(u32::BITS - 1);
+    }
+
     /// The variable that a link defined is new again.
     pub fn forget(&mut self, column: Column) {
         if let Some(defined) = std::mem::take(&mut self.columns[column]).defines {
@@ -59,15 +66,15 @@ impl Simplex {
     #[inline]
     pub(super) fn follow_chains(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         if self.chains.loose_repairs > LOOSE_REPAIRS + self.chains.links / LINKS_PER_LOOSE_REPAIR {
-            self.dissolve_chains();
+            self.chains.dissolve();
+            self.start_over(false);
         }
         while let Some(&Bound { column, .. }) = self.trail().get(self.chains.seen) {
             if !self.chains.columns[column].is_measured
                 && self.measure(column) >> self.chains.doublings >= FIRST_DEPTH
                 && !self.tableau.is_nested
             {
-                self.empty_tableau();
-                self.tableau.is_nested = true;
+                self.start_over(true);
                 continue;
             }
             if self.tableau.is_nested {
@@ -113,13 +120,10 @@ impl Simplex {
         self.chains.loose_repairs += usize::from(is_loose);
     }
 
+    /// Empties the tableau, for rows of one kind or the other.
     #[cold]
-    fn dissolve_chains(&mut self) {
-        let chains = &mut self.chains;
-        chains.columns.0.iter_mut().for_each(|it| it.depth = it.depth.min(1));
-        (chains.links, chains.loose_repairs) = (0, 0);
-        chains.doublings = (chains.doublings + 1).min(u32::BITS - 1);
+    pub(super) fn start_over(&mut self, is_nested: bool) {
         self.empty_tableau();
-        self.tableau.is_nested = false;
+        (self.tableau.is_nested, self.chains.seen) = (is_nested, 0);
     }
 }

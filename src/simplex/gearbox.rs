@@ -4,6 +4,7 @@
 //! the whole problem each time, and little for a pivot. So first gear runs on an account: each call
 //! earns what second gear would have cost, and when the account is overdrawn the simplex shifts up.
 //! After some calls it tries first gear again, and waits longer each time that this does not last.
+//! Meanwhile each call begins with a short trial of first gear, so a small change stays cheap.
 
 use super::Simplex;
 use crate::budget::{Budget, Stop};
@@ -20,6 +21,8 @@ const SAVED_CALLS: u64 = 200;
 const STEPS_PER_TERM: u64 = 10;
 /// Calls in second gear before first gear is tried again, at first and at the least.
 const SHORTEST_STAY: u64 = 4;
+/// The trial of first gear gets one part in this many of the expected cost of second gear.
+const TRIAL: u64 = 32;
 /// The cost of a call counts for one part in this many of the expected cost.
 const SMOOTHING: u64 = 4;
 
@@ -56,13 +59,10 @@ impl Simplex {
         second: impl Fn(&mut Self, &mut Budget) -> Result<Option<T>, Stop>,
     ) -> Result<T, Stop> {
         budget.expect_bits(self.longest_factor);
-        if let Some(allowance) = self.gearbox.is_due_to_shift_down() {
-            self.try_shifting_down(allowance, budget)?;
-        }
         let mut meter = Meter::Idle;
         loop {
             let result = first(self, &mut meter, budget);
-            if let Meter::Running { start, .. } = meter {
+            if let (Meter::Running { start, .. }, false) = (&meter, self.gearbox.is_in_second) {
                 match result {
                     Ok(Some(_)) => self.gearbox.charge_first(budget.spent() - start),
                     Ok(None) => {}
@@ -71,6 +71,11 @@ impl Simplex {
             }
             if let Some(answer) = result? {
                 return Ok(answer);
+            }
+            if let Some(allowance) = self.gearbox.is_due_to_shift_down() {
+                self.try_shifting_down(allowance, budget)?;
+                meter = Meter::Idle;
+                continue;
             }
             if let Some(answer) = second(self, budget)? {
                 return Ok(answer);
@@ -119,7 +124,7 @@ impl Gearbox {
             return allowance;
         }
         if self.is_in_second {
-            return std::mem::take(&mut self.loan);
+            return std::mem::take(&mut self.loan) + self.expected_cost() / TRIAL;
         }
         (OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost() + self.savings)
             .saturating_sub(self.debt)

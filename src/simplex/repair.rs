@@ -43,9 +43,7 @@ impl Simplex {
     /// First gear; `None` if the `meter` runs out.
     #[inline]
     fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
-        if !self.gearbox.is_in_second {
-            self.follow_chains(budget)?;
-        }
+        self.follow_chains(budget)?;
         self.apply_new_bounds(budget)?;
         let start = self.pivots;
         self.spared.clear();

@@ -233,7 +233,6 @@ impl Simplex {
     /// Returns to the committed values, and to the basis of the slacks.
     pub(super) fn empty_tableau(&mut self) {
         self.assignment.restore();
-        self.chains.seen = 0;
         for column in self.all_columns() {
             if self.status[column] == Status::Basic {
                 self.tableau.release_row(column);
@@ -245,7 +244,8 @@ impl Simplex {
     }
 
     /// Pivots the tableau to the remembered basis, unless that takes more than `allowance` steps. Then
-    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap.
+    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap,
+    /// or from that of the chains if it had them.
     #[cold]
     pub(super) fn try_shifting_down(
         &mut self,
@@ -253,10 +253,13 @@ impl Simplex {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         self.gearbox.shift_down();
-        self.empty_tableau();
+        let was_nested = self.tableau.is_nested;
+        self.start_over(false);
         let rebuilt = budget.attempt(allowance, |budget| self.rebuild_tableau(budget));
         if rebuilt != Ok(Some(())) {
-            self.empty_tableau();
+            self.start_over(was_nested);
+        } else if was_nested {
+            self.chains.dissolve();
         }
         rebuilt.map(|_| ())
     }
@@ -269,7 +272,6 @@ impl Simplex {
         leaving.sort_by_key(|&slack| self.definition(slack).len());
         for slack in leaving {
             let mut work = self.ensure_awake(slack, budget)?;
-            self.flatten(slack, budget)?;
             let entering = (self.tableau.row(slack).entries.iter().map(|entry| entry.column))
                 .filter(|&column| self.remembered_place(column) == Place::Basic)
                 .min_by_key(|&column| self.reach(column));
