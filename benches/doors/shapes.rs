@@ -197,17 +197,17 @@ fn sliding_window(calls: &mut Calls, samples: i64) {
     }
 }
 
-/// An abstract interpreter: a hundred facts on fifty integers, and one guess after another.
+/// An abstract interpreter: facts on fifty integers, two or three at a time, and one guess after another.
 fn entailments(calls: &mut Calls, guesses: i64) {
     let (vars, mut number) = (Vec::from_iter((0..50).map(|_| calls.int())), numbers());
-    vars.iter().for_each(|var| calls.assert_within(-100, var, 100));
+    vars.iter().for_each(|var| calls.assert_within(0, var, 100));
     for index in 0..100 + guesses {
-        let mut term = || &vars[number(0, 49) as usize] * [-2, -1, 1, 2][number(0, 3) as usize];
-        let sum = term() + term() + term();
+        let [a, b, c] = [(); 3].map(|()| &vars[number(0, 49) as usize]);
+        let sum = if index % 4 == 0 { a * 2 - b - c } else { a - b };
         if index < 100 {
-            calls.assert(sum.le(number(5, 40)));
+            calls.assert(sum.le(number(0, 20)));
         } else {
-            calls.entails(sum.le(number(0, 150)));
+            calls.entails(sum.le(number(0, 80)));
         }
     }
 }

@@ -143,6 +143,12 @@ impl Solver {
         {
             return self.search(certify, exact, Some(radius), budget);
         }
+        // The cheap repairs have their own allowances, which a first turn would cut short.
+        match self.schedule.advise(&mut self.relaxation, budget)? {
+            Some(branch) => self.relaxation.give_back(branch.lease),
+            None if self.relaxation.is_solved() => return Ok(None),
+            None => {}
+        }
         let mut steps = IN_PLACE_STEPS;
         loop {
             if let Some(result) =
