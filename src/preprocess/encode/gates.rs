@@ -178,7 +178,9 @@ impl<T: Target> Encoder<T> {
                     && !wire.is_negated()
             };
             let switch = || self.literals.get(negations.iter().find(is_switch)?.gate()).copied();
-            self.target.add_clause(guard.or_else(switch), &clause);
+            // The selector of a tracked assertion is true already, so it would trigger at once.
+            let trigger = guard.filter(|&it| !self.target.is_true(it)).or_else(switch).or(guard);
+            self.target.add_clause(trigger, &clause);
             self.clause = clause;
         }
         1 + negations.len()
