@@ -105,8 +105,9 @@ direct!(Solver, Entailment);
 direct!(FormulaSolver, FormulaEntailment);
 
 /// `Arithmetic` under the least host that can decide a conjunction: it learns nothing, and takes
-/// the cases of the theory's lemmas depth first.
-pub struct Plugin {
+/// the cases of the theory's lemmas depth first. It reads a long conflict to its end only if it
+/// `WANTS_EVIDENCE`.
+pub struct Plugin<const WANTS_EVIDENCE: bool> {
     theory: Arithmetic,
     host: Cases,
     limits: Limits,
@@ -120,8 +121,8 @@ pub struct Plugin {
 #[derive(Default)]
 struct Cases {
     vars: usize,
-    /// How many cases are asserted.
-    depth: usize,
+    /// How many literals of a long conflict are read. The cases come first.
+    wanted: usize,
     conflict: Vec<Lit>,
     lemma: Vec<Lit>,
 }
@@ -136,9 +137,8 @@ impl Host for Cases {
         lits.clone_into(&mut self.conflict);
     }
 
-    /// Only the cases are of use, which come first.
     fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
-        self.conflict = lits.take(self.depth).collect();
+        self.conflict = lits.take(self.wanted).collect();
     }
 
     fn imply(&mut self, _: Lit) {}
@@ -148,7 +148,7 @@ impl Host for Cases {
     }
 }
 
-impl Plugin {
+impl<const WANTS_EVIDENCE: bool> Plugin<WANTS_EVIDENCE> {
     fn leave_cases(&mut self) {
         self.cases.clear();
         self.theory.backtrack(self.scopes.len());
@@ -170,8 +170,8 @@ impl Plugin {
     }
 }
 
-impl Door for Plugin {
-    fn new(limits: Limits) -> Plugin {
+impl<const WANTS_EVIDENCE: bool> Door for Plugin<WANTS_EVIDENCE> {
+    fn new(limits: Limits) -> Self {
         let (theory, host) = Default::default();
         Plugin { theory, host, limits, vars: Vec::new(), scopes: Vec::new(), cases: Vec::new() }
     }
@@ -208,7 +208,7 @@ impl Door for Plugin {
         self.leave_cases();
         let budget = &mut self.limits.start();
         loop {
-            self.host.depth = self.cases.len();
+            self.host.wanted = if WANTS_EVIDENCE { usize::MAX } else { self.cases.len() };
             let cases = match self.theory.check(Effort::Final, &mut self.host, budget).ok()? {
                 Finding::Consistent => break,
                 Finding::Lemmas => std::mem::take(&mut self.host.lemma),

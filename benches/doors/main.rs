@@ -31,10 +31,11 @@ const SAMPLING: Duration = Duration::from_millis(300);
 
 type Run = fn(&Calls, &str, Limits) -> Option<Vec<bool>>;
 
-const DOORS: [(&str, Run); 6] = [
+const DOORS: [(&str, Run); 7] = [
     ("verdict", |calls, _, limits| replay::<Direct<Solver, false>>(calls, limits)),
     ("check", |calls, _, limits| replay::<Direct<Solver, true>>(calls, limits)),
-    ("theory", |calls, _, limits| replay::<Plugin>(calls, limits)),
+    ("theory", |calls, _, limits| replay::<Plugin<false>>(calls, limits)),
+    ("theory-conflicts", |calls, _, limits| replay::<Plugin<true>>(calls, limits)),
     ("formula-verdict", |calls, _, limits| replay::<Direct<FormulaSolver, false>>(calls, limits)),
     ("formula-check", |calls, _, limits| replay::<Direct<FormulaSolver, true>>(calls, limits)),
     ("script", |_, script, limits| {

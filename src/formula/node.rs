@@ -62,19 +62,25 @@ impl Node {
         if self.operands().is_empty() {
             return combine(self, &[]);
         }
-        let mut done: HashMap<*const Inner, T> = HashMap::new();
-        let mut pending = vec![(self, false)];
+        // Only a node with several owners can be met again.
+        let mut shared: HashMap<*const Inner, T> = HashMap::new();
+        let (mut pending, mut results) = (vec![(self, false)], Vec::new());
         while let Some((node, operands_done)) = pending.pop() {
+            let key = (Arc::strong_count(&node.0) > 1).then(|| Arc::as_ptr(&node.0));
             if operands_done {
-                let results: Vec<T> =
-                    node.operands().iter().map(|it| done[&Arc::as_ptr(&it.0)].clone()).collect();
-                done.insert(Arc::as_ptr(&node.0), combine(node, &results)?);
-            } else if !done.contains_key(&Arc::as_ptr(&node.0)) {
+                let first = results.len() - node.operands().len();
+                let result = combine(node, &results[first..])?;
+                shared.extend(key.map(|key| (key, result.clone())));
+                results.truncate(first);
+                results.push(result);
+            } else if let Some(known) = key.and_then(|key| shared.get(&key)) {
+                results.push(known.clone());
+            } else {
                 pending.push((node, true));
                 pending.extend(node.operands().iter().rev().map(|operand| (operand, false)));
             }
         }
-        Ok(done[&Arc::as_ptr(&self.0)].clone())
+        Ok(results.pop().expect("the root has a result"))
     }
 
     pub fn fold<T: Clone>(&self, mut combine: impl FnMut(&Node, &[T]) -> T) -> T {
