@@ -4,17 +4,16 @@
 //! cargo bench --bench doors -- [--peer COMMAND] [--scripts FOLDER] [--size N] [--door NAME] [SHAPE]
 //! ```
 //!
-//! The peer is given the calls as a script, whose path follows its command. All must agree.
+//! Each run is a process of its own. The peer is given the calls as a script, whose path follows its
+//! command. All must give the same answers.
 
 mod calls;
 mod doors;
 mod script;
 mod shapes;
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -23,79 +22,32 @@ use doors::{Direct, Plugin, replay};
 use farkas::formula::FormulaSolver;
 use farkas::smtlib::Runner;
 use farkas::{Limits, Solver};
+use shapes::{SHAPES, Shape};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The time after which a door is given up.
-const PATIENCE: Duration = Duration::from_secs(3);
-/// A run is repeated until so much time has gone, and the shortest counts.
-const SAMPLING: Duration = Duration::from_millis(300);
+const PATIENCE: Duration = Duration::from_secs(20);
+/// A run is repeated so often, or until so much time has gone, and the shortest counts.
+const RUNS: usize = 5;
+const SAMPLING: Duration = Duration::from_secs(2);
 
-type Run = fn(&Calls, &str, Limits) -> Option<Vec<bool>>;
+/// The answers to the calls, which are also in a script at the path, or `None` at a limit.
+type Door = fn(&Calls, &Path, Limits) -> Option<Vec<bool>>;
 
-const DOORS: [(&str, Run); 7] = [
+const DOORS: [(&str, Door); 7] = [
     ("verdict", |calls, _, limits| replay::<Direct<Solver, false>>(calls, limits)),
     ("check", |calls, _, limits| replay::<Direct<Solver, true>>(calls, limits)),
     ("theory", |calls, _, limits| replay::<Plugin<false>>(calls, limits)),
     ("theory-conflicts", |calls, _, limits| replay::<Plugin<true>>(calls, limits)),
     ("formula-verdict", |calls, _, limits| replay::<Direct<FormulaSolver, false>>(calls, limits)),
     ("formula-check", |calls, _, limits| replay::<Direct<FormulaSolver, true>>(calls, limits)),
-    ("script", |_, script, limits| {
+    ("script", |_, path, limits| {
         let mut replies = Vec::new();
-        Runner::new().limits(limits).run(script.as_bytes(), &mut replies).ok()?;
+        Runner::new().limits(limits).run(std::fs::File::open(path).ok()?, &mut replies).ok()?;
         (!replies.windows(7).any(|it| it == b"unknown")).then(|| script::answers(&replies))
     }),
 ];
-
-thread_local! {
-    static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
-    static PEAK_BYTES: Cell<isize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-fn count(bytes: isize) {
-    LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
-    PEAK_BYTES.set(PEAK_BYTES.get().max(LIVE_BYTES.get()));
-}
-
-// SAFETY: every call is passed on to the system allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        count(layout.size() as isize);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        count(-(layout.size() as isize));
-        unsafe { System.dealloc(pointer, layout) }
-    }
-
-    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        count(size as isize - layout.size() as isize);
-        unsafe { System.realloc(pointer, layout, size) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-struct Cost {
-    milliseconds: f64,
-    megabytes: f64,
-}
-
-/// The cost of a run that must give the `expected` answers, or `None` if it was given up.
-fn measure(expected: &[bool], mut run: impl FnMut(Limits) -> Option<Vec<bool>>) -> Option<Cost> {
-    let (begin, mut shortest) = (Instant::now(), Duration::MAX);
-    PEAK_BYTES.set(LIVE_BYTES.get());
-    while begin.elapsed() < SAMPLING {
-        let start = Instant::now();
-        let answers = run(Limits::new().deadline(start + PATIENCE))?;
-        shortest = shortest.min(start.elapsed());
-        assert!(answers == expected, "the answers differ");
-    }
-    let megabytes = (PEAK_BYTES.get() - LIVE_BYTES.get()) as f64 / 1e6;
-    Some(Cost { milliseconds: shortest.as_secs_f64() * 1e3, megabytes })
-}
 
 #[derive(Default)]
 struct Options {
@@ -104,9 +56,11 @@ struct Options {
     size: Option<i64>,
     door: Option<String>,
     shape: String,
+    /// The script, if this process is one run.
+    run: Option<PathBuf>,
 }
 
-fn options() -> Result<Options, Box<dyn Error>> {
+fn options() -> Result<Options> {
     let (mut options, mut arguments) = (Options::default(), std::env::args().skip(1));
     while let Some(argument) = arguments.next() {
         let mut value = || arguments.next().ok_or(format!("{argument} needs a value"));
@@ -116,54 +70,105 @@ fn options() -> Result<Options, Box<dyn Error>> {
             "--scripts" => options.scripts = Some(value()?.into()),
             "--size" => options.size = Some(value()?.parse()?),
             "--door" => options.door = Some(value()?),
+            "--run" => options.run = Some(value()?.into()),
             _ => options.shape = argument,
         }
     }
     Ok(options)
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+/// A figure of this process's memory, where the system is Linux.
+fn kilobytes(field: &str) -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let figure = status.lines().find_map(|it| it.strip_prefix(field)?.split_whitespace().next());
+    figure.and_then(|it| it.parse().ok()).unwrap_or(f64::NAN)
+}
+
+/// Prints the milliseconds and the kilobytes of one run, and then its verdicts.
+fn run(door: Door, calls: &Calls, script: &Path) -> Result<()> {
+    let (resident, start) = (kilobytes("RssAnon:") + kilobytes("RssFile:"), Instant::now());
+    let answers =
+        door(calls, script, Limits::new().deadline(start + PATIENCE)).ok_or("given up")?;
+    println!("{} {}", start.elapsed().as_secs_f64() * 1e3, kilobytes("VmHWM:") - resident);
+    print!("{}", String::from_iter(answers.iter().map(|&it| if it { "sat\n" } else { "unsat\n" })));
+    Ok(())
+}
+
+/// A shape at one size.
+struct Workload {
+    shape: &'static str,
+    size: i64,
+    script: PathBuf,
+    answers: Vec<bool>,
+}
+
+impl Workload {
+    fn new(shape: &Shape, size: i64, folder: &Path) -> Option<Workload> {
+        let script = folder.join(format!("{}-{size}.smt2", shape.name.replace(' ', "-")));
+        let (calls, limits) =
+            (shape.calls(size), Limits::new().deadline(Instant::now() + PATIENCE));
+        let answers = DOORS[0].1(&calls, &script, limits)?;
+        std::fs::write(&script, script::script(&calls, &answers)).expect("the folder takes a file");
+        Some(Workload { shape: shape.name, size, script, answers })
+    }
+
+    /// The least wall-clock milliseconds of a command, and the first line of each of its outputs.
+    fn sample(&self, command: &mut Command) -> Option<(f64, Vec<String>)> {
+        let (begin, mut shortest, mut lines) = (Instant::now(), Duration::MAX, Vec::new());
+        while lines.len() < RUNS && begin.elapsed() < SAMPLING {
+            let start = Instant::now();
+            let output = command.output().ok().filter(|it| it.status.success())?.stdout;
+            shortest = shortest.min(start.elapsed());
+            assert!(script::answers(&output) == self.answers, "{command:?} answers differently");
+            lines.push(String::from_utf8_lossy(&output).lines().next()?.to_owned());
+        }
+        Some((shortest.as_secs_f64() * 1e3, lines))
+    }
+
+    /// The least milliseconds and kilobytes of a door.
+    fn cost(&self, door: &str) -> Option<(f64, f64)> {
+        let mut command = Command::new(std::env::current_exe().ok()?);
+        command.args(["--door", door, "--size", &self.size.to_string(), self.shape, "--run"]);
+        let (_, lines) = self.sample(command.arg(&self.script))?;
+        let figure = |line: &String, index| line.split(' ').nth(index)?.parse::<f64>().ok();
+        let least = |index| lines.iter().filter_map(|it| figure(it, index)).reduce(f64::min);
+        least(0).zip(least(1))
+    }
+
+    fn peer_milliseconds(&self, peer: &str) -> Option<f64> {
+        let mut words = peer.split_whitespace();
+        Some(self.sample(Command::new(words.next()?).args(words).arg(&self.script))?.0)
+    }
+}
+
+fn main() -> Result<()> {
     let options = options()?;
-    let folder = options.scripts.unwrap_or_else(|| env!("CARGO_TARGET_TMPDIR").into());
-    let is_chosen = |door: &&(&str, Run)| options.door.as_ref().is_none_or(|it| it == door.0);
+    let is_chosen = |door: &&(&str, Door)| options.door.as_ref().is_none_or(|it| it == door.0);
     let doors = Vec::from_iter(DOORS.iter().filter(is_chosen));
-    print!("| ms (time, memory at 10 × the size) |");
+    if let (Some(script), Some(size), [door]) = (&options.run, options.size, &doors[..]) {
+        let shape = SHAPES.iter().find(|it| it.name == options.shape).ok_or("no such shape")?;
+        return run(door.1, &shape.calls(size), script);
+    }
+    let folder = options.scripts.unwrap_or_else(|| env!("CARGO_TARGET_TMPDIR").into());
+    print!("| ms (× time, × memory at ten times the size) |");
     doors.iter().map(|it| it.0).chain(["peer"]).for_each(|name| print!(" {name} |"));
     println!("\n|---|{}", "--:|".repeat(doors.len() + 1));
-    for shape in shapes::SHAPES.iter().filter(|it| it.name.contains(&options.shape)) {
+    for shape in SHAPES.iter().filter(|it| it.name.contains(&options.shape)) {
         let size = options.size.unwrap_or(shape.size);
-        let [small, large] = [size, 10 * size].map(|size| {
-            let calls = shape.calls(size);
-            let answers = DOORS[0].1(&calls, "", Limits::new().deadline(Instant::now() + PATIENCE));
-            answers.map(|answers| (script::script(&calls, &answers), calls, answers))
-        });
+        let [small, large] = [size, 10 * size].map(|size| Workload::new(shape, size, &folder));
         print!("| {}, {size} |", shape.name);
-        for (_, run) in &doors {
-            let cost = |(script, calls, answers): &(String, Calls, Vec<bool>)| {
-                measure(answers, |limits| run(calls, script, limits))
-            };
-            match small.as_ref().and_then(cost).map(|it| (it, large.as_ref().and_then(cost))) {
+        for (door, _) in &doors {
+            let cost = |workload: &Option<Workload>| workload.as_ref()?.cost(door);
+            match cost(&small).map(|it| (it, cost(&large))) {
                 None => print!(" given up |"),
-                Some((small, None)) => print!(" {:.1} (given up) |", small.milliseconds),
-                Some((small, Some(large))) => print!(
-                    " {:.1} ({:.0}, {:.0}) |",
-                    small.milliseconds,
-                    large.milliseconds / small.milliseconds,
-                    large.megabytes / small.megabytes
-                ),
+                Some(((time, _), None)) => print!(" {time:.1} (given up) |"),
+                Some(((time, memory), Some(large))) => {
+                    print!(" {time:.1} ({:.0}, {:.0}) |", large.0 / time, large.1 / memory)
+                }
             }
         }
-        let Some((script, _, answers)) = &small else { return Err("there are no answers".into()) };
-        let path = folder.join(shape.name.replace(' ', "-")).with_extension("smt2");
-        std::fs::write(&path, script)?;
-        let peer = options.peer.as_ref().and_then(|peer| {
-            let mut words = peer.split_whitespace();
-            let mut command = Command::new(words.next()?);
-            command.args(words).arg(&path);
-            let mut output = || command.output().ok().filter(|it| it.status.success());
-            measure(answers, |_| Some(script::answers(&output()?.stdout)))
-        });
-        println!(" {} |", peer.map_or(String::new(), |it| format!("{:.0}", it.milliseconds)));
+        let peer = small.zip(options.peer.as_ref()).and_then(|it| it.0.peer_milliseconds(it.1));
+        println!(" {} |", peer.map_or(String::new(), |it| format!("{it:.0}")));
     }
     Ok(())
 }

@@ -18,17 +18,17 @@ impl Shape {
 }
 
 pub const SHAPES: &[Shape] = &[
-    Shape { name: "unrolling", size: 1_200, write: unrolling },
-    Shape { name: "inequalities", size: 1_200, write: inequalities },
-    Shape { name: "integer unrolling", size: 1_000, write: integer_unrolling },
-    Shape { name: "acceleration", size: 1_000, write: acceleration },
-    Shape { name: "tank", size: 1_000, write: tank },
-    Shape { name: "conservation", size: 500, write: conservation },
-    Shape { name: "temporal network", size: 1_000, write: temporal_network },
-    Shape { name: "paths", size: 10_000, write: paths },
-    Shape { name: "sliding window", size: 1_000, write: sliding_window },
-    Shape { name: "entailments", size: 1000, write: entailments },
-    Shape { name: "idle variables", size: 2_000, write: |calls, size| idle(calls, size, size) },
+    Shape { name: "unrolling", size: 1_400, write: unrolling },
+    Shape { name: "inequalities", size: 650, write: inequalities },
+    Shape { name: "integer unrolling", size: 450, write: integer_unrolling },
+    Shape { name: "acceleration", size: 400, write: acceleration },
+    Shape { name: "tank", size: 2_000, write: tank },
+    Shape { name: "conservation", size: 450, write: conservation },
+    Shape { name: "temporal network", size: 600, write: temporal_network },
+    Shape { name: "paths", size: 3_000, write: paths },
+    Shape { name: "sliding window", size: 450, write: sliding_window },
+    Shape { name: "entailments", size: 1_000, write: entailments },
+    Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
 ];
 
 /// Seeded numbers from `least` to `most`.

@@ -24,6 +24,7 @@ mod derived;
 mod descent;
 mod gearbox;
 mod implied;
+mod listing;
 mod lp;
 mod nesting;
 mod occurrences;
@@ -55,6 +56,7 @@ use bounds::Bounds;
 use chains::Chains;
 use derived::DerivedBounds;
 use gearbox::Gearbox;
+use listing::Listing;
 use revised::Memory;
 use tableau::Tableau;
 
@@ -183,6 +185,7 @@ pub(crate) struct Simplex {
     spared: ColumnSet,
     conflict: Sum,
     derived: DerivedBounds,
+    listing: Listing,
     recycled: Vec<Column>,
     columns: u32,
     /// The length of the longest coefficient that a definition has had.

@@ -54,9 +54,11 @@ pub(super) fn premises(support: &Support) -> Vec<Lit> {
     let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), Vec::from_iter(support));
     while let Some(step) = pending.pop() {
         found.extend(step.clause.iter().filter(|_| step.rule == Rule::Premise));
-        pending.extend(step.earlier.iter().filter(|it| seen.insert(Arc::as_ptr(it))));
+        let is_new = |it: &&Arc<Step>| it.earlier.is_empty() || seen.insert(Arc::as_ptr(it));
+        pending.extend(step.earlier.iter().filter(is_new));
     }
-    found.sort_unstable();
+    found.sort();
+    found.dedup();
     found
 }
 

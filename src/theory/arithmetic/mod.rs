@@ -362,7 +362,7 @@ impl Arithmetic {
         let conflict = self.relaxation.simplex.conflict();
         self.has_conflict_sum = true;
         if conflict.is_abridged() {
-            host.long_conflict(&mut conflict.reasons().map(lit_of));
+            host.long_conflict(&mut self.relaxation.simplex.conflict_reasons().map(lit_of));
         } else {
             self.blamed.clear();
             self.blamed.extend(conflict.summands().iter().map(|it| lit_of(it.reason)));
