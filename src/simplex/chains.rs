@@ -5,6 +5,10 @@
 //! once, with the definition as its [nested](super::nesting) row. So a step of an unrolling costs its
 //! own length, whatever came before.
 //!
+//! An inequality on new variables alone may be a mere invariant of a state that equations are about to
+//! define. So its link is *tentative*: an equation can take its variable, and it is made only when a
+//! *firm* link uses that.
+//!
 //! A search that takes links back and chooses others is better served by flat rows. When it shows
 //! itself the chains are dissolved, and the next must be twice as deep.
 
@@ -12,6 +16,7 @@ use std::cmp::Reverse;
 
 use super::{Bound, Column, PerColumn, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
+use crate::number::Rational;
 
 /// The depth from which rows are nested. More leave more problems flat, where pivots are cheaper; fewer
 /// spend less on the start of a long chain.
@@ -23,11 +28,13 @@ const LINKS_PER_LOOSE_REPAIR: usize = 16;
 
 #[derive(Clone, Copy, Default)]
 struct Standing {
-    /// Of a structural column; zero before it has been in a constraint.
+    /// Of a structural column: the most links that lead to it.
     depth: u32,
-    /// Of a slack: whether it has had a bound, and the variable of which it is the link.
-    is_measured: bool,
-    defines: Option<Column>,
+    /// Of a structural column: whether a firm link has it, so that no other can define it. Of a slack:
+    /// whether it has had a bound.
+    is_settled: bool,
+    /// Of a variable its link, and of a link its variable.
+    partner: Option<Column>,
 }
 
 #[derive(Clone, Default)]
@@ -48,15 +55,15 @@ impl Chains {
 
     /// Only a new chain, twice as deep, will be nested.
     pub fn dissolve(&mut self) {
-        self.columns.0.iter_mut().for_each(|it| it.depth = it.depth.min(1));
+        self.columns.0.iter_mut().for_each(|it| it.depth = 0);
         (self.links, self.loose_repairs) = (0, 0);
         self.doublings = (self.doublings + 1).min(u32::BITS - 1);
     }
 
     /// The variable that a link defined is new again.
     pub fn forget(&mut self, column: Column) {
-        if let Some(defined) = std::mem::take(&mut self.columns[column]).defines {
-            self.columns[defined].depth = 0;
+        if let Some(partner) = std::mem::take(&mut self.columns[column]).partner {
+            self.columns[partner] = Standing::default();
         }
     }
 }
@@ -70,45 +77,68 @@ impl Simplex {
             self.start_over(false);
         }
         while let Some(&Bound { column, .. }) = self.trail().get(self.chains.seen) {
-            if !self.chains.columns[column].is_measured
+            if !self.chains.columns[column].is_settled
+                && self.is_slack(column)
                 && self.measure(column) >> self.chains.doublings >= FIRST_DEPTH
                 && !self.tableau.is_nested
             {
                 self.start_over(true);
                 continue;
             }
-            if self.tableau.is_nested {
-                self.link(column, budget)?;
+            if self.tableau.is_nested && self.is_slack(column) {
+                self.link_firm(column, budget)?;
             }
             self.chains.seen += 1;
         }
         Ok(())
     }
 
-    /// Lets a column that has its first bound define one of its new variables, if it has any: that which
-    /// keeps integers whole, has had the fewest bounds, and is newest. Returns its depth, or else zero.
+    /// Lets a slack that has its first bound define one of its variables, if it can: that which keeps
+    /// integers whole, has had the fewest bounds, and is newest. Returns its depth, or zero.
     fn measure(&mut self, slack: Column) -> u32 {
+        let is_equation = self.is_fixed(slack);
         let (terms, Chains { columns, seen, .. }) =
             (&self.definitions[slack].terms, &mut self.chains);
-        let bounds = |column| {
-            let ids = Side::BOTH.into_iter().filter_map(|side| self.bounds.id(column, side));
-            ids.filter(|id| id.index() < *seen).count()
+        let is_open = |it: &Standing| !it.is_settled && (is_equation || it.partner.is_none());
+        let fitness = |(column, factor): &&(Column, Rational)| {
+            let bounds = Side::BOTH.into_iter().filter_map(|side| self.bounds.id(*column, side));
+            (factor.abs() == 1, Reverse(bounds.filter(|id| id.index() < *seen).count()))
         };
-        let new = terms.iter().filter(|term| columns[term.0].depth == 0);
-        let defines = new.max_by_key(|(it, factor)| (factor.abs() == 1, Reverse(bounds(*it))));
-        let defines = defines.map(|term| term.0);
-        (columns[slack].is_measured, columns[slack].defines) = (true, defines);
-        terms.iter().for_each(|term| columns[term.0].depth = columns[term.0].depth.max(1));
-        let Some(defined) = defines else { return 0 };
-        columns[defined].depth =
-            1 + terms.iter().map(|term| columns[term.0].depth).fold(0, u32::max);
-        columns[defined].depth
+        let defined = terms.iter().filter(|term| is_open(&columns[term.0])).max_by_key(fitness);
+        columns[slack].is_settled = true;
+        let Some(&(defined, _)) = defined else { return 0 };
+        let others = terms.iter().filter(|term| term.0 != defined);
+        let depth = 1 + others.map(|term| columns[term.0].depth).fold(0, u32::max);
+        terms.iter().for_each(|term| columns[term.0].is_settled |= is_equation || depth > 1);
+        if let Some(tentative) = columns[defined].partner.replace(slack) {
+            columns[tentative].partner = None;
+        }
+        (columns[defined].depth, columns[slack].partner) = (depth, Some(defined));
+        depth
     }
 
-    /// Exchanges a dormant link for its variable, if that is in no row.
+    /// Links a slack that is firm, after the tentative ones that it uses.
+    fn link_firm(&mut self, slack: Column, budget: &mut Budget) -> Result<(), Stop> {
+        if self.chains.columns[slack].partner.is_none_or(|it| !self.chains.columns[it].is_settled) {
+            return Ok(());
+        }
+        for index in 0..self.definition(slack).len() {
+            let used = self.chains.columns[self.definition(slack)[index].0];
+            if let Some(earlier) = used.partner.filter(|&it| it != slack) {
+                self.link(earlier, budget)?;
+            }
+        }
+        self.link(slack, budget)
+    }
+
+    /// Exchanges a dormant link that is in force for its variable, if that is in no row.
     fn link(&mut self, slack: Column, budget: &mut Budget) -> Result<(), Stop> {
-        let defined = self.chains.columns[slack].defines.filter(|&it| self.tableau.is_unused(it));
-        let (Some(defined), Status::Dormant) = (defined, self.status[slack]) else { return Ok(()) };
+        let defined = self.chains.columns[slack].partner.filter(|&it| self.tableau.is_unused(it));
+        let (Some(defined), Status::Dormant, false) =
+            (defined, self.status[slack], self.is_free(slack))
+        else {
+            return Ok(());
+        };
         self.chains.links += 1;
         let work = self.ensure_awake(slack, budget)? + self.pivot(slack, defined, budget)?;
         budget.spend(work)
@@ -116,7 +146,9 @@ impl Simplex {
 
     /// Takes note of the column by which a nested row is repaired.
     pub(super) fn note_repair(&mut self, entering: Column) {
-        let is_loose = self.chains.columns[entering].defines.is_some() && self.is_free(entering);
+        let is_loose = self.is_slack(entering)
+            && self.is_free(entering)
+            && self.chains.columns[entering].partner.is_some();
         self.chains.loose_repairs += usize::from(is_loose);
     }
 

@@ -112,10 +112,13 @@ impl Context {
             conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
         }
         self.facts.extend(facts);
-        for (position, selector, wire) in tracked {
+        for &(position, selector, _) in &tracked {
             let lit = encoder.literal(circuit, selector);
             encoder.target.backend.add_premise(lit);
             self.selectors.push((position, lit));
+        }
+        // The encoder takes the last task first, and the theory follows chains in the order given.
+        for (&(.., wire), &(_, lit)) in tracked.iter().rev().zip(self.selectors.iter().rev()) {
             encoder.require(Some(lit), wire);
         }
         conjuncts.into_iter().rev().for_each(|wire| encoder.require(None, wire));
