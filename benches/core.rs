@@ -40,6 +40,30 @@ fn pivot(bencher: Bencher, size: usize) {
     });
 }
 
+/// A new solver, three constraints, and a check whose model is read.
+mod tiny_query {
+    use farkas::formula::FormulaSolver;
+
+    use super::*;
+
+    macro_rules! through {
+        ($name:ident, $solver:ident) => {
+            #[divan::bench]
+            fn $name() -> Rational {
+                let mut solver = $solver::new();
+                let (x, y, z) = (solver.int("x"), solver.int("y"), solver.real("z"));
+                for constraint in [(x + y).ge(3), (x - 2 * y).le(-1), (z + x).gt(y + 4)] {
+                    solver.assert(constraint).unwrap();
+                }
+                let model = solver.check().model().unwrap();
+                &model[x] + &model[z]
+            }
+        };
+    }
+    through!(conjunction, Solver);
+    through!(formula, FormulaSolver);
+}
+
 /// A satisfiable and a conflicting check on a few rows, beside so many that are never touched.
 #[divan::bench(args = [1_000, 10_000, 100_000])]
 fn cycle(bencher: Bencher, untouched: usize) {

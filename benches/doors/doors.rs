@@ -3,13 +3,32 @@
 use std::hint::black_box;
 
 use farkas::formula::{FormulaEntailment, FormulaSolver};
+use farkas::smtlib::Runner;
 use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 use farkas::{Checkpoint, Constraint, Entailment, Expr, Limits, Model, Solver, Var, Verdict};
 
 use super::calls::{Atom, Call, Calls, Sum};
+use super::script;
+
+/// The answers to some calls, which are also given as a script, or `None` at a limit.
+pub type Run = fn(&Calls, &str, Limits) -> Option<Vec<bool>>;
+
+pub const DOORS: [(&str, Run); 7] = [
+    ("verdict", replay::<Direct<Solver, false>>),
+    ("check", replay::<Direct<Solver, true>>),
+    ("theory", replay::<Plugin<false>>),
+    ("theory-conflicts", replay::<Plugin<true>>),
+    ("formula-verdict", replay::<Direct<FormulaSolver, false>>),
+    ("formula-check", replay::<Direct<FormulaSolver, true>>),
+    ("script", |_, script, limits| {
+        let mut replies = Vec::new();
+        Runner::new().limits(limits).run(script.as_bytes(), &mut replies).ok()?;
+        (!replies.windows(7).any(|it| it == b"unknown")).then(|| script::answers(&replies))
+    }),
+];
 
 /// A check answers whether there is a model, or `None` at a limit.
-pub trait Door {
+trait Door {
     fn new(limits: Limits) -> Self;
     fn declare(&mut self, is_integer: bool) -> Var;
     fn assert(&mut self, constraint: Constraint);
@@ -20,8 +39,7 @@ pub trait Door {
     fn refutes(&mut self, goal: Constraint) -> Option<bool>;
 }
 
-/// The answers of all checks, unless one met a limit.
-pub fn replay<D: Door>(calls: &Calls, limits: Limits) -> Option<Vec<bool>> {
+fn replay<D: Door>(calls: &Calls, _: &str, limits: Limits) -> Option<Vec<bool>> {
     let (mut door, mut vars, mut scopes) = (D::new(limits), Vec::new(), Vec::new());
     let mut answers = Vec::new();
     for call in &calls.list {
@@ -54,7 +72,7 @@ fn read(model: &Model, values: &[Expr]) {
 }
 
 /// `Solver` or `FormulaSolver`, asked by `check` if it `WANTS_EVIDENCE`, and else by `verdict`.
-pub struct Direct<S, const WANTS_EVIDENCE: bool> {
+struct Direct<S, const WANTS_EVIDENCE: bool> {
     solver: S,
     checkpoints: Vec<Checkpoint>,
 }
@@ -107,7 +125,7 @@ direct!(FormulaSolver, FormulaEntailment);
 /// `Arithmetic` under the least host that can decide a conjunction: it learns nothing, and takes
 /// the cases of the theory's lemmas depth first. It reads a long conflict to its end only if it
 /// `WANTS_EVIDENCE`.
-pub struct Plugin<const WANTS_EVIDENCE: bool> {
+struct Plugin<const WANTS_EVIDENCE: bool> {
     theory: Arithmetic,
     host: Cases,
     limits: Limits,

@@ -18,10 +18,8 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use calls::Calls;
-use doors::{Direct, Plugin, replay};
-use farkas::formula::FormulaSolver;
-use farkas::smtlib::Runner;
-use farkas::{Limits, Solver};
+use doors::{DOORS, Run};
+use farkas::Limits;
 use shapes::{SHAPES, Shape};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -31,23 +29,6 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// A run is repeated so often, or until so much time has gone, and the shortest counts.
 const RUNS: usize = 5;
 const SAMPLING: Duration = Duration::from_secs(2);
-
-/// The answers to the calls, which are also in a script at the path, or `None` at a limit.
-type Door = fn(&Calls, &Path, Limits) -> Option<Vec<bool>>;
-
-const DOORS: [(&str, Door); 7] = [
-    ("verdict", |calls, _, limits| replay::<Direct<Solver, false>>(calls, limits)),
-    ("check", |calls, _, limits| replay::<Direct<Solver, true>>(calls, limits)),
-    ("theory", |calls, _, limits| replay::<Plugin<false>>(calls, limits)),
-    ("theory-conflicts", |calls, _, limits| replay::<Plugin<true>>(calls, limits)),
-    ("formula-verdict", |calls, _, limits| replay::<Direct<FormulaSolver, false>>(calls, limits)),
-    ("formula-check", |calls, _, limits| replay::<Direct<FormulaSolver, true>>(calls, limits)),
-    ("script", |_, path, limits| {
-        let mut replies = Vec::new();
-        Runner::new().limits(limits).run(std::fs::File::open(path).ok()?, &mut replies).ok()?;
-        (!replies.windows(7).any(|it| it == b"unknown")).then(|| script::answers(&replies))
-    }),
-];
 
 #[derive(Default)]
 struct Options {
@@ -85,7 +66,7 @@ fn kilobytes(field: &str) -> f64 {
 }
 
 /// Prints the milliseconds and the kilobytes of one run, and then its verdicts.
-fn run(door: Door, calls: &Calls, script: &Path) -> Result<()> {
+fn run(door: Run, calls: &Calls, script: &str) -> Result<()> {
     let (resident, start) = (kilobytes("RssAnon:") + kilobytes("RssFile:"), Instant::now());
     let answers =
         door(calls, script, Limits::new().deadline(start + PATIENCE)).ok_or("given up")?;
@@ -107,7 +88,7 @@ impl Workload {
         let script = folder.join(format!("{}-{size}.smt2", shape.name.replace(' ', "-")));
         let (calls, limits) =
             (shape.calls(size), Limits::new().deadline(Instant::now() + PATIENCE));
-        let answers = DOORS[0].1(&calls, &script, limits)?;
+        let answers = DOORS[0].1(&calls, "", limits)?;
         std::fs::write(&script, script::script(&calls, &answers)).expect("the folder takes a file");
         Some(Workload { shape: shape.name, size, script, answers })
     }
@@ -143,11 +124,11 @@ impl Workload {
 
 fn main() -> Result<()> {
     let options = options()?;
-    let is_chosen = |door: &&(&str, Door)| options.door.as_ref().is_none_or(|it| it == door.0);
+    let is_chosen = |door: &&(&str, Run)| options.door.as_ref().is_none_or(|it| it == door.0);
     let doors = Vec::from_iter(DOORS.iter().filter(is_chosen));
     if let (Some(script), Some(size), [door]) = (&options.run, options.size, &doors[..]) {
         let shape = SHAPES.iter().find(|it| it.name == options.shape).ok_or("no such shape")?;
-        return run(door.1, &shape.calls(size), script);
+        return run(door.1, &shape.calls(size), &std::fs::read_to_string(script)?);
     }
     let folder = options.scripts.unwrap_or_else(|| env!("CARGO_TARGET_TMPDIR").into());
     print!("| ms (× time, × memory at ten times the size) |");

@@ -12,7 +12,7 @@ use crate::simplex::{Column, ColumnSet, Reason, Side};
 /// values that the constraints force, so they need no room.
 pub(super) fn unit_cube(
     relaxation: &mut Relaxation,
-    part: &ColumnSet,
+    part: &[Column],
     pinned: &ColumnSet,
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
@@ -32,13 +32,13 @@ pub(super) fn unit_cube(
         let value = &*relaxation.simplex.value(column) + DeltaRational::from(Rational::HALF);
         (column, value.floor().into())
     };
-    let point: Vec<_> = part.as_slice().iter().filter(is_integer_var).map(rounded).collect();
+    let point: Vec<_> = part.iter().filter(is_integer_var).map(rounded).collect();
     Ok(relaxation.simplex.try_point(point))
 }
 
 /// Pulls in the bounds of the slacks; `false` if two of them cross.
-fn shrink(relaxation: &mut Relaxation, part: &ColumnSet, pinned: &ColumnSet) -> bool {
-    for &slack in part.as_slice() {
+fn shrink(relaxation: &mut Relaxation, part: &[Column], pinned: &ColumnSet) -> bool {
+    for &slack in part {
         let simplex = &relaxation.simplex;
         let is_rounded = |column| {
             relaxation.is_integer(column) && !simplex.is_fixed(column) && !pinned.contains(column)

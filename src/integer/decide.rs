@@ -43,8 +43,8 @@ pub(crate) fn decide(
         let refutation = prover.conflict(&original.relaxation, budget)?;
         return Ok(unsat(prover, &refutation));
     }
-    let mut columns = ColumnSet::default();
-    original.relaxation.simplex.trail().iter().for_each(|bound| columns.insert(bound.column));
+    let columns =
+        ColumnSet::from_iter(original.relaxation.simplex.trail().iter().map(|it| it.column));
     let (bounded, ray) = cone::bounded_columns(&original.relaxation, columns.as_slice(), budget)?;
     let change = Change::new(&mut original, bounded.as_slice(), budget)?;
 

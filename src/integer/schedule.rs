@@ -106,7 +106,7 @@ impl Schedule {
         let is_pinned = |column: &Column| self.pinned.contains(*column);
         if !fractional.is_empty() && !fractional.iter().any(is_pinned) && self.cube.is_due() {
             let part = relaxation.unsolved_part();
-            budget.spend(4 * part.as_slice().len())?;
+            budget.spend(4 * part.len())?;
             let test =
                 |budget: &mut Budget| cube::unit_cube(relaxation, &part, &self.pinned, budget);
             let found = budget.attempt(self.cube_steps, test);

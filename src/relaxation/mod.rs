@@ -10,7 +10,7 @@ mod point;
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashSet, HashTable};
 use smallvec::SmallVec;
 
 use crate::linear::{Constraint, Expr, Form, Normal, Relation, Var};
@@ -286,16 +286,17 @@ impl Relaxation {
 
     /// The columns that a chain of constraints connects with a fractional variable or a violated
     /// disequality. The values of all others can stay whatever happens to these.
-    pub fn unsolved_part(&mut self) -> ColumnSet {
-        let mut part = ColumnSet::default();
-        self.fractional().iter().for_each(|&column| part.insert(column));
-        self.disequalities.violated(&self.simplex).iter().for_each(|it| part.insert(it.1.column));
-        let mut visited = 0;
-        while let Some(&column) = part.as_slice().get(visited) {
+    pub fn unsolved_part(&mut self) -> Vec<Column> {
+        let mut part = self.fractional().to_vec();
+        part.extend(self.disequalities.violated(&self.simplex).iter().map(|it| it.1.column));
+        let (mut seen, mut visited) = (HashSet::new(), 0);
+        part.retain(|&column| seen.insert(column));
+        while let Some(&column) = part.get(visited) {
             visited += 1;
-            self.simplex.definition(column).iter().for_each(|term| part.insert(term.0));
-            let users = self.simplex.users(column).iter();
-            users.filter(|&&slack| self.is_constrained(slack)).for_each(|&it| part.insert(it));
+            let terms = self.simplex.definition(column).iter().map(|term| term.0);
+            let users =
+                self.simplex.users(column).iter().copied().filter(|&it| self.is_constrained(it));
+            part.extend(terms.chain(users).filter(|&it| seen.insert(it)));
         }
         part
     }

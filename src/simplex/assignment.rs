@@ -245,15 +245,17 @@ impl Simplex {
 
     /// Gives structural columns new values if every bound then holds; otherwise rolls back.
     pub fn try_point(&mut self, point: impl IntoIterator<Item = (Column, DeltaRational)>) -> bool {
-        let mut affected = ColumnSet::default();
+        let mut affected = Vec::new();
         for (column, value) in point {
             if self.assignment.values[column] != value {
                 *self.assignment.edit(column) = value;
                 self.assignment.suspects.insert(column);
-                self.users(column).iter().for_each(|&slack| affected.insert(slack));
+                affected.extend_from_slice(self.users(column));
             }
         }
-        while let Some(slack) = affected.pop() {
+        affected.sort_unstable();
+        affected.dedup();
+        for slack in affected {
             self.assignment.suspects.insert(slack);
             if self.status[slack] != Status::Dormant {
                 *self.assignment.edit(slack) = self.evaluate(slack);

@@ -140,6 +140,8 @@ impl Simplex {
             return Ok(());
         };
         self.chains.links += 1;
+        // A nonbasic column must satisfy the bounds that have been applied, as committed values do.
+        self.roll_back();
         let work = self.ensure_awake(slack, budget)? + self.pivot(slack, defined, budget)?;
         budget.spend(work)
     }

@@ -64,7 +64,7 @@ impl Simplex {
                 return Ok(None);
             }
             let mut work = self.shift(&moves, budget)?;
-            if self.may_stay_basic(leaving, side) {
+            if self.may_stay_basic(leaving, side, rule) {
                 self.spared.insert(leaving);
             } else {
                 work += self.pivot(leaving, entering, budget)?;
@@ -84,7 +84,7 @@ impl Simplex {
         rule: Rule,
         budget: &mut Budget,
     ) -> Result<Option<Repair>, Stop> {
-        if self.tableau.is_nested && !matches!(rule, Rule::Bland) {
+        if self.descends(rule) {
             let repair = self.descend(basic, side, budget)?;
             return Ok(repair.inspect(|it| self.note_repair(it.entering)));
         }
@@ -100,10 +100,17 @@ impl Simplex {
         Ok(Some(Repair { moves: smallvec![(entry.column, step)], entering: entry.column }))
     }
 
+    /// Whether rows are repaired by a [descent](super::descent), which keeps the columns that it moves
+    /// within their bounds.
+    #[inline]
+    fn descends(&self, rule: Rule) -> bool {
+        self.tableau.is_nested && !matches!(rule, Rule::Bland)
+    }
+
     /// Whether a nested row that has been brought to a new bound can do without its pivot. The bound may
     /// be a mere question, which should leave the chain as it is; if it fails again, it gets the pivot.
-    fn may_stay_basic(&self, basic: Column, side: Side) -> bool {
-        self.tableau.is_nested
+    fn may_stay_basic(&self, basic: Column, side: Side, rule: Rule) -> bool {
+        self.descends(rule)
             && self.bounds.id(basic, side).is_some_and(|id| id.index() >= self.assignment.committed)
             && !self.spared.contains(basic)
     }

@@ -11,7 +11,7 @@ use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
 use crate::relaxation::Placed;
-use crate::simplex::{Reason, Side};
+use crate::simplex::{ColumnSet, Reason, Side};
 use crate::verdict::Verdict;
 
 /// Steps of branch and bound on the solver's own tableau before the problem is first reduced to a
@@ -255,7 +255,7 @@ impl Solver {
     /// Decides the part of the problem that is still unsolved by reducing it to a bounded one.
     fn reduce(&mut self, certify: bool, budget: &mut Budget) -> Result<Option<Refuted>, Stop> {
         self.relaxation.simplex.roll_back();
-        let part = self.relaxation.unsolved_part();
+        let part = ColumnSet::from_iter(self.relaxation.unsolved_part());
         let mut indices = self.in_force();
         indices.retain(|&index| part.contains(self.declared[index].placed.column));
         let constraints: Vec<Constraint> =

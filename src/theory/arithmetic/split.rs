@@ -10,7 +10,7 @@ use crate::integer::{Branch, Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Relation};
 use crate::number::Rational;
 use crate::relaxation::{Condition, Disequality};
-use crate::simplex::{Column, Side};
+use crate::simplex::{Column, ColumnSet, Side};
 use crate::theory::{Finding, Host, Lit};
 
 /// Steps of search on split lemmas before the first attempt to settle, and after each success.
@@ -149,7 +149,7 @@ impl Arithmetic {
 
     /// Decides the host's literals and bounds around the unsolved variables, ignoring the splits.
     fn settle(&mut self, host: &mut dyn Host, budget: &mut Budget) -> Result<Finding, Stop> {
-        let part = self.relaxation.unsolved_part();
+        let part = ColumnSet::from_iter(self.relaxation.unsolved_part());
         let matters = |lit: &Lit| match self.atoms.get(lit.var()) {
             Some(atom) => atom.origin == Origin::Host && part.contains(atom.column),
             None => self.forms.in_force(*lit).is_some_and(|it| part.contains(it.column)),
