@@ -58,7 +58,7 @@ impl Listing {
     }
 
     /// The same as [`Sum::reasons`].
-    fn list(&mut self, sum: &Sum) -> Vec<Reason> {
+    pub fn list(&mut self, sum: &Sum) -> Vec<Reason> {
         let (last, mut reasons) = (std::mem::replace(&mut self.sum, sum.clone()), Vec::new());
         self.add(sum);
         self.remove(&last);

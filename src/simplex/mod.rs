@@ -26,6 +26,8 @@ mod gearbox;
 mod implied;
 mod listing;
 mod lp;
+#[cfg(test)]
+mod nested_tests;
 mod nesting;
 mod occurrences;
 mod optimize;
@@ -199,6 +201,8 @@ pub(crate) struct Simplex {
     /// The length of the longest coefficient that a definition has had.
     longest_factor: u64,
     pivots: u64,
+    #[cfg(test)]
+    forced_rule: Option<rule::Rule>,
 }
 
 impl Simplex {

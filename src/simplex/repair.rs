@@ -49,6 +49,8 @@ impl Simplex {
         self.spared.clear();
         loop {
             let rule = Rule::after(self.pivots - start, self.columns);
+            #[cfg(test)]
+            let rule = self.forced_rule.unwrap_or(rule);
             let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
                 self.commit();
                 return Ok(Some(true));
