@@ -5,6 +5,7 @@ mod awkward_host;
 #[cfg(feature = "cadical")]
 mod cadical;
 mod certificates;
+mod chains;
 mod combination;
 mod contract;
 mod derived;
@@ -16,6 +17,7 @@ mod incremental;
 mod integers;
 mod judge;
 mod long_numbers;
+mod models;
 mod notation;
 mod open_formulas;
 mod optima;

@@ -1,0 +1,186 @@
+//! Unrollings that are deep enough for nested rows, through each door. The evidence is judged only
+//! at the end, when the solver has long moved on.
+
+use farkas::formula::FormulaSolver;
+use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
+use farkas::{Budget, Constraint, Entailment, Expr, Outcome, Rational, Solver, Var, Verdict};
+
+use crate::judge::Random;
+
+const STEPS: usize = 100;
+
+/// What one step adds, and the questions that follow it.
+struct Step {
+    facts: Vec<Constraint>,
+    questions: Vec<Constraint>,
+}
+
+/// Three counters that take in a bounded input and now and then an earlier counter.
+fn unrolling(seed: u64, mut new_var: impl FnMut() -> Var) -> Vec<Step> {
+    let random = &mut Random::new(seed);
+    let mut state = [(); 3].map(|()| new_var());
+    let rates = [(); 3].map(|()| (random.within(2), random.within(1), random.one_in(4)));
+    let weights = [(); 2].map(|()| [(); 3].map(|()| random.within(1)));
+    let mut facts = Vec::from(state.map(|it| it.eq(0)));
+    let step = |index: i64| {
+        let (input, next) = (new_var(), [(); 3].map(|()| new_var()));
+        facts.extend([input.ge(0), (2 * input).lt(3)]);
+        for (at, (gain, drift, is_loose)) in rates.into_iter().enumerate() {
+            let fed =
+                if at == 2 && seed.is_multiple_of(3) { state[0].into() } else { Expr::default() };
+            let gap = next[at] - state[at] - input * gain - drift - fed;
+            facts.extend(if is_loose { vec![gap.ge(0), gap.le(1)] } else { vec![gap.eq(0)] });
+        }
+        state = next;
+        let question = |weights: [i64; 3]| {
+            let sum: Expr = state.into_iter().zip(weights).collect();
+            sum.gt(random.within(3) * index + random.within(2))
+        };
+        Step { facts: std::mem::take(&mut facts), questions: weights.map(question).into() }
+    };
+    (0..STEPS as i64).map(step).collect()
+}
+
+/// The verdicts of the questions, each backed by a model or a certificate.
+fn verdicts(seed: u64) -> Vec<bool> {
+    let mut solver = Solver::new();
+    let steps =
+        unrolling(seed, || if seed.is_multiple_of(2) { solver.int("") } else { solver.real("x") });
+    let (mut answers, mut facts) = (Vec::new(), Vec::new());
+    for step in &steps {
+        facts.extend(step.facts.iter().map(|it| (solver.assert(it.clone()).unwrap(), it)));
+        for question in &step.questions {
+            answers.push((solver.entails(!question).unwrap(), question, facts.len()));
+        }
+    }
+    drop(solver);
+    let judge = |(answer, question, known): (Entailment, &Constraint, usize)| match answer {
+        Entailment::Fails(model) => {
+            assert!(
+                model.satisfies(question) && facts[..known].iter().all(|it| model.satisfies(it.1))
+            );
+            true
+        }
+        Entailment::Holds(core) => {
+            let blamed =
+                facts[..known].iter().filter(|it| core.handles().binary_search(&it.0).is_ok());
+            let premises = Vec::from_iter(blamed.map(|it| it.1).chain([question]).cloned());
+            assert_eq!(
+                (core.certificate().premises(), premises.len()),
+                (&premises[..], core.handles().len() + 1)
+            );
+            core.certificate().refutes(&premises).unwrap();
+            false
+        }
+    };
+    answers.into_iter().map(judge).collect()
+}
+
+#[test]
+fn a_solver_proves_each_answer() {
+    let answers = Vec::from_iter((0..24).flat_map(verdicts));
+    let satisfiable = answers.iter().filter(|&&it| it).count();
+    assert!(satisfiable > 1000 && answers.len() - satisfiable > 1000, "{satisfiable}");
+}
+
+#[test]
+fn formulas_have_their_cores_also_after_a_verdict() {
+    for seed in 0..8 {
+        let (mut solver, mut expected) = (FormulaSolver::new(), verdicts(seed).into_iter());
+        let steps =
+            unrolling(
+                seed,
+                || if seed.is_multiple_of(2) { solver.int("") } else { solver.real("") },
+            );
+        for (index, step) in steps.iter().enumerate() {
+            step.facts.iter().for_each(|it| _ = solver.assert(it).unwrap());
+            for question in &step.questions {
+                let checkpoint = solver.checkpoint();
+                solver.assert(question).unwrap();
+                assert_eq!(Some(solver.verdict() == Verdict::Sat), expected.next());
+                match solver.model() {
+                    Some(model) => {
+                        assert!(step.facts.iter().chain([question]).all(|it| model.satisfies(it)))
+                    }
+                    None if index % 16 == 15 => {
+                        let core = solver.check().core().unwrap();
+                        // This fails on formulas that do not contradict each other.
+                        solver.interpolants(&[core.handles(), &[]]).unwrap();
+                    }
+                    None => {}
+                }
+                solver.backtrack(checkpoint).unwrap();
+            }
+        }
+    }
+}
+
+/// Keeps the last conflict, and counts those that came as long ones.
+#[derive(Default)]
+struct Blamed(Vec<Lit>, usize);
+
+impl Host for Blamed {
+    fn new_var(&mut self) -> BoolVar {
+        unreachable!("the reals need no split")
+    }
+    fn conflict(&mut self, lits: &[Lit]) {
+        self.0 = lits.to_vec();
+    }
+    fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
+        *self = Blamed(lits.collect(), self.1 + 1);
+        assert!(self.0.is_sorted_by(|a, b| a > b), "the newest come first");
+    }
+    fn imply(&mut self, _: Lit) {}
+    fn lemma(&mut self, _: &[Lit]) {}
+}
+
+#[test]
+fn a_host_that_keeps_its_atoms_gets_conflicts_with_multipliers() {
+    let mut host = Blamed::default();
+    for seed in (1..24).step_by(2) {
+        let (mut theory, mut expected) = (Arithmetic::new(), verdicts(seed).into_iter());
+        let (steps, mut atoms) = (unrolling(seed, || theory.real("")), (0..).map(BoolVar::new));
+        let mut assert = |theory: &mut Arithmetic, constraint: &Constraint| {
+            let atom = atoms.next().unwrap();
+            theory.register(atom, constraint.clone()).unwrap();
+            theory.assert(atom.lit(true));
+        };
+        for step in &steps {
+            step.facts.iter().for_each(|it| assert(&mut theory, it));
+            for question in &step.questions {
+                theory.push();
+                assert(&mut theory, question);
+                let finding = theory.check(Effort::Final, &mut host, &mut Budget::unlimited());
+                assert_eq!(Some(finding == Ok(Finding::Consistent)), expected.next());
+                theory.backtrack(0);
+                if finding == Ok(Finding::Conflict) {
+                    let sum: Vec<(Lit, Rational)> = theory.conflict_multipliers().unwrap();
+                    assert!(sum.iter().map(|it| &it.0).eq(&host.0));
+                    theory.certify(&host.0, &mut Budget::unlimited()).unwrap().check().unwrap();
+                }
+            }
+        }
+    }
+    assert!(host.1 > 100, "{}", host.1);
+}
+
+/// The conflict rests on more facts of the scope than a learned clause takes in.
+#[test]
+fn what_is_learned_from_a_long_conflict_goes_with_its_scope() {
+    let mut solver = FormulaSolver::new();
+    solver.track_assertions(false);
+    let chain = Vec::from_iter((0..200).map(|_| solver.real("")));
+    let [early, late] =
+        [chain[199].lt(150), chain[199].gt(900)].map(|it| solver.declare(it).unwrap());
+    chain[1..].windows(2).for_each(|it| _ = solver.assert(it[1].ge(it[0] + 1)).unwrap());
+    assert_eq!(solver.check_assuming(&[early]).unwrap().verdict(), Verdict::Sat);
+    let checkpoint = solver.checkpoint();
+    solver.assert(chain[1].ge(chain[0] + 1) & chain[0].ge(0)).unwrap();
+    for (assumption, verdict) in
+        [(early, Verdict::Unsat), (late, Verdict::Sat), (early, Verdict::Unsat)]
+    {
+        assert_eq!(solver.check_assuming(&[assumption]).unwrap().verdict(), verdict);
+    }
+    solver.backtrack(checkpoint).unwrap();
+    assert!(matches!(solver.check_assuming(&[early]), Ok(Outcome::Sat(_))));
+}
