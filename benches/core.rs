@@ -24,7 +24,7 @@ fn multiply_add(bencher: Bencher, text: &str) {
 }
 
 /// One pivot on a dense square tableau: each check brings one more row to its bound.
-#[divan::bench(args = [8, 32])]
+#[divan::bench(args = [8, 16])]
 fn pivot(bencher: Bencher, size: usize) {
     let (mut solver, mut number) = (Solver::new(), numbers(1));
     let vars: Vec<Var> = (0..size).map(|_| solver.real("")).collect();

@@ -1,6 +1,7 @@
 //! What the solvers allocate, seen by a counting allocator.
 
 mod constructs;
+mod doors;
 mod escapes;
 mod growth;
 
@@ -160,17 +161,20 @@ fn scopes_of_a_script_give_everything_back() {
     assert!(scopes.0[SCOPES - 1] - scopes.0[2000] < 4096);
 }
 
+/// Any arithmetic on the long bounds of the others would allocate.
 #[test]
-fn an_entailment_does_not_pay_for_unrelated_variables() {
-    let mut solver = Solver::new();
+fn a_model_does_not_look_at_unrelated_variables() {
+    let (mut solver, long) = (Solver::new(), farkas::Rational::from(u128::MAX));
     for _ in 0..20_000 {
         let unrelated = solver.real("unrelated");
-        solver.assert(unrelated.gt(1)).unwrap();
+        for constraint in [unrelated.gt(&long), unrelated.lt(&long + 9), unrelated.ne(&long + 1)] {
+            solver.assert(constraint).unwrap();
+        }
     }
     let (x, y) = (solver.real("x"), solver.int("y"));
     solver.assert(x.gt(y)).unwrap();
     solver.entails(x.lt(0)).unwrap();
-    let before = ALLOCATED_BYTES.get();
+    let before = CALLS.get();
     for bound in 0..10 {
         solver.assert(y.ge(bound)).unwrap();
         let farkas::Entailment::Fails(model) = solver.entails(x.gt(bound + 1)).unwrap() else {
@@ -178,6 +182,5 @@ fn an_entailment_does_not_pay_for_unrelated_variables() {
         };
         assert!(model[x] > bound && model[x] <= bound + 1);
     }
-    // One whole model takes more than this.
-    assert!(ALLOCATED_BYTES.get() - before < 20_000 * 40);
+    assert!(CALLS.get() - before < 1_000, "{}", CALLS.get() - before);
 }

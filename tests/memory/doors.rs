@@ -1,0 +1,138 @@
+//! A call costs what it changes: the workloads of the benchmark, by counted steps and bytes.
+
+#[path = "../../benches/doors/calls.rs"]
+mod calls;
+#[path = "../../benches/doors/doors.rs"]
+#[allow(clippy::module_inception, reason = "it is the benchmark's")]
+mod doors;
+#[path = "../../benches/doors/script.rs"]
+mod script;
+#[path = "../../benches/doors/shapes.rs"]
+mod shapes;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use calls::Calls;
+use doors::{DOORS, Run};
+use farkas::smtlib::Runner;
+use farkas::{Limits, Solver, Verdict};
+
+use crate::ALLOCATED_BYTES;
+
+/// How often `work` looks at its limits, which is once a call and every few thousand steps, and the
+/// bytes that it allocates.
+fn count(work: impl FnOnce(Limits)) -> [u64; 2] {
+    let (looks, before) = (Arc::new(AtomicU64::new(0)), ALLOCATED_BYTES.get());
+    let counter = looks.clone();
+    work(
+        Limits::new()
+            .progress(Duration::ZERO, move |_| _ = counter.fetch_add(1, Ordering::Relaxed)),
+    );
+    [looks.load(Ordering::Relaxed), ALLOCATED_BYTES.get() - before]
+}
+
+/// Calls with their script and their answers.
+struct Workload(Calls, String, Vec<bool>);
+
+impl Workload {
+    fn of(calls: Calls) -> Workload {
+        let answers = DOORS[0].1(&calls, "", Limits::new()).unwrap();
+        let script = script::script(&calls, &answers);
+        Workload(calls, script, answers)
+    }
+
+    fn cost(&self, run: Run) -> [u64; 2] {
+        count(|limits| assert_eq!(run(&self.0, &self.1, limits).as_ref(), Some(&self.2)))
+    }
+}
+
+fn is_within(factor: u64, small: [u64; 2], large: [u64; 2]) -> bool {
+    small.into_iter().zip(large).all(|(small, large)| large <= factor * small)
+}
+
+#[test]
+fn ten_times_the_calls_cost_at_most_fifteen_times_as_much() {
+    let mut complaints = Vec::new();
+    // A few of the entailments are hard in themselves, so their sum says little of growth.
+    for shape in shapes::SHAPES.iter().filter(|it| it.name != "entailments") {
+        let workloads =
+            [1, 10].map(|factor| Workload::of(shape.calls(factor * shape.size.min(250))));
+        // The answers of the other two list every constraint of a refuted chain.
+        for (door, run) in
+            DOORS.iter().filter(|it| !["theory-conflicts", "formula-check"].contains(&it.0))
+        {
+            let [small, large] = workloads.each_ref().map(|it| it.cost(*run));
+            if !is_within(15, small, large) {
+                complaints
+                    .push(format!("{} through {door}: {small:?}, then {large:?}", shape.name));
+            }
+        }
+    }
+    assert_eq!(complaints, [""; 0]);
+}
+
+#[test]
+fn a_small_check_with_two_values_costs_no_more_beside_many_variables() {
+    let workloads = [1_000, 100_000].map(|idle| {
+        [200, 400].map(|checks| {
+            let mut calls = Calls::default();
+            shapes::idle(&mut calls, idle, checks);
+            Workload::of(calls)
+        })
+    });
+    for (door, run) in DOORS {
+        let [few, many] = workloads.each_ref().map(|[short, long]| {
+            let (short, long) = (short.cost(run), long.cost(run));
+            [0, 1].map(|it| long[it] - short[it])
+        });
+        assert!(is_within(2, few, many), "{door}: {few:?}, then {many:?}");
+    }
+}
+
+#[test]
+fn the_definitions_of_earlier_assumptions_cost_nothing() {
+    let [few, many] = [300, 3_000].map(|checks| {
+        let check = |k: usize| {
+            let claim = [
+                format!("(= (mod (+ x {k}) 7) 3)"),
+                format!("(> (div y {}) 2)", k + 2),
+                format!("(< (abs (- y {k})) 5)"),
+            ];
+            format!(
+                "(check-sat-assuming ({}))(check-sat-assuming ((not {})))",
+                claim[k % 3],
+                claim[k % 3]
+            )
+        };
+        let start = "(declare-const x Int)(declare-const y Int)(assert (< y x))".to_owned();
+        let (script, mut replies) =
+            (start + &String::from_iter((0..checks).map(check)), Vec::new());
+        let cost =
+            count(|limits| _ = Runner::new().limits(limits).run(script.as_bytes(), &mut replies));
+        assert_eq!(script::answers(&replies), vec![true; 2 * checks]);
+        cost
+    });
+    assert!(is_within(12, few, many), "{few:?}, then {many:?}");
+}
+
+/// All the rows are violated at first, which takes the first check to second gear.
+#[test]
+fn a_small_check_after_a_large_program_stays_small() {
+    let mut solver = Solver::new();
+    for _ in 0..5_000 {
+        let (a, b) = (solver.real(""), solver.real(""));
+        solver.assert((a + b).ge(1)).unwrap();
+    }
+    let (x, y) = (solver.real("x"), solver.real("y"));
+    solver.assert((x + y).le(10)).unwrap();
+    assert_eq!(solver.verdict(), Verdict::Sat);
+    solver.set_limits(Limits::new().steps(200));
+    let checkpoint = solver.checkpoint();
+    for bound in 1..100 {
+        solver.assert((x - y).ge(20 * bound)).unwrap();
+        assert_eq!(solver.verdict(), Verdict::Sat);
+        solver.backtrack(checkpoint).unwrap();
+    }
+}
