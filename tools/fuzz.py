@@ -4,6 +4,7 @@
     tools/fuzz.py scripts   --count 1000    incremental scripts with every operator
     tools/fuzz.py long      --count 1000    long sequences of push, pop and assumptions on clauses
     tools/fuzz.py unbounded --count 1000    small unbounded integer and mixed conjunctions
+    tools/fuzz.py chains    --count 1000    deep unrollings, with questions after some of the steps
     tools/fuzz.py reader    --count 1000    damaged scripts: any reply but a crash or a hang
 
 Every script runs under `farkas --check`. The verdicts are compared with Z3's, and Z3 confirms each
@@ -317,6 +318,41 @@ class Script:
                 self.require(f"({pick(['<=', '<=', '<'])} {form} {numeral(low + pick([0, 1, 2, 5, 12, 25]))})")
         self.check()
 
+    def chains(self) -> None:
+        """Counters that take in an input at each step, some of them between bounds or in scopes."""
+        randint, pick = self.random.randint, self.random.choice
+        sort, naming = self.sorts[0], pick([0, 0, 0.5, 1])
+        state = [self.declare(sort) for _ in range(randint(1, 3))]
+        rules = [(randint(-2, 2), randint(-1, 1), pick([0, 1, 1]), pick([0, 0, 0, 40])) for _ in state]
+        states = [state]
+        for name in state[pick([0, 0, 1]):]:
+            self.require(f"(= {name} 0)", naming)
+        for step in range(randint(70, 110)):
+            if self.random.random() < 0.03:
+                self.scopes.append(self.new_scope())
+                self.commands.append("(push 1)")
+            push, successors = self.declare(sort), [self.declare(sort) for _ in state]
+            self.require(f"(<= 0 {push} 2)", naming)
+            for old, new, (gain, drift, width, wall) in zip(state, successors, rules):
+                gap = f"(- {new} {old} (* {numeral(gain)} {push}) {numeral(drift)})"
+                self.require(f"(<= 0 {gap} {width})", naming)
+                if wall:
+                    self.require(f"(<= {numeral(-wall - step)} {new} {wall + step})", naming)
+            state = successors
+            states.append(state)
+            while step > 60 and self.random.random() < 0.3:
+                self.scopes.append(self.new_scope())
+                self.commands.append("(push 1)")
+                for _ in range(pick([1, 1, 2])):
+                    terms = [f"(* {numeral(randint(-1, 1))} {name})" for name in pick([state, state, pick(states)])]
+                    limit = numeral(randint(-3, 3) * step + randint(-2, 2))
+                    claim = f"({pick(['<', '>=', '=', 'distinct'])} (+ {' '.join(terms)} 0) {limit})"
+                    self.require(pick([claim, claim, f"(or {claim} (> {pick(state)} {4 * step}))"]), naming)
+                self.check()
+                self.scopes.pop()
+                self.commands.append("(pop 1)")
+        self.check()
+
 
 def ask_z3(context, declarations, definitions, terms, milliseconds=2000):
     import z3
@@ -372,7 +408,7 @@ def damage(text, rng):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("kind", choices=["scripts", "long", "unbounded", "reader"])
+    parser.add_argument("kind", choices=["scripts", "long", "unbounded", "chains", "reader"])
     parser.add_argument("--farkas", default="target/release/farkas", metavar="COMMAND")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (0)")
     parser.add_argument("--count", type=int, default=1000)
@@ -385,7 +421,7 @@ def main():
         if time.monotonic() > deadline:
             break
         script = Script(seed)
-        {"unbounded": script.unbounded, "long": script.long}.get(options.kind, script.incremental)()
+        {"unbounded": script.unbounded, "long": script.long, "chains": script.chains}.get(options.kind, script.incremental)()
         text = "\n".join(script.commands) + "\n"
         data = damage(text, script.random) if options.kind == "reader" else text.encode()
         try:
