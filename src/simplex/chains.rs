@@ -154,9 +154,12 @@ impl Simplex {
         self.chains.loose_repairs += usize::from(is_loose);
     }
 
-    /// Empties the tableau, for rows of one kind or the other.
+    /// Empties the tableau, for rows of one kind or the other. Nested ones start in first gear.
     #[cold]
     pub(super) fn start_over(&mut self, is_nested: bool) {
+        if is_nested {
+            self.gearbox.shift_down();
+        }
         self.empty_tableau();
         (self.tableau.is_nested, self.chains.seen) = (is_nested, 0);
     }

@@ -16,6 +16,8 @@ use crate::number::{DeltaRational, Rational};
 
 /// The most terms of a derived bound.
 const MOST_DERIVED_TERMS: usize = 64;
+/// The steps after which a descent is put off for [pinning](super::pinning).
+const LONG_DESCENT: u64 = 300;
 
 /// Moves of nonbasic columns that bring a row to its bound.
 pub(super) struct Repair {
@@ -49,17 +51,51 @@ impl Simplex {
         side: Side,
         budget: &mut Budget,
     ) -> Result<Option<Repair>, Stop> {
-        let mut takes_shortcuts = true;
-        loop {
-            match self.gather_room(basic, side, takes_shortcuts, budget)? {
-                End::Repair(repair) => return Ok(Some(repair)),
-                End::Conflict(stages, uncovered) => {
-                    self.blame_stages(stages, &uncovered);
-                    return Ok(None);
-                }
-                End::Inconclusive => takes_shortcuts = false,
+        let short =
+            budget.attempt(LONG_DESCENT, |budget| self.descend_alone(basic, side, budget))?;
+        match short {
+            Some(repair) => Ok(repair),
+            None if !budget.has_met_long_numbers()
+                && self.is_refuted_by_pinning(basic, budget)? =>
+            {
+                Ok(None)
             }
+            None => self.descend_alone(basic, side, budget),
         }
+    }
+
+    fn descend_alone(
+        &mut self,
+        basic: Column,
+        side: Side,
+        budget: &mut Budget,
+    ) -> Result<Option<Repair>, Stop> {
+        let end = match self.gather_room(basic, side, true, budget)? {
+            End::Inconclusive => self.gather_room(basic, side, false, budget)?,
+            end => end,
+        };
+        Ok(match end {
+            End::Repair(repair) => Some(repair),
+            End::Conflict(stages, uncovered) => {
+                self.blame_stages(stages, &uncovered);
+                None
+            }
+            End::Inconclusive => unreachable!("no shortcut was taken"),
+        })
+    }
+
+    /// Whether a descent with shortcuts ends in a conflict, which is then recorded.
+    pub(super) fn is_blocked(
+        &mut self,
+        basic: Column,
+        side: Side,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        let End::Conflict(stages, uncovered) = self.gather_room(basic, side, true, budget)? else {
+            return Ok(false);
+        };
+        self.blame_stages(stages, &uncovered);
+        Ok(true)
     }
 
     fn gather_room(

@@ -21,6 +21,8 @@ const SAVED_CALLS: u64 = 200;
 const STEPS_PER_TERM: u64 = 10;
 /// Calls in second gear before first gear is tried again, at first and at the least.
 const SHORTEST_STAY: u64 = 4;
+/// How often nested rows may fail to last before they are given up.
+const BRIEF_NESTINGS: u32 = 2;
 /// The trial of first gear gets one part in this many of the expected cost of second gear.
 const TRIAL: u64 = 32;
 /// The cost of a call counts for one part in this many of the expected cost.
@@ -78,10 +80,23 @@ impl Simplex {
                 continue;
             }
             if let Some(answer) = second(self, budget)? {
+                if self.tableau.is_nested {
+                    self.return_to_chains();
+                }
                 return Ok(answer);
             }
             meter = Meter::Running { start: budget.spent(), end: u64::MAX };
         }
+    }
+
+    /// After second gear: nested rows are rebuilt in one pass, so one hard call does not end them.
+    #[cold]
+    fn return_to_chains(&mut self) {
+        let is_lasting = self.gearbox.doublings < BRIEF_NESTINGS;
+        if !is_lasting {
+            self.chains.dissolve();
+        }
+        self.start_over(is_lasting);
     }
 }
 

@@ -31,6 +31,7 @@ mod nested_tests;
 mod nesting;
 mod occurrences;
 mod optimize;
+mod pinning;
 mod repair;
 mod revised;
 #[cfg(test)]
@@ -316,7 +317,6 @@ impl Simplex {
         entering: Column,
         budget: &mut Budget,
     ) -> Result<usize, Stop> {
-        self.expose(leaving, entering, budget)?;
         let mut next = 0;
         while let Some(row) = self.tableau.next_row_with(entering, &mut next) {
             if row != leaving
@@ -327,9 +327,21 @@ impl Simplex {
                 self.put_to_sleep(row);
             }
         }
+        self.pivots += 1;
+        self.exchange(leaving, entering, budget)
+    }
+
+    /// A pivot that puts no slack to sleep, and so can be taken back.
+    #[inline]
+    fn exchange(
+        &mut self,
+        leaving: Column,
+        entering: Column,
+        budget: &mut Budget,
+    ) -> Result<usize, Stop> {
+        self.expose(leaving, entering, budget)?;
         self.status[leaving] = Status::Nonbasic;
         self.status[entering] = Status::Basic;
-        self.pivots += 1;
         self.tableau.pivot(leaving, entering, budget).inspect_err(|_| self.empty_tableau())
     }
 

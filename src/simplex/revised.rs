@@ -244,8 +244,7 @@ impl Simplex {
     }
 
     /// Pivots the tableau to the remembered basis, unless that takes more than `allowance` steps. Then
-    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap,
-    /// or from that of the chains if it had them.
+    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap.
     #[cold]
     pub(super) fn try_shifting_down(
         &mut self,
@@ -253,13 +252,10 @@ impl Simplex {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         self.gearbox.shift_down();
-        let was_nested = self.tableau.is_nested;
-        self.start_over(false);
+        self.empty_tableau();
         let rebuilt = budget.attempt(allowance, |budget| self.rebuild_tableau(budget));
         if rebuilt != Ok(Some(())) {
-            self.start_over(was_nested);
-        } else if was_nested {
-            self.chains.dissolve();
+            self.empty_tableau();
         }
         rebuilt.map(|_| ())
     }
