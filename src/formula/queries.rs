@@ -149,10 +149,11 @@ impl FormulaSolver {
         })
     }
 
-    /// Runs a query under the limits, and takes back the terms that it makes.
+    /// Runs a query under the limits, and takes back the terms and models that it makes.
     pub(super) fn query<T>(&mut self, query: impl FnOnce(&mut Self, &mut Budget) -> T) -> T {
         let before = self.context.terms.len();
         let result = query(self, &mut self.limits.start());
+        self.context.forget_evidence();
         self.context.drop_terms_from(before);
         result
     }

@@ -157,7 +157,7 @@ impl FormulaSolver {
     }
 
     /// The model of the last check, if that found one. It is the same one until a formula is put in
-    /// force, a checkpoint, a backtrack or a query.
+    /// force, a checkpoint, a backtrack or a query; after that it may be `None`.
     ///
     /// ```
     /// let mut solver = farkas::formula::FormulaSolver::new();

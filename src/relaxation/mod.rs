@@ -306,7 +306,9 @@ impl Relaxation {
         let placed =
             |(var, value): (&Var, &Rational)| Some((self.column_of(*var)?, value.clone().into()));
         let point: Vec<_> = point.iter().filter_map(placed).collect();
-        self.simplex.try_point(point)
+        let has_moved = self.simplex.try_point(point);
+        self.note_moves();
+        has_moved
     }
 
     pub fn value_of(&self, var: Var) -> DeltaRational {

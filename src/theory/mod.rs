@@ -83,8 +83,8 @@ pub trait Host {
     fn conflict(&mut self, lits: &[Lit]);
 
     /// The same for a conflict that may be far longer than it was hard to find, as at the end of a long
-    /// unrolling. The literals come in the reverse order of their assertion, and cost only as they are
-    /// taken. So a host that has no use for those of level 0 can stop at the first of them.
+    /// unrolling. The literals come in the reverse of the order in which the theory was given them, and
+    /// cost only as they are taken. So a host can stop at one that it gave the theory at level 0.
     fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
         self.conflict(&Vec::from_iter(lits));
     }

@@ -2,8 +2,9 @@
 //! at the end, when the solver has long moved on.
 
 use farkas::formula::FormulaSolver;
+use farkas::host::Cdcl;
 use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
-use farkas::{Budget, Constraint, Entailment, Expr, Outcome, Rational, Solver, Var, Verdict};
+use farkas::{Budget, Constraint, Entailment, Expr, Outcome, Rational, Solver, Stop, Var, Verdict};
 
 use crate::judge::Random;
 
@@ -183,4 +184,52 @@ fn what_is_learned_from_a_long_conflict_goes_with_its_scope() {
     }
     solver.backtrack(checkpoint).unwrap();
     assert!(matches!(solver.check_assuming(&[early]), Ok(Outcome::Sat(_))));
+}
+
+/// Passes on its literals only at a check, the newest first.
+#[derive(Default)]
+struct Reversed(Arithmetic, Vec<Lit>, Vec<usize>);
+
+impl Theory for Reversed {
+    fn assert(&mut self, lit: Lit) {
+        self.1.push(lit);
+    }
+    fn push(&mut self) {
+        self.2.push(self.1.len());
+    }
+    fn backtrack(&mut self, level: usize) {
+        self.1.truncate(self.2.get(level).copied().unwrap_or(usize::MAX));
+        self.2.truncate(level);
+    }
+    fn check(
+        &mut self,
+        _: Effort,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> Result<Finding, Stop> {
+        self.0.backtrack(0);
+        self.0.push();
+        self.1.iter().rev().for_each(|&lit| self.0.assert(lit));
+        self.0.check(Effort::Final, host, budget)
+    }
+    fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
+        self.0.explain(lit, antecedents);
+    }
+}
+
+#[test]
+fn the_public_host_reads_a_long_conflict_to_its_end() {
+    let (mut host, mut theory) = (Cdcl::new(), Reversed::default());
+    let chain = Vec::from_iter((0..=STEPS).map(|_| theory.0.real("")));
+    let mut atom = |constraint: Constraint| {
+        let var = host.new_var();
+        theory.0.register(var, constraint).map(|()| var.lit(true)).unwrap()
+    };
+    let links = chain.windows(2).map(|it| it[1].ge(it[0] + 1));
+    let facts = Vec::from_iter(links.chain([chain[STEPS].le(10)]).map(&mut atom));
+    let assumption = atom(chain[0].ge(0));
+    facts.into_iter().for_each(|fact| host.add_clause(&[fact]));
+    assert_eq!(host.solve(&mut theory, &[assumption], &mut Budget::unlimited()), Verdict::Unsat);
+    assert_eq!(host.core(), [assumption]);
+    assert_eq!(host.solve(&mut theory, &[], &mut Budget::unlimited()), Verdict::Sat);
 }

@@ -105,3 +105,13 @@ fn results_can_be_sent_shared_and_unwound_past() {
     let model = solver.check().model().unwrap();
     assert_eq!(std::thread::spawn(move || model[x].clone()).join().unwrap(), 3);
 }
+
+#[test]
+fn a_stopped_optimisation_leaves_no_model() {
+    let mut solver = FormulaSolver::new();
+    let x = solver.int("x");
+    solver.assert(x.ge(5) & x.le(9)).unwrap();
+    solver.set_limits(farkas::Limits::new().steps(1));
+    assert!(solver.maximize(x).is_err());
+    assert_eq!(solver.model(), None);
+}

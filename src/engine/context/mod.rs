@@ -180,7 +180,7 @@ impl Context {
         let verdict = self.check(&[], budget);
         self.encoder.target.backend.skip_cores(false);
         if verdict == Verdict::Unsat {
-            self.evidence = Evidence::None;
+            self.forget_evidence();
         }
         verdict
     }
@@ -295,6 +295,10 @@ impl Context {
             }
         }
         Ok(None)
+    }
+
+    pub fn forget_evidence(&mut self) {
+        self.evidence = Evidence::None;
     }
 
     /// Puts a model in the place of the last check's evidence.

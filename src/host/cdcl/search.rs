@@ -26,14 +26,15 @@ impl Host for Listener<'_> {
         self.solver.conflict.extend(lits.iter().map(|&lit| !lit));
     }
 
-    /// Takes no more facts than learning could keep, unless a core or a proof needs them.
+    /// Takes no more facts than learning could keep, unless a core or a proof needs them. Only the theory
+    /// of a lazy solver is known to pass on each literal at once, so that older ones are facts too.
     fn long_conflict(&mut self, lits: &mut dyn Iterator<Item = Lit>) {
         self.conflict(&[]);
         let (solver, mut facts) = (&mut *self.solver, 0);
         for lit in lits {
             solver.conflict.push(!lit);
             facts += usize::from(solver.trail.level_of(lit.var()) <= solver.root());
-            if facts > MOST_KEPT_FACTS {
+            if facts > MOST_KEPT_FACTS && solver.is_lazy {
                 solver.has_bare_refutation = solver.skips_core && facts == solver.conflict.len();
                 if solver.has_bare_refutation || !solver.record.is_on {
                     break;

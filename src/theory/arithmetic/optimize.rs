@@ -130,10 +130,10 @@ impl Arithmetic {
             true => simplex.check(budget),
             false => Ok(false),
         };
-        let summands = simplex.conflict().summands();
-        let reasons = summands.iter().map(|it| it.reason);
-        let core: Option<Vec<Lit>> = (is_feasible == Ok(false))
-            .then(|| reasons.filter(|&it| it != BETTER).map(lit_of).collect());
+        let core: Option<Vec<Lit>> = (is_feasible == Ok(false)).then(|| {
+            let summands = simplex.conflict().summands();
+            summands.iter().map(|it| it.reason).filter(|&it| it != BETTER).map(lit_of).collect()
+        });
         simplex.backtrack(length);
         simplex.roll_back();
         is_feasible?;
