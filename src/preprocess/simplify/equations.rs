@@ -39,15 +39,15 @@ impl Solutions {
 }
 
 /// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
-/// no solved variable occurs. A variable for which `is_in_use` holds is left alone, and counts as the
-/// `length` of its earlier solution, so that solutions do not grow from check to check. An equation
+/// no solved variable occurs. A variable for which `is_in_use` holds is left alone, and so is a long
+/// equation on one that `was_solved_at_length`, lest solutions grow from check to check. An equation
 /// that has `defined` a variable goes first, and is solved for that one.
 pub(crate) fn solve_equations(
     circuit: &Circuit,
     conjuncts: &mut Vec<Wire>,
     defined: &BTreeMap<Wire, Var>,
     is_in_use: impl Fn(Var) -> bool,
-    length: impl Fn(Var) -> usize,
+    was_solved_at_length: impl Fn(Var) -> bool,
     budget: &mut Budget,
 ) -> Result<Vec<(Var, Expr)>, Stop> {
     let mut equations: Vec<(Wire, &Expr)> =
@@ -57,8 +57,9 @@ pub(crate) fn solve_equations(
     for (wire, equation) in equations {
         let equation = solutions.resolve(equation, budget)?;
         let is_long = equation.terms().len() > 2;
-        if equation.vars().map(&length).sum::<usize>()
-            > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
+        if (is_long && equation.vars().any(&was_solved_at_length))
+            || equation.terms().len()
+                > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
         {
             continue;
         }
