@@ -22,6 +22,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "inequalities", size: 650, write: inequalities },
     Shape { name: "integer unrolling", size: 450, write: integer_unrolling },
     Shape { name: "acceleration", size: 400, write: acceleration },
+    Shape { name: "bad state", size: 900, write: bad_state },
     Shape { name: "tank", size: 2_000, write: tank },
     Shape { name: "conservation", size: 450, write: conservation },
     Shape { name: "temporal network", size: 600, write: temporal_network },
@@ -94,6 +95,25 @@ fn acceleration(calls: &mut Calls, steps: i64) {
         calls.assert_within(0, &(&next.1 - speed), 1);
         (position, speed) = next;
         calls.suppose(position.lt(step), &[]);
+    }
+}
+
+/// Two counters with one input, and a state that each can reach, but not both.
+fn bad_state(calls: &mut Calls, steps: i64) {
+    let (mut x, mut y) = (calls.real(), calls.real());
+    calls.assert(x.eq(0));
+    calls.assert(y.eq(0));
+    for step in 1..=steps {
+        let (input, next) = (calls.real(), (calls.real(), calls.real()));
+        calls.assert_within(0, &input, 2);
+        calls.assert(next.0.eq(x + &input));
+        calls.assert(next.1.eq(y + input + 1));
+        (x, y) = next;
+        calls.push();
+        calls.assert(x.ge(step));
+        calls.assert(y.lt(2 * step));
+        calls.check(&[]);
+        calls.pop();
     }
 }
 

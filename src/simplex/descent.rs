@@ -16,8 +16,9 @@ use crate::number::{DeltaRational, Rational};
 
 /// The most terms of a derived bound.
 const MOST_DERIVED_TERMS: usize = 64;
-/// The steps after which a descent is put off for [pinning](super::pinning).
-const LONG_DESCENT: u64 = 300;
+/// The steps after which a descent is put off for [pinning](super::pinning); few for the short
+/// chains of the tests.
+const LONG_DESCENT: u64 = if cfg!(test) { 20 } else { 500 };
 
 /// Moves of nonbasic columns that bring a row to its bound.
 pub(super) struct Repair {
@@ -51,17 +52,19 @@ impl Simplex {
         side: Side,
         budget: &mut Budget,
     ) -> Result<Option<Repair>, Stop> {
-        let short =
-            budget.attempt(LONG_DESCENT, |budget| self.descend_alone(basic, side, budget))?;
-        match short {
-            Some(repair) => Ok(repair),
-            None if !budget.has_met_long_numbers()
-                && self.is_refuted_by_pinning(basic, budget)? =>
-            {
-                Ok(None)
-            }
-            None => self.descend_alone(basic, side, budget),
+        let alone = |budget: &mut Budget| self.descend_alone(basic, side, budget);
+        if let Some(repair) = budget.attempt(LONG_DESCENT, alone)? {
+            return Ok(repair);
         }
+        // A conflict that has been found before is found again soon, with the right pins.
+        for allowance in [LONG_DESCENT, u64::MAX] {
+            if !budget.has_met_long_numbers()
+                && self.is_refuted_by_pinning(basic, allowance, budget)?
+            {
+                return Ok(None);
+            }
+        }
+        self.descend_alone(basic, side, budget)
     }
 
     fn descend_alone(

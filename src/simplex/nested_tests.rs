@@ -104,7 +104,10 @@ fn compare(seeds: u64, rule: Option<Rule>) -> (usize, usize) {
                 }
                 _ => pair.add_slack(newest),
             };
-            let is_consistent = pair.bound(column, if is_step { 0 } else { -6 });
+            let mut is_consistent = pair.bound(column, if is_step { 0 } else { -6 });
+            if is_consistent && !is_step && pair.random.below(3) == 0 {
+                is_consistent = pair.bound(Column(newest.saturating_sub(1) as u32), -3);
+            }
             let is_feasible =
                 is_consistent && (pair.random.below(4) == 0 && is_step || pair.check());
             if is_consistent && !is_feasible {

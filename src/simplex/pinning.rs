@@ -19,11 +19,12 @@ struct Pin {
 }
 
 impl Simplex {
-    /// Whether `basic` is in a conflict with the newest other bounds, which is then recorded. The basis
-    /// and the values stay as they are.
+    /// Whether `basic` is in a conflict with the newest other bounds, which is then recorded. Each
+    /// descent may take so many steps. The basis and the values stay as they are.
     pub(super) fn is_refuted_by_pinning(
         &mut self,
         basic: Column,
+        allowance: u64,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         // A stop must not come between a pin and its undoing.
@@ -36,7 +37,10 @@ impl Simplex {
             {
                 pins.push(pin);
                 let side = self.bounds.violated(basic, &self.assignment.values[basic]);
-                is_refuted = side.map_or(Ok(false), |side| self.is_blocked(basic, side, budget));
+                let descend = |it: &mut Budget| {
+                    side.map_or(Ok(false), |side| self.is_blocked(basic, side, it))
+                };
+                is_refuted = budget.attempt(allowance, descend).map(|it| it == Some(true));
                 if is_refuted != Ok(false) {
                     break;
                 }
