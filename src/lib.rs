@@ -62,5 +62,6 @@ pub use verdict::Verdict;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/getting-started.md")]
+#[doc = include_str!("../docs/incremental.md")]
 #[doc = include_str!("../docs/model-checking.md")]
 struct GettingStarted;

@@ -30,6 +30,9 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "sliding window", size: 450, write: sliding_window },
     Shape { name: "entailments", size: 1_000, write: entailments },
     Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
+    // Nothing was tuned on these two.
+    Shape { name: "queue", size: 400, write: queue },
+    Shape { name: "deadlines", size: 400, write: deadlines },
 ];
 
 /// Seeded numbers from `least` to `most`.
@@ -244,5 +247,37 @@ pub fn idle(calls: &mut Calls, idle: i64, checks: i64) {
     for index in 0..checks {
         let gap = &x - &y;
         calls.suppose(if index % 2 == 0 { gap.gt(index % 50) } else { gap.lt(-3) }, &[&x, &y]);
+    }
+}
+
+/// A bounded buffer of whole packets, with counts of those that came and went, and guesses about them.
+fn queue(calls: &mut Calls, ticks: i64) {
+    let (mut came, mut went, mut number) = (Sum::from(0), Sum::from(0), numbers());
+    for tick in 1..=ticks {
+        let next = (calls.int(), calls.int());
+        calls.assert_within(0, &(&next.0 - came), 3);
+        calls.assert_within(0, &(&next.1 - went), 2);
+        (came, went) = next;
+        calls.assert_within(0, &(&came - &went), 20);
+        calls.entails(came.le(2 * tick + number(10, 30)));
+        calls.suppose((&came - &went).eq(number(0, 25)), &[&came, &went]);
+    }
+}
+
+/// A project in layers of five tasks, each after two of the layer before. After each layer, one of the
+/// recent tasks is asked to start by some time.
+fn deadlines(calls: &mut Calls, layers: i64) {
+    let (mut tasks, mut number) = (Vec::from([(); 5].map(|()| calls.real())), numbers());
+    tasks.iter().for_each(|start| calls.assert(start.ge(0)));
+    for layer in 1..=layers {
+        for _ in 0..5 {
+            let start = calls.real();
+            for _ in 0..2 {
+                calls.assert(start.ge(&tasks[(5 * layer - number(1, 5)) as usize] + number(1, 9)));
+            }
+            tasks.push(start);
+        }
+        let task = &tasks[tasks.len() - number(1, 10) as usize];
+        calls.suppose(task.le(layer * number(5, 9)), &[task]);
     }
 }

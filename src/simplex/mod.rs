@@ -10,6 +10,8 @@
 //! them fails, and loses it again when a pivot would have to update the row while the slack has no
 //! bound.
 //!
+//! In a long [chain](chains) the rows are [nested](nesting) instead: they mention basic columns too.
+//!
 //! On long numbers one pivot can outlast a limit, so there it may be stopped between two rows. The
 //! tableau is then emptied, and the values are the last that satisfied the bounds.
 //!
