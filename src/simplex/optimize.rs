@@ -94,6 +94,8 @@ impl Simplex {
         if self.status[column] != Status::Dormant {
             return Ok(1);
         }
+        // With a row it is no longer found through terms that have moved.
+        self.assignment.suspects.insert(column);
         self.wake(column, self.evaluate_within(column, budget)?, budget)
     }
 
