@@ -22,7 +22,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "inequalities", size: 650, write: inequalities },
     Shape { name: "integer unrolling", size: 450, write: integer_unrolling },
     Shape { name: "acceleration", size: 400, write: acceleration },
-    Shape { name: "bad state", size: 900, write: bad_state },
+    Shape { name: "bad state", size: 800, write: bad_state },
     Shape { name: "tank", size: 2_000, write: tank },
     Shape { name: "conservation", size: 450, write: conservation },
     Shape { name: "temporal network", size: 600, write: temporal_network },
@@ -31,8 +31,8 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "entailments", size: 1_000, write: entailments },
     Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
     // Nothing was tuned on these two.
-    Shape { name: "queue", size: 400, write: queue },
-    Shape { name: "deadlines", size: 400, write: deadlines },
+    Shape { name: "queue", size: 500, write: queue },
+    Shape { name: "deadlines", size: 300, write: deadlines },
 ];
 
 /// Seeded numbers from `least` to `most`.
