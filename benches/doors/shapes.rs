@@ -27,7 +27,7 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "conservation", size: 450, write: conservation },
     Shape { name: "temporal network", size: 600, write: temporal_network },
     Shape { name: "paths", size: 3_000, write: paths },
-    Shape { name: "sliding window", size: 450, write: sliding_window },
+    Shape { name: "sliding window", size: 300, write: sliding_window },
     Shape { name: "entailments", size: 1_000, write: entailments },
     Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
     // Nothing was tuned on these two.
