@@ -66,7 +66,7 @@ impl Node {
         let mut shared: HashMap<*const Inner, T> = HashMap::new();
         let (mut pending, mut results) = (vec![(self, false)], Vec::new());
         while let Some((node, operands_done)) = pending.pop() {
-            let key = (Arc::strong_count(&node.0) > 1).then(|| Arc::as_ptr(&node.0));
+            let key = (Arc::strong_count(&node.0) > 1).then_some(Arc::as_ptr(&node.0));
             if operands_done {
                 let first = results.len() - node.operands().len();
                 let result = combine(node, &results[first..])?;
