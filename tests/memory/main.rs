@@ -173,7 +173,8 @@ fn a_model_does_not_look_at_unrelated_variables() {
     }
     let (x, y) = (solver.real("x"), solver.int("y"));
     solver.assert(x.gt(y)).unwrap();
-    solver.entails(x.lt(0)).unwrap();
+    let Ok(farkas::Entailment::Fails(first)) = solver.entails(x.lt(0)) else { panic!() };
+    assert_eq!(first.iter().count(), 20_002);
     let before = CALLS.get();
     for bound in 0..10 {
         solver.assert(y.ge(bound)).unwrap();
