@@ -1,6 +1,6 @@
 //! Tables that a result can share with its solver, so that handing it out copies nothing.
 //!
-//! Both are trees in the order of a heap: the items `WIDTH·(i + 1)..` hang below item `i`.
+//! The tables are trees in the order of a heap: the items `WIDTH·(i + 1)..` hang below item `i`.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock, OnceLock};
@@ -102,6 +102,17 @@ pub(crate) enum Deferred<T> {
 impl<T> Deferred<T> {
     pub fn later(work_out: impl FnOnce() -> T + Shareable) -> Deferred<T> {
         Deferred::Later(Arc::new(LazyLock::new(Box::new(work_out))))
+    }
+
+    /// What `change` makes of it, worked out no sooner than it is itself.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U + Shareable) -> Deferred<U>
+    where
+        T: Clone + Shareable,
+    {
+        match self {
+            Deferred::Ready(value) => Deferred::Ready(change(value)),
+            Deferred::Later(value) => Deferred::later(move || change(T::clone(&value))),
+        }
     }
 }
 

@@ -151,6 +151,11 @@ impl<V: Clone> Memo<V> {
         is_new
     }
 
+    /// Sets the next value of a table that is used as a stack.
+    pub fn push(&mut self, value: V) {
+        self.set(self.len(), value);
+    }
+
     /// The indices of the entries from this position on.
     pub fn indices_from(&self, position: usize) -> impl Iterator<Item = usize> {
         self.entries[position..].iter().map(|(index, _)| *index as usize)

@@ -9,6 +9,7 @@ use crate::certificate::{Certificate, Flaw};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Relation, Var};
 use crate::preprocess::{Circuit, Lowering, Wire};
+use crate::sharing::Deferred;
 use crate::solver::{Engine, Handle, Options, Outcome, Solver};
 use crate::term::{Interpretation, Term, Terms};
 
@@ -17,7 +18,7 @@ const NOT_A_CONJUNCTION: Error = Error::Unsupported(
 );
 
 /// The positions of contradictory claims, and what the checker makes of their certificate.
-pub(super) type Refuted = (Vec<usize>, Result<(), Flaw>);
+pub(super) type Refuted = (Deferred<Vec<usize>>, Result<(), Flaw>);
 
 pub(super) struct Conjunction {
     solver: Solver,
@@ -117,6 +118,6 @@ impl Conjunction {
         let mut blamed: Vec<usize> = handles.iter().map(|handle| self.positions[handle]).collect();
         blamed.dedup();
         let constraints = handles.iter().filter_map(|&handle| self.solver.constraint(handle).ok());
-        (blamed, proof.map_or(Ok(()), |proof| proof.refutes(constraints)))
+        (Deferred::Ready(blamed), proof.map_or(Ok(()), |proof| proof.refutes(constraints)))
     }
 }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod backend;
+mod bypass;
 mod conjunction;
 mod context;
 #[cfg(feature = "batsat")]
@@ -13,4 +14,4 @@ mod resident;
 mod search;
 
 pub use backend::HostKind;
-pub(crate) use context::Context;
+pub(crate) use context::{Context, Core};

@@ -2,10 +2,12 @@
 
 use super::{Formula, FormulaCore, FormulaModel, FormulaSolver, Priority, Term};
 use crate::budget::Budget;
+use crate::engine::Core;
 use crate::error::Error;
 use crate::linear::Relation;
 use crate::number::Rational;
 use crate::query::{Goal, Optimization, Reach, Standing};
+use crate::sharing::Deferred;
 use crate::simplex::Side;
 use crate::solver::{Extremum, Incumbent};
 use crate::verdict::Verdict;
@@ -135,7 +137,9 @@ impl FormulaSolver {
         for (objective, Standing { reach, model, blamed, .. }) in objectives.iter().zip(standings) {
             let mut core = |relation, value| {
                 let supposed = [&granted[..], &[objective.beyond(relation, value)]].concat();
-                self.blame(blamed.as_deref().unwrap_or_default(), &[], &supposed, budget)
+                let core =
+                    Core { assertions: blamed.clone().unwrap_or_default(), assumptions: vec![] };
+                self.blame(Deferred::Ready(core), &[], &supposed, budget)
             };
             optima.push(match reach {
                 Reach::Attained(value) => {

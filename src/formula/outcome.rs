@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{FormulaModel, Proof};
+use crate::sharing::Deferred;
 use crate::solver::{Handle, Outcome};
 
 /// The answer of a check on formulas, with its evidence.
@@ -17,10 +18,11 @@ pub enum FormulaEntailment {
     Fails(FormulaModel),
 }
 
-/// Some of the caller's formulas that contradict each other.
+/// Some of the caller's formulas that contradict each other. A long list may be written out only when
+/// it is first read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FormulaCore {
-    pub(super) handles: Vec<Handle>,
+    pub(super) handles: Deferred<Vec<Handle>>,
     pub(super) proof: Option<Arc<Proof>>,
 }
 

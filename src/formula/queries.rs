@@ -7,6 +7,7 @@ use super::{Formula, FormulaCore, FormulaEntailment, FormulaModel, FormulaSolver
 use crate::budget::Budget;
 use crate::error::Error;
 use crate::query::{self, Projector};
+use crate::sharing::Deferred;
 use crate::solver::{Handle, Outcome};
 use crate::tables::Memo;
 use crate::term::{Interpretation, Term};
@@ -47,7 +48,8 @@ impl FormulaSolver {
         let budget = &mut self.limits.start();
         let core = query::minimal_core(&mut self.context.terms, &claims, budget)?
             .ok_or(Error::Satisfiable)?;
-        Ok(self.core(core.into_iter().map(|it| handles[it]).collect(), &[], budget)?)
+        let kept = core.into_iter().map(|it| handles[it]).collect();
+        Ok(self.core(Deferred::Ready(kept), &[], budget)?)
     }
 
     /// Craig interpolants for groups of formulas that contradict each other: one for each cut

@@ -6,14 +6,19 @@ use std::sync::Arc;
 use super::symbols::{self, Symbols};
 use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Proof, Variable};
 use crate::budget::{Budget, Limits, Stop};
-use crate::engine::Context;
+use crate::engine::{Context, Core};
 use crate::error::Error;
 use crate::linear::{Expr, Show, Sort, Var};
+use crate::sharing::Deferred;
 use crate::solver::{Checkpoint, Handle, Incumbent, Outcome};
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
+use crate::tables::Memo;
 use crate::term::{Term, Type};
 use crate::verdict::Verdict;
+
+/// The most untracked assertions that a core lists before it is read.
+const LISTED_AT_ONCE: usize = 64;
 
 /// The sizes of everything that a scope can add to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +27,7 @@ struct Extent {
     symbols: symbols::Extent,
     declared: usize,
     active: usize,
+    untracked: usize,
 }
 
 /// An incremental solver for [`Formula`]s. See the [module](super) for an example.
@@ -32,9 +38,9 @@ pub struct FormulaSolver {
     /// The terms that are variables, in their order.
     pub(super) constants: Vec<(Term, Variable)>,
     declared: StampedStack<(Formula, Term)>,
-    /// The handle of each assertion of the context, and the positions of those that are in every core.
-    active: Vec<Handle>,
-    untracked: Vec<usize>,
+    /// The handle of each assertion of the context, and of those that are in every core.
+    active: Memo<Handle>,
+    untracked: Memo<Handle>,
     /// Each is also an open scope of the context.
     checkpoints: StampedStack<Extent>,
     /// The variables made by `ite`, each with the equation that defines it.
@@ -134,8 +140,10 @@ impl FormulaSolver {
     /// Puts a declared formula in force, until a backtrack to an earlier checkpoint.
     pub fn activate(&mut self, handle: Handle) -> Result<(), Error> {
         self.context.assert(self.term_of(handle)?, !self.skips_cores);
-        self.untracked.extend(self.skips_cores.then_some(self.active.len()));
         self.active.push(handle);
+        if self.skips_cores {
+            self.untracked.push(handle);
+        }
         Ok(())
     }
 
@@ -178,6 +186,7 @@ impl FormulaSolver {
             symbols: self.symbols.extent(),
             declared: self.declared.len(),
             active: self.active.len(),
+            untracked: self.untracked.len(),
         };
         Checkpoint(self.checkpoints.top_if_equal(&extent).unwrap_or_else(|| {
             self.context.push();
@@ -198,7 +207,7 @@ impl FormulaSolver {
         self.constants.truncate(self.constants.partition_point(|it| it.0.index() < extent.terms));
         self.declared.truncate(extent.declared);
         self.active.truncate(extent.active);
-        self.untracked.truncate(self.untracked.partition_point(|&it| it < extent.active));
+        self.untracked.truncate(extent.untracked);
         Ok(())
     }
 
@@ -250,42 +259,53 @@ impl FormulaSolver {
 
     /// The core of the last check, which had such assumptions.
     pub(super) fn blame_last(
-        &self,
+        &mut self,
         handles: &[Handle],
         supposed: &[Formula],
         budget: &mut Budget,
     ) -> Result<FormulaCore, Stop> {
-        let core = self.context.core().expect("the check has refuted them");
-        let assumed =
-            Vec::from_iter(core.assumptions.iter().filter_map(|&it| handles.get(it).copied()));
-        self.blame(&core.assertions, &assumed, supposed, budget)
+        let core = self.context.core().expect("the check has refuted them").clone();
+        self.blame(core, handles, supposed, budget)
     }
 
-    /// The core of the assertions at some `positions`, the untracked ones, and some `assumed` formulas.
+    /// The same for any `core` of the context. It gains the untracked assertions.
     pub(super) fn blame(
-        &self,
-        positions: &[usize],
-        assumed: &[Handle],
+        &mut self,
+        core: Deferred<Core>,
+        handles: &[Handle],
         supposed: &[Formula],
         budget: &mut Budget,
     ) -> Result<FormulaCore, Stop> {
-        let asserted = self.untracked.iter().chain(positions).filter_map(|&it| self.active.get(it));
-        let mut blamed: Vec<Handle> = asserted.chain(assumed).copied().collect();
-        blamed.sort_unstable();
-        blamed.dedup();
+        let core = match self.untracked.len() > LISTED_AT_ONCE {
+            true => Deferred::later(move || Core::clone(&core)),
+            false => core,
+        };
+        let (active, untracked) = (self.active.share(), self.untracked.share());
+        let handles = handles.to_vec();
+        let blamed = core.map(move |Core { assertions, assumptions }| {
+            let asserted = assertions.into_iter().filter_map(|it| active.find(it));
+            let assumed = assumptions.into_iter().filter_map(|it| handles.get(it));
+            let always = (0..).map_while(|it| untracked.find(it));
+            let mut blamed = Vec::from_iter(always.chain(asserted).chain(assumed).copied());
+            blamed.sort_unstable();
+            blamed.dedup();
+            blamed
+        });
         self.core(blamed, supposed, budget)
     }
 
     /// The core of formulas that contradict each other, or the `supposed` ones.
     pub(super) fn core(
         &self,
-        handles: Vec<Handle>,
+        handles: Deferred<Vec<Handle>>,
         supposed: &[Formula],
         budget: &mut Budget,
     ) -> Result<FormulaCore, Stop> {
-        let formulas = handles.iter().map(|it| &self.declared[it.0.index()].0);
-        let premises = formulas.chain(supposed).chain(self.definitions());
-        let proof = match self.produces_proofs.then(|| Proof::new(premises, budget)) {
+        let prove = || {
+            let formulas = handles.iter().map(|it| &self.declared[it.0.index()].0);
+            Proof::new(formulas.chain(supposed).chain(self.definitions()), budget)
+        };
+        let proof = match self.produces_proofs.then(prove) {
             Some(Err(Error::Stopped(stop))) => return Err(stop),
             proof => proof.map(|it| Arc::new(it.expect("the formulas have been refuted"))),
         };

@@ -1,6 +1,6 @@
 //! Optimising within a *cell*: a conjunction of constraints that implies the formulas.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::implicant::Implicant;
 use super::optimize::Reach;
@@ -9,7 +9,7 @@ use crate::linear::{Constraint, Expr, Model, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::simplex::Side;
 use crate::solver::{Optimum, Outcome, Solver};
-use crate::term::{Interpretation, Node, Op, Term, Terms, Type, Value};
+use crate::term::{Interpretation, Term, Terms, Value};
 
 pub(super) struct Cell {
     pub solver: Solver,
@@ -74,7 +74,7 @@ impl Cell {
         budget: &mut Budget,
     ) -> Result<Option<Cell>, Stop> {
         let (mut program, mut vars) = (Implicant::default(), HashMap::new());
-        let mut linear = |program: &mut Implicant, left, right| -> Result<Option<Expr>, Stop> {
+        let mut linear = |program: &mut Implicant, left, right, budget: &mut Budget| {
             let (summands, constant) = terms.difference(left, right, |_| None, budget)?;
             let is_linear = summands.iter().all(|it| terms.is_constant(it.0));
             let mut var = |term| {
@@ -82,36 +82,27 @@ impl Cell {
                     .entry(term)
                     .or_insert_with(|| program.var(Some(term), terms.sort(term), Rational::ZERO))
             };
-            Ok(is_linear.then(|| {
+            Ok::<_, Stop>(is_linear.then(|| {
                 Expr::new(
                     summands.into_iter().rev().map(|(it, factor)| (var(it), factor)),
                     constant,
                 )
             }))
         };
-        let mut origins = Vec::new();
-        for (position, conjunct) in terms.conjuncts(claims) {
-            let (atom, truth) = terms.unsigned(conjunct);
-            let (relation, chain) = match terms.node(atom) {
-                Node::Apply(Op::Compare(relation), chain) => (*relation, chain),
-                Node::Apply(Op::Equal, chain) if truth && terms.sort(chain[0]) != Type::Bool => {
-                    (Relation::Eq, chain)
-                }
-                _ => return Ok(None),
-            };
-            for pair in chain.windows(2) {
-                let expr = linear(&mut program, pair[0], Some(pair[1]))?
-                    .filter(|_| truth || chain.len() == 2);
-                let Some(expr) = expr else { return Ok(None) };
+        let (mut origins, mut seen) = (Vec::new(), HashSet::new());
+        for (position, &claim) in claims.iter().enumerate() {
+            let comparisons = terms.comparisons(claim, |it| seen.insert(it), budget)?;
+            let Some(comparisons) = comparisons else { return Ok(None) };
+            for (left, relation, right) in comparisons {
+                let expr = linear(&mut program, left, Some(right), budget)?;
+                let Some(expr) = expr.filter(|_| relation != Relation::Ne) else { return Ok(None) };
                 origins.push(position);
-                program.constraints.push(Constraint::new(
-                    expr,
-                    if truth { relation } else { relation.negated() },
-                    0,
-                ));
+                program.constraints.push(Constraint::new(expr, relation, 0));
             }
         }
-        let Some(objective) = linear(&mut program, objective, None)? else { return Ok(None) };
+        let Some(objective) = linear(&mut program, objective, None, budget)? else {
+            return Ok(None);
+        };
         Ok(Some(Cell { origins, ..Cell::new(terms, Implicant { objective, ..program }, budget)? }))
     }
 

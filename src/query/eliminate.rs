@@ -80,7 +80,7 @@ fn independent_parts(
         }
         term
     };
-    let conjuncts = Vec::from_iter(terms.conjuncts(&[formula]).into_iter().map(|it| it.1));
+    let conjuncts = terms.conjuncts(formula);
     for term in terms.reachable(&conjuncts, budget)? {
         if terms.is_constant(term) && is_doomed(term) {
             parents.insert(term, term);

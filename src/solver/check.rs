@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::cores::Blame;
 use super::{Core, Engine, Handle, Outcome, Solver};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, small_model_bound};
@@ -11,6 +12,7 @@ use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
 use crate::relaxation::Placed;
+use crate::sharing::Deferred;
 use crate::simplex::{ColumnSet, Reason, Side};
 use crate::verdict::Verdict;
 
@@ -73,13 +75,29 @@ impl Solver {
         if self.options.engine == Engine::Propagation {
             return self.check().verdict();
         }
-        let budget = &mut self.limits.start();
-        let relaxed = self.relax(budget, |_, _| Ok(()));
-        let is_solved = relaxed.and_then(|conflict| {
-            Ok(conflict.is_none() && self.solve_relaxed(false, budget)?.is_none())
-        });
-        self.solution = (is_solved == Ok(true)).then_some(Solution::InRelaxation);
-        Verdict::of(is_solved)
+        let refuted = self.solve_uncertified(&mut self.limits.start(), |_| (), |_| ());
+        Verdict::of(refuted.map(|it| it.is_none()))
+    }
+
+    /// A check by the simplex without a certificate: the indices of a core, or `None` with a
+    /// [`model`](Self::model) to be asked for.
+    pub(crate) fn blame(&mut self, budget: &mut Budget) -> Result<Option<Blame>, Stop> {
+        self.solve_uncertified(budget, Solver::blame_conflict, Deferred::Ready)
+    }
+
+    /// What is made of a conflict of the simplex, or of the core of a search; or `None` with a solution.
+    fn solve_uncertified<T>(
+        &mut self,
+        budget: &mut Budget,
+        of_conflict: impl FnOnce(&Solver) -> T,
+        of_core: impl FnOnce(Vec<usize>) -> T,
+    ) -> Result<Option<T>, Stop> {
+        let refuted = match self.relax(budget, |solver, _| Ok(of_conflict(solver)))? {
+            None => self.solve_relaxed(false, budget)?.map(|it| of_core(it.0)),
+            refuted => refuted,
+        };
+        self.solution = refuted.is_none().then_some(Solution::InRelaxation);
+        Ok(refuted)
     }
 
     /// The model of the last [`verdict`](Self::verdict) or [`check`](Self::check), if that found one.

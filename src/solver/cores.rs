@@ -6,7 +6,17 @@ use crate::budget::{Budget, Stop};
 use crate::integer::Prover;
 use crate::relaxation::{Condition, Placed};
 use crate::sharing::Deferred;
-use crate::simplex::Reason;
+use crate::simplex::{Reason, Sum};
+
+/// The indices of an unsat core, in increasing order.
+pub(crate) type Blame = Deferred<Vec<usize>>;
+
+fn indices(conflict: &Sum) -> Vec<usize> {
+    let mut indices = Vec::from_iter(conflict.summands().iter().map(|it| it.reason.0 as usize));
+    indices.sort_unstable();
+    indices.dedup();
+    indices
+}
 
 impl Solver {
     /// The core of a certified refutation. Suppositions that have been taken back get no handle.
@@ -36,6 +46,16 @@ impl Solver {
         Ok(prover.finish(&refutation))
     }
 
+    /// The constraints in that conflict. One that is abridged stays so until they are read.
+    pub(super) fn blame_conflict(&self) -> Blame {
+        let conflict = self.relaxation.simplex.conflict();
+        if !conflict.is_abridged() {
+            return Deferred::Ready(indices(conflict));
+        }
+        let conflict = conflict.clone();
+        Deferred::later(move || indices(&conflict))
+    }
+
     /// The core of that conflict. One that is abridged stays so until the core is read.
     pub(super) fn core_of_conflict(
         &mut self,
@@ -51,12 +71,8 @@ impl Solver {
             (self.mirror.share(self.declared.len(), entry), (*self.variables).clone());
         let (sum, declared) = (conflict.clone(), table.clone());
         let handles = move || {
-            let indices = sum.reasons().map(|it| it.0 as usize).filter(|&it| it < kept);
-            let mut handles =
-                Vec::from_iter(indices.filter_map(|it| Some(Handle(declared.find(it)?.0))));
-            handles.sort();
-            handles.dedup();
-            handles
+            let indices = indices(&sum).into_iter().filter(|&it| it < kept);
+            Vec::from_iter(indices.filter_map(|it| Some(Handle(declared.find(it)?.0))))
         };
         let sum = conflict.clone();
         let certificate = move || {

@@ -17,3 +17,4 @@ pub(crate) use operator::{Op, Type, Value, apply};
 pub(crate) use print::{Printer, number_text};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use store::{Node, Term, Terms};
+pub(crate) use walk::Comparison;

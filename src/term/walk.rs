@@ -3,11 +3,16 @@
 use std::collections::BTreeMap;
 
 use hashbrown::HashSet;
+use smallvec::{SmallVec, smallvec};
 
-use super::Op;
 use super::store::{Node, Term, Terms};
+use super::{Op, Type};
 use crate::budget::{Budget, Stop};
+use crate::linear::Relation;
 use crate::number::Rational;
+
+/// Two numeric terms, and how the first is to compare with the second.
+pub(crate) type Comparison = (Term, Relation, Term);
 
 impl Terms {
     /// The `roots` and their subterms, each after its arguments.
@@ -42,21 +47,60 @@ impl Terms {
         (term, sign)
     }
 
-    /// The operands of nested conjunctions, in their order and without repeats, each with the position
-    /// of the first root that has it.
-    pub fn conjuncts(&self, roots: &[Term]) -> Vec<(usize, Term)> {
-        let (mut conjuncts, mut seen) = (Vec::new(), HashSet::new());
-        let mut pending = Vec::from_iter(roots.iter().copied().enumerate().rev());
-        while let Some((root, term)) = pending.pop() {
+    /// The operands of nested conjunctions, in their order and without repeats.
+    pub fn conjuncts(&self, root: Term) -> Vec<Term> {
+        let (mut conjuncts, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
+        while let Some(term) = pending.pop() {
             match self.node(term) {
                 _ if !seen.insert(term) => {}
-                Node::Apply(Op::And, operands) => {
-                    pending.extend(operands.iter().rev().map(|&it| (root, it)))
-                }
-                _ => conjuncts.push((root, term)),
+                Node::Apply(Op::And, operands) => pending.extend(operands.iter().rev()),
+                _ => conjuncts.push(term),
             }
         }
         conjuncts
+    }
+
+    /// The comparisons that a `claim` is the conjunction of, in their order, if it is one. A nested
+    /// conjunction is left out unless it `is_new`.
+    pub fn comparisons(
+        &self,
+        claim: Term,
+        mut is_new: impl FnMut(Term) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Option<SmallVec<[Comparison; 2]>>, Stop> {
+        let (mut found, mut pending): (_, SmallVec<[_; 4]>) =
+            (SmallVec::new(), smallvec![(claim, true)]);
+        while let Some((term, truth)) = pending.pop() {
+            let (op, operands) = match self.node(term) {
+                Node::Apply(op, operands) => (*op, &operands[..]),
+                Node::Truth(it) if *it == truth => continue,
+                _ => return Ok(None),
+            };
+            let relation = match (op, operands) {
+                (Op::Not, &[operand]) => {
+                    budget.spend(1)?;
+                    pending.push((operand, !truth));
+                    continue;
+                }
+                (Op::And | Op::Or, _) if truth == (op == Op::And) => {
+                    if is_new(term) {
+                        budget.spend(operands.len())?;
+                        pending.extend(operands.iter().rev().map(|&it| (it, truth)));
+                    }
+                    continue;
+                }
+                (_, &[first, ..]) if self.sort(first) == Type::Bool => return Ok(None),
+                (_, [_, _, _, ..]) if !truth => return Ok(None),
+                (Op::Compare(relation), _) => relation,
+                (Op::Equal, _) => Relation::Eq,
+                (Op::Distinct, [_, _]) => Relation::Ne,
+                _ => return Ok(None),
+            };
+            let relation = if truth { relation } else { relation.negated() };
+            budget.spend(operands.len())?;
+            found.extend(operands.windows(2).map(|pair| (pair[0], relation, pair[1])));
+        }
+        Ok(Some(found))
     }
 
     /// Writes `left − right` out as a constant and multiples of terms that are no linear combinations.

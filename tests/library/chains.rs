@@ -84,6 +84,12 @@ fn a_solver_proves_each_answer() {
     assert!(satisfiable > 1000 && answers.len() - satisfiable > 1000, "{satisfiable}");
 }
 
+/// Plain conjunctions would bypass it.
+fn involve_the_host(solver: &mut FormulaSolver) {
+    let flag = solver.boolean("");
+    solver.assert(flag).unwrap();
+}
+
 #[test]
 fn formulas_have_their_cores_also_after_a_verdict() {
     for seed in 0..8 {
@@ -93,6 +99,9 @@ fn formulas_have_their_cores_also_after_a_verdict() {
                 seed,
                 || if seed.is_multiple_of(2) { solver.int("") } else { solver.real("") },
             );
+        if seed >= 4 {
+            involve_the_host(&mut solver);
+        }
         for (index, step) in steps.iter().enumerate() {
             step.facts.iter().for_each(|it| _ = solver.assert(it).unwrap());
             for question in &step.questions {
@@ -170,6 +179,7 @@ fn a_host_that_keeps_its_atoms_gets_conflicts_with_multipliers() {
 fn what_is_learned_from_a_long_conflict_goes_with_its_scope() {
     let mut solver = FormulaSolver::new();
     solver.track_assertions(false);
+    involve_the_host(&mut solver);
     let chain = Vec::from_iter((0..200).map(|_| solver.real("")));
     let [early, late] =
         [chain[199].lt(150), chain[199].gt(900)].map(|it| solver.declare(it).unwrap());

@@ -7,6 +7,7 @@ mod cadical;
 mod certificates;
 mod chains;
 mod combination;
+mod conjunctions;
 mod contract;
 mod derived;
 mod dialect;

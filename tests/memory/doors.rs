@@ -52,16 +52,20 @@ fn is_within(factor: u64, small: [u64; 2], large: [u64; 2]) -> bool {
     small.into_iter().zip(large).all(|(small, large)| large <= factor * small)
 }
 
+/// A script whose flag keeps its checks from bypassing the host.
+const HOSTED: (&str, Run) = ("hosted", |calls, script, limits| {
+    let script = script.replacen("(declare", "(declare-const flag Bool)(assert flag)(declare", 1);
+    DOORS[DOORS.len() - 1].1(calls, &script, limits)
+});
+
 /// The shapes and the doors whose cost is known to grow faster; an empty name stands for all. A few of
 /// the entailments are hard in themselves, and the manual describes the others.
-const EXEMPT: [(&str, &str); 7] = [
+const EXEMPT: [(&str, &str); 5] = [
     ("", "theory-conflicts"),
-    ("", "formula-check"),
     ("entailments", ""),
     ("deadlines", ""),
-    ("bad state", "script"),
-    ("queue", "formula-verdict"),
-    ("queue", "script"),
+    ("bad state", "hosted"),
+    ("queue", "hosted"),
 ];
 
 #[test]
@@ -71,8 +75,8 @@ fn ten_times_the_calls_cost_at_most_fifteen_times_as_much() {
         let workloads =
             [1, 10].map(|factor| Workload::of(shape.calls(factor * shape.size.min(250))));
         let is_exempt = |door| EXEMPT.contains(&("", door)) || EXEMPT.contains(&(shape.name, door));
-        for (door, run) in DOORS.iter().filter(|it| !is_exempt(it.0)) {
-            let [small, large] = workloads.each_ref().map(|it| it.cost(*run));
+        for (door, run) in DOORS.into_iter().chain([HOSTED]).filter(|it| !is_exempt(it.0)) {
+            let [small, large] = workloads.each_ref().map(|it| it.cost(run));
             if !is_within(15, small, large) {
                 complaints
                     .push(format!("{} through {door}: {small:?}, then {large:?}", shape.name));
@@ -91,13 +95,22 @@ fn a_small_check_with_two_values_costs_no_more_beside_many_variables() {
             Workload::of(calls)
         })
     });
-    for (door, run) in DOORS {
+    for (door, run) in DOORS.into_iter().chain([HOSTED]) {
         let [few, many] = workloads.each_ref().map(|[short, long]| {
             let (short, long) = (short.cost(run), long.cost(run));
             [0, 1].map(|it| long[it] - short[it])
         });
         assert!(is_within(2, few, many), "{door}: {few:?}, then {many:?}");
     }
+}
+
+/// The cost of a script with so many `checks`, which must all be satisfiable.
+fn satisfiable_cost(script: &str, checks: usize) -> [u64; 2] {
+    let mut replies = Vec::new();
+    let cost =
+        count(|limits| _ = Runner::new().limits(limits).run(script.as_bytes(), &mut replies));
+    assert_eq!(script::answers(&replies), vec![true; checks]);
+    cost
 }
 
 #[test]
@@ -116,14 +129,29 @@ fn the_definitions_of_earlier_assumptions_cost_nothing() {
             )
         };
         let start = "(declare-const x Int)(declare-const y Int)(assert (< y x))".to_owned();
-        let (script, mut replies) =
-            (start + &String::from_iter((0..checks).map(check)), Vec::new());
-        let cost =
-            count(|limits| _ = Runner::new().limits(limits).run(script.as_bytes(), &mut replies));
-        assert_eq!(script::answers(&replies), vec![true; 2 * checks]);
-        cost
+        satisfiable_cost(&(start + &String::from_iter((0..checks).map(check))), 2 * checks)
     });
     assert!(is_within(12, few, many), "{few:?}, then {many:?}");
+}
+
+/// Each step defines a sum by the last one, or a conjunction.
+#[test]
+fn a_term_that_grows_is_not_read_again_in_each_check() {
+    for (sort, first, next, claim) in
+        [("Real", "x", "(+ OLD 1)", "(> NEW 0)"), ("Bool", "true", "(and OLD (> x STEP))", "NEW")]
+    {
+        let [few, many] = [300, 3_000].map(|steps| {
+            let step = |step: usize| {
+                let text = format!("(define-fun NEW () {sort} {next})(assert {claim})(check-sat)");
+                let text =
+                    text.replace("OLD", &format!("t{step}")).replace("STEP", &step.to_string());
+                text.replace("NEW", &format!("t{}", step + 1))
+            };
+            let start = format!("(declare-const x Real)(define-fun t0 () {sort} {first})");
+            satisfiable_cost(&(start + &String::from_iter((0..steps).map(step))), steps)
+        });
+        assert!(is_within(15, few, many), "{sort}: {few:?}, then {many:?}");
+    }
 }
 
 /// All the rows are violated at first, which takes the first check to second gear.

@@ -8,13 +8,15 @@ mod prepare;
 mod program;
 mod rethink;
 
-use super::backend::HostKind;
+use super::backend::{Backend, HostKind};
+use super::bypass::{Answer, Bypass};
 use super::conjunction::{self, Refuted};
 use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::integer::Backoff;
 use crate::preprocess::{Circuit, CircuitExtent, Encoder, Lowering, LoweringExtent, Wire};
+use crate::sharing::Deferred;
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
 use crate::term::{Interpretation, Snapshot, Term, Terms, Value};
@@ -22,6 +24,10 @@ use crate::theory::Lit;
 use crate::verdict::Verdict;
 use passing::Passing;
 use program::Winner;
+
+/// The most assumptions of a check in the bypass, which takes them afresh each time. The host keeps
+/// their atoms.
+const BYPASSED_ASSUMPTIONS: usize = 8;
 
 #[derive(Clone)]
 struct Assertion {
@@ -46,10 +52,18 @@ struct Reached {
 enum Evidence {
     #[default]
     None,
-    /// The model is still in the solvers.
+    /// The model is still in the host and the theory.
     Sat,
+    /// It is still in the bypass.
+    Bypassed,
     Model(Interpretation),
-    Core(Core),
+    Core(Deferred<Core>),
+}
+
+impl From<Core> for Evidence {
+    fn from(core: Core) -> Evidence {
+        Evidence::Core(Deferred::Ready(core))
+    }
 }
 
 /// Assertions and assumptions, by position, that contradict each other.
@@ -86,6 +100,8 @@ pub(crate) struct Context {
     facts: Vec<Wire>,
     /// Wires that flags name, and that have yet to get their literals.
     named: Vec<Wire>,
+    /// It has the oldest assertions; or all of them, and the assumptions of the last check.
+    bypass: Bypass,
     passing: Passing,
     circuit: Circuit,
     lowering: Lowering,
@@ -108,6 +124,7 @@ impl Context {
     }
 
     pub fn set_seed(&mut self, seed: u64) {
+        self.bypass.set_seed(seed);
         self.encoder.target.set_seed(seed);
     }
 
@@ -117,22 +134,24 @@ impl Context {
 
     pub fn assert(&mut self, term: Term, is_tracked: bool) {
         self.let_assumptions_pass();
+        self.bypass.truncate(self.assertions.len());
         self.assertions.push(Assertion { term, is_tracked, selector: None });
-        self.evidence = Evidence::None;
+        self.forget_evidence();
     }
 
     pub fn push(&mut self) {
         self.let_assumptions_pass();
         self.scopes.push(self.assertions.len());
-        self.evidence = Evidence::None;
+        self.forget_evidence();
     }
 
     /// Closes the innermost scope. The terms that it created may be dropped afterwards.
     pub fn pop(&mut self) {
         self.let_assumptions_pass();
-        self.evidence = Evidence::None;
+        self.forget_evidence();
         let start = self.scopes.pop().expect("a scope is open");
         self.assertions.truncate(start);
+        self.bypass.truncate(start);
         let was_reached = self.reached.len() > self.scopes.len();
         if let Some(reached) = self.reached.pop_if(|_| was_reached) {
             self.encoder.pop();
@@ -157,17 +176,14 @@ impl Context {
 
     pub fn statistics(&self) -> Statistics {
         let Statistics { pivots, splits, .. } = self.encoder.target.plugin.arithmetic.statistics();
-        let pivots = pivots + self.pivots_apart;
+        let pivots = pivots + self.bypass.pivots() + self.pivots_apart;
         Statistics { pivots, splits, ..self.encoder.target.backend.statistics() }
     }
 
     pub fn check(&mut self, assumptions: &[Term], budget: &mut Budget) -> Verdict {
-        self.evidence = Evidence::None;
-        let assumed = match self.prepare(assumptions, budget) {
-            Ok(assumed) => assumed,
-            Err(stop) => return Verdict::Unknown(stop),
-        };
-        let evidence = self.solve(assumptions, &assumed, budget);
+        self.forget_evidence();
+        let bypassed = self.try_bypass(assumptions, budget).transpose();
+        let evidence = bypassed.unwrap_or_else(|| self.solve(assumptions, budget));
         Verdict::of(evidence.map(|evidence| {
             self.evidence = evidence;
             self.has_model()
@@ -188,7 +204,7 @@ impl Context {
     /// A check by the host alone, for one of many on nearly the same assertions. It would not repay
     /// the other ways of going about a hard one, which start from nothing each time.
     pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
-        self.evidence = Evidence::None;
+        self.forget_evidence();
         let assumed = self.prepare(assumptions, budget)?;
         while self.encoder.target.solve_plainly(&assumed, budget)? {
             if !self.encoder.refine(&mut self.circuit, budget)? {
@@ -196,26 +212,41 @@ impl Context {
                 return Ok(true);
             }
         }
-        self.evidence = Evidence::Core(self.blame(&assumed));
+        self.evidence = self.blame(&assumed).into();
         Ok(false)
     }
 
-    /// Searches, and adds the clauses that were left out until the model needs none of them.
-    fn solve(
+    /// `None` if the check must go to the host. One that the caller has chosen gets them all.
+    fn try_bypass(
         &mut self,
         assumptions: &[Term],
-        assumed: &[Lit],
         budget: &mut Budget,
-    ) -> Result<Evidence, Stop> {
+    ) -> Result<Option<Evidence>, Stop> {
+        let is_builtin = matches!(self.encoder.target.backend, Backend::Builtin(_));
+        if !is_builtin || assumptions.len() > BYPASSED_ASSUMPTIONS {
+            return Ok(None);
+        }
+        self.bypass.truncate(self.assertions.len());
+        let asserted = self.assertions[self.bypass.len()..].iter().map(|it| it.term);
+        let (new, certify) = (asserted.chain(assumptions.iter().copied()), self.is_audited());
+        Ok(self.bypass.check(&self.terms, new, certify, budget)?.map(|answer| match answer {
+            Answer::Sat => Evidence::Bypassed,
+            Answer::Unsat(refuted) => self.evidence_of(Outcome::Unsat(refuted)),
+        }))
+    }
+
+    /// Searches, and adds the clauses that were left out until the model needs none of them.
+    fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Evidence, Stop> {
+        let assumed = &self.prepare(assumptions, budget)?;
         let (mut has_refined, mut has_reflected) = (false, false);
         loop {
             let mut answer = self.encoder.target.try_briefly(assumed, budget)?;
             if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
                 if self.is_overloaded(budget)? {
-                    return Ok(Evidence::Core(Core::default()));
+                    return Ok(Core::default().into());
                 }
                 if let Some(core) = self.rethink(assumptions, budget)? {
-                    return Ok(Evidence::Core(core));
+                    return Ok(core.into());
                 }
                 if let Some(model) = self.simulate(assumptions, budget)? {
                     return Ok(Evidence::Model(model));
@@ -227,7 +258,7 @@ impl Context {
                 }
             }
             if !answer.map_or_else(|| self.encoder.target.solve(assumed, budget), Ok)? {
-                return Ok(Evidence::Core(self.blame(assumed)));
+                return Ok(self.blame(assumed).into());
             }
             has_refined = self.encoder.refine(&mut self.circuit, budget)?;
             if !has_refined {
@@ -271,7 +302,8 @@ impl Context {
                 if let Some(audit) = &mut self.encoder.target.plugin.audit {
                     audit.note(checked.err());
                 }
-                Evidence::Core(Core::of(positions, self.assertions.len()))
+                let count = self.assertions.len();
+                Evidence::Core(positions.map(move |it| Core::of(it, count)))
             }
         }
     }
@@ -282,9 +314,10 @@ impl Context {
         assumptions: &[Term],
         budget: &mut Budget,
     ) -> Result<Option<String>, Stop> {
+        let has_model = self.has_model();
         let Some(audit) = &mut self.encoder.target.plugin.audit else { return Ok(None) };
         audit.verify_explanations(budget)?;
-        if audit.failure.is_some() || !matches!(self.evidence, Evidence::Sat | Evidence::Model(_)) {
+        if audit.failure.is_some() || !has_model {
             return Ok(audit.failure.take());
         }
         for (number, claim) in (1..).zip(self.claims(assumptions)) {
@@ -316,7 +349,7 @@ impl Context {
     }
 
     pub fn has_model(&self) -> bool {
-        matches!(self.evidence, Evidence::Sat | Evidence::Model(_))
+        matches!(self.evidence, Evidence::Sat | Evidence::Bypassed | Evidence::Model(_))
     }
 
     /// The value of a term. There must be a model.
@@ -333,7 +366,7 @@ impl Context {
         Some(Snapshot::new(model.clone(), &mut self.terms, &mut self.lowering.meanings))
     }
 
-    pub fn core(&self) -> Option<&Core> {
+    pub fn core(&self) -> Option<&Deferred<Core>> {
         if let Evidence::Core(core) = &self.evidence { Some(core) } else { None }
     }
 
@@ -354,6 +387,8 @@ impl Context {
             let by_zero = self.encoder.divisions_by_zero(&self.circuit, &numbers);
             let model = self.lowering.interpret(self.encoder.truths(), numbers);
             self.evidence = Evidence::Model(Interpretation { by_zero, ..model });
+        } else if matches!(self.evidence, Evidence::Bypassed) {
+            self.evidence = Evidence::Model(self.bypass.model());
         }
     }
 }

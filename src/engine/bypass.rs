@@ -1,0 +1,219 @@
+//! Checks on plain conjunctions of constraints, which need neither circuit nor clauses nor host.
+//!
+//! A [`Solver`] follows the claims for as long as they are such conjunctions. A check that it cannot
+//! read, or that takes it long, goes the usual way: simplification and learning may do better.
+
+use std::sync::Arc;
+
+use super::conjunction::Refuted;
+use crate::budget::{Budget, Stop};
+use crate::integer::{Backoff, Growth};
+use crate::linear::{Constraint, Expr, Var};
+use crate::sharing::Deferred;
+use crate::solver::{Checkpoint, Options, Outcome, Solver};
+use crate::tables::Memo;
+use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
+
+/// The steps of a check: so many, and so many for each term of the constraints. More answer harder
+/// checks here; fewer waste less on those that go the usual way after all.
+const LEAST_STEPS: u64 = 1 << 16;
+const STEPS_PER_TERM: u64 = 128;
+/// The steps for writing out a comparison: so many, and so many for each term that it comes to. Sums
+/// that are built on each other take more, and the circuit writes those out only once.
+const LEAST_READING: u64 = 256;
+const READING_PER_TERM: u64 = 64;
+/// How many checks go the usual way after one that had to.
+const PAUSE: Growth = Growth { factor: 2, addend: 1 };
+
+pub(super) enum Answer {
+    /// The [`model`](Bypass::model) is there to be asked for.
+    Sat,
+    Unsat(Refuted),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Bypass {
+    solver: Solver,
+    /// By term: the variable of each constant in the constraints.
+    vars: Memo<Var>,
+    /// By term: the conjunctions whose operands the solver has.
+    opened: Memo<()>,
+    /// By constraint: the position of its claim.
+    origins: Memo<usize>,
+    /// The terms of all the constraints.
+    size: u64,
+    /// What there was before each claim that the solver has.
+    claims: Vec<Extent>,
+    pause: Backoff,
+}
+
+#[derive(Clone)]
+struct Extent {
+    checkpoint: Checkpoint,
+    vars: usize,
+    opened: usize,
+    origins: usize,
+    size: u64,
+}
+
+impl Bypass {
+    pub fn set_seed(&mut self, seed: u64) {
+        self.solver.set_options(Options::new().seed(seed)).expect("the simplex covers everything");
+    }
+
+    pub fn pivots(&self) -> u64 {
+        self.solver.statistics().pivots
+    }
+
+    /// How many claims it has.
+    pub fn len(&self) -> usize {
+        self.claims.len()
+    }
+
+    /// Forgets the claims from this position on.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        if let Some(extent) = self.claims.get(len) {
+            self.solver.backtrack(extent.checkpoint).expect("none is older than its claim");
+            self.vars.truncate(extent.vars);
+            self.opened.truncate(extent.opened);
+            self.origins.truncate(extent.origins);
+            self.size = extent.size;
+            self.claims.truncate(len);
+        }
+    }
+
+    /// Decides its claims with the `new` ones, or leaves them to the usual way. With `certify`, a
+    /// refutation is put to the checker.
+    pub fn check(
+        &mut self,
+        terms: &Terms,
+        new: impl Iterator<Item = Term> + Clone,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Answer>, Stop> {
+        if !self.pause.is_due() {
+            return Ok(None);
+        }
+        budget.spend(16)?;
+        let answer = self.extend(terms, new, budget).and_then(|is_plain| {
+            let allowance = LEAST_STEPS + STEPS_PER_TERM * self.size;
+            if is_plain {
+                budget.attempt(allowance, |it| self.decide(certify, it))
+            } else {
+                Ok(None)
+            }
+        });
+        // After a stop too: the usual way keeps more of its work for the next call.
+        if !matches!(answer, Ok(Some(_))) {
+            self.pause.postpone(PAUSE);
+        }
+        answer
+    }
+
+    /// After [`Answer::Sat`].
+    pub fn model(&mut self) -> Interpretation {
+        let (vars, model) = (self.vars.share(), self.solver.model().expect("there is a solution"));
+        let value = move |term: Term| model.number(*vars.find(term.index())?).map(Value::Number);
+        Interpretation { constants: Some(Arc::new(value)), ..Interpretation::default() }
+    }
+
+    /// Takes the claims up to the first that is no plain conjunction, and returns whether all are.
+    fn extend(
+        &mut self,
+        terms: &Terms,
+        claims: impl Iterator<Item = Term> + Clone,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
+        // Boolean structure mostly shows at the top, and then nothing need be taken.
+        for claim in claims.clone() {
+            if terms.comparisons(claim, |_| false, budget)?.is_none() {
+                return Ok(false);
+            }
+        }
+        for claim in claims {
+            let position = self.claims.len();
+            let is_taken = self.take(terms, claim, budget);
+            if is_taken != Ok(true) {
+                self.truncate(position);
+                return is_taken;
+            }
+        }
+        Ok(true)
+    }
+
+    fn take(&mut self, terms: &Terms, claim: Term, budget: &mut Budget) -> Result<bool, Stop> {
+        let position = self.claims.len();
+        self.claims.push(Extent {
+            checkpoint: self.solver.checkpoint(),
+            vars: self.vars.len(),
+            opened: self.opened.len(),
+            origins: self.origins.len(),
+            size: self.size,
+        });
+        let is_new = |conjunction: Term| self.opened.set(conjunction.index(), ());
+        let Some(comparisons) = terms.comparisons(claim, is_new, budget)? else { return Ok(false) };
+        for comparison in comparisons {
+            let Some(constraint) = self.read(terms, comparison, budget)? else { return Ok(false) };
+            budget.spend(16 + 4 * constraint.expr().cost())?;
+            constraint.expr().spend_on_scaling(budget)?;
+            self.size += constraint.expr().terms().len() as u64;
+            self.solver.assert(constraint).expect("its variables are the solver's");
+            self.origins.push(position);
+        }
+        Ok(true)
+    }
+
+    /// The constraint, if the comparison is linear in declared constants and cheap to write out.
+    fn read(
+        &mut self,
+        terms: &Terms,
+        (left, relation, right): Comparison,
+        budget: &mut Budget,
+    ) -> Result<Option<Constraint>, Stop> {
+        let start = budget.spent();
+        let (summands, constant) = terms.difference(left, Some(right), |_| None, budget)?;
+        if budget.spent() - start > LEAST_READING + READING_PER_TERM * summands.len() as u64
+            || !summands.iter().all(|it| terms.is_constant(it.0))
+        {
+            return Ok(None);
+        }
+        let summands = summands.into_iter().rev().map(|(it, factor)| (self.var(terms, it), factor));
+        Ok(Some(Constraint::new(Expr::new(summands, constant), relation, 0)))
+    }
+
+    fn var(&mut self, terms: &Terms, constant: Term) -> Var {
+        self.vars.get(constant.index()).copied().unwrap_or_else(|| {
+            let is_integer = terms.sort(constant) == Type::Int;
+            let var = if is_integer { self.solver.int("") } else { self.solver.real("") };
+            self.vars.set(constant.index(), var);
+            var
+        })
+    }
+
+    fn decide(&mut self, certify: bool, budget: &mut Budget) -> Result<Answer, Stop> {
+        let (blamed, checked) = match certify {
+            false => match self.solver.blame(budget)? {
+                None => return Ok(Answer::Sat),
+                Some(blamed) => (blamed, Ok(())),
+            },
+            true => match self.solver.check_within(budget) {
+                Outcome::Sat(_) => return Ok(Answer::Sat),
+                Outcome::Unsat(core) => {
+                    let cited = core.handles().iter().flat_map(|&it| self.solver.constraint(it));
+                    let blamed = core.handles().iter().map(|it| it.0.index()).collect();
+                    (Deferred::Ready(blamed), core.certificate().refutes(cited))
+                }
+                Outcome::Unknown(stop) => return Err(stop),
+            },
+        };
+        let origins = self.origins.share();
+        let positions = blamed.map(move |indices| {
+            let origin = |it| *origins.find(it).expect("each constraint has one");
+            let mut positions = Vec::from_iter(indices.into_iter().map(origin));
+            positions.dedup();
+            positions
+        });
+        Ok(Answer::Unsat((positions, checked)))
+    }
+}
