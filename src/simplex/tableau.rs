@@ -1,11 +1,16 @@
 //! The sparse matrix: rows by basic column, cross-linked with the occurrences of each nonbasic one.
 
+use smallvec::SmallVec;
+
 use super::occurrences::{Occurrence, Occurrences};
 use super::row::{Entry, Row};
 use super::sweep::Sweep;
 use super::{Column, PerColumn};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
+
+/// The most rows of a nonbasic column that is raised with them. Each of them looks at all.
+const MOST_RAISED_HEIGHT: usize = 16;
 
 /// Invariants: `rows[o.row].entries[o.position].occurrence == i` for `o` in slot `i` of `column`,
 /// and that entry is the one for `column`; a basic column has a higher rank than those in its row.
@@ -61,17 +66,33 @@ impl Tableau {
         self.ranks[column] = self.highest_rank;
     }
 
-    /// Gives the highest ranks to a column and to all that depend on it, which keep their order.
-    /// Returns the work done.
-    fn raise_with_dependents(&mut self, column: Column) -> usize {
+    /// Gives the highest ranks to a column and to all that depend on it, which keep their order. A
+    /// nonbasic column that only they mention goes with them, so that it still comes up soon after its
+    /// rows in an unfolding. Returns the work done.
+    pub fn raise_with_dependents(&mut self, column: Column) -> usize {
         let (mut sunken, mut next, mut work) = (Sweep::default(), Some((column, ())), 0);
+        let (mut raised, unraised) = (SmallVec::<[Column; 16]>::new(), self.highest_rank);
         while let Some((column, ())) = next {
             self.raise(column);
+            raised.push(column);
             self.compact(column);
             self.dependents(column)
                 .for_each(|(basic, ..)| sunken.add(!self.rank(basic), basic, ()));
-            work += 4 + 4 * self.height(column);
+            work += 4 + 4 * self.height(column) + self.row(column).entries.len();
             next = sunken.next();
+        }
+        for basic in raised {
+            for position in 0..self.row(basic).entries.len() {
+                let lever = self.row(basic).entries[position].column;
+                if self.rank(lever) <= unraised
+                    && !self.has_row(lever)
+                    && self.height(lever) <= MOST_RAISED_HEIGHT
+                    && self.dependents(lever).all(|(it, ..)| self.rank(it) > unraised)
+                {
+                    self.raise(lever);
+                }
+            }
+            self.raise(basic);
         }
         work
     }
