@@ -14,10 +14,12 @@ use crate::solver::{Checkpoint, Options, Outcome, Solver};
 use crate::tables::Memo;
 use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
 
-/// The steps of a check: so many, and so many for each term of the constraints. More answer harder
-/// checks here; fewer waste less on those that go the usual way after all.
+/// The steps that checks may owe: so many, and so many for each term of the constraints. More answer
+/// harder checks here; fewer waste less on those that go the usual way after all.
 const LEAST_STEPS: u64 = 1 << 16;
 const STEPS_PER_TERM: u64 = 128;
+/// The steps that each check earns. Beside more than that, the usual way adds little.
+const STEPS_PER_CHECK: u64 = 1 << 13;
 /// The steps for writing out a comparison: so many, and so many for each term that it comes to. Sums
 /// that are built on each other take more, and the circuit writes those out only once.
 const LEAST_READING: u64 = 256;
@@ -44,6 +46,8 @@ pub(super) struct Bypass {
     size: u64,
     /// What there was before each claim that the solver has.
     claims: Vec<Extent>,
+    /// What checks have spent beyond their earnings.
+    debt: u64,
     pause: Backoff,
 }
 
@@ -97,16 +101,12 @@ impl Bypass {
         }
         budget.spend(16)?;
         let answer = self.extend(terms, new, budget).and_then(|is_plain| {
-            let allowance = LEAST_STEPS + STEPS_PER_TERM * self.size;
-            if is_plain {
-                budget.attempt(allowance, |it| self.decide(certify, it))
-            } else {
-                Ok(None)
-            }
+            if is_plain { self.decide_on_account(certify, budget) } else { Ok(None) }
         });
         // After a stop too: the usual way keeps more of its work for the next call.
         if !matches!(answer, Ok(Some(_))) {
             self.pause.postpone(PAUSE);
+            self.debt = 0;
         }
         answer
     }
@@ -189,6 +189,18 @@ impl Bypass {
             self.vars.set(constant.index(), var);
             var
         })
+    }
+
+    fn decide_on_account(
+        &mut self,
+        certify: bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Answer>, Stop> {
+        let (start, debt) = (budget.spent(), self.debt);
+        let credit = (LEAST_STEPS + STEPS_PER_TERM * self.size).saturating_sub(debt);
+        let answer = budget.attempt(STEPS_PER_CHECK + credit, |it| self.decide(certify, it));
+        self.debt = (debt + budget.spent() - start).saturating_sub(STEPS_PER_CHECK);
+        answer
     }
 
     fn decide(&mut self, certify: bool, budget: &mut Budget) -> Result<Answer, Stop> {
