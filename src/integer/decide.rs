@@ -75,6 +75,7 @@ pub(crate) fn decide(
             &mut schedule,
             &mut prover,
             Method::Exact(order),
+            None,
             budget,
         )?,
         false => Some(prover.conflict(&reduced.relaxation, budget)?),

@@ -74,12 +74,14 @@ pub(crate) struct Search<'a, 'p> {
 
 impl<'a, 'p> Search<'a, 'p> {
     /// Refutes the relaxation's constraints, or leaves a solution in its values. Its bounds are as
-    /// before in any case. Ends if every integer variable is bounded.
+    /// before in any case. Ends if every integer variable is bounded. It begins with the `opening`
+    /// split, if the schedule has advised one already.
     pub fn run(
         relaxation: &'a mut Relaxation,
         schedule: &'a mut Schedule,
         prover: &'a mut Prover<'p>,
         method: Method,
+        opening: Option<Branch>,
         budget: &mut Budget,
     ) -> Result<Option<Refutation>, Stop> {
         let (order, guide) = match method {
@@ -103,20 +105,26 @@ impl<'a, 'p> Search<'a, 'p> {
             propagation,
             cuts,
         };
-        let result = search.explore(budget);
+        let result = search.explore(opening, budget);
         search.retreat(0);
         search.drop_forks_from(0);
         result
     }
 
-    fn explore(&mut self, budget: &mut Budget) -> Result<Option<Refutation>, Stop> {
-        let mut consistent = true;
+    fn explore(
+        &mut self,
+        opening: Option<Branch>,
+        budget: &mut Budget,
+    ) -> Result<Option<Refutation>, Stop> {
+        let mut consistent = opening.is_none_or(|branch| {
+            self.split(branch);
+            self.enter_next()
+        });
         loop {
             budget.spend(16)?;
             let advice = if consistent { self.consult_guide(budget)? } else { Advice::Refuted };
-            if let Advice::Split(Branch { lease, floor, first }) = advice {
-                self.open_integer_fork(lease, &floor);
-                self.decide(first);
+            if let Advice::Split(branch) = advice {
+                self.split(branch);
             } else if matches!(advice, Advice::None) && self.relaxation.simplex.check(budget)? {
                 if !self.fork(budget)? {
                     return Ok(None);
@@ -148,8 +156,7 @@ impl<'a, 'p> Search<'a, 'p> {
             let is_implied = self.propagate(column, &floor, budget);
             let is_implied = is_implied.and_then(|it| Ok(it || self.cut(column, budget)?));
             if is_implied == Ok(false) {
-                self.open_integer_fork(lease, &floor);
-                self.decide(first);
+                self.split(Branch { lease, floor, first });
             } else {
                 self.relaxation.give_back(lease);
             }
@@ -166,6 +173,11 @@ impl<'a, 'p> Search<'a, 'p> {
         self.push_fork(lease, [Relation::Gt, Relation::Lt], &value, Some(reason));
         self.decide(Side::Lower);
         Ok(true)
+    }
+
+    fn split(&mut self, Branch { lease, floor, first }: Branch) {
+        self.open_integer_fork(lease, &floor);
+        self.decide(first);
     }
 
     /// Decide: both sides of the newest fork are open, and `first` is taken first.

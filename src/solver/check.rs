@@ -7,7 +7,7 @@ use super::{Core, Engine, Handle, Outcome, Solver};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, small_model_bound};
 use crate::error::Error;
-use crate::integer::{BOX, Decision, Method, Prover, Search, SearchOrder, decide};
+use crate::integer::{BOX, Branch, Decision, Method, Prover, Search, SearchOrder, decide};
 use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
@@ -18,11 +18,11 @@ use crate::verdict::Verdict;
 
 /// Steps of branch and bound on the solver's own tableau before the problem is first reduced to a
 /// bounded one. The tableau is warm, but only the reduction is sure to end.
-const IN_PLACE_STEPS: u64 = 1 << 15;
+const IN_PLACE_STEPS: u64 = 1 << 17;
 /// How many times those steps the reduction gets.
-const REDUCTION_SHARE: u64 = 64;
+const REDUCTION_SHARE: u64 = 16;
 /// And how many times the search that floating point guides gets, from the second round on.
-const GUIDED_SHARE: u64 = 64;
+const GUIDED_SHARE: u64 = 16;
 /// By what factor the allowances grow when all have run out.
 const ESCALATION: u64 = 8;
 
@@ -159,22 +159,22 @@ impl Solver {
         if self.options.small_model_box
             && let Some(radius) = small_model_bound(self.constraints_in_force().map(|(_, it)| it))
         {
-            return self.search(certify, exact, Some(radius), budget);
+            return self.search(certify, exact, Some(radius), None, budget);
         }
         // The cheap repairs have their own allowances, which a first turn would cut short.
-        match self.schedule.advise(&mut self.relaxation, budget)? {
-            Some(branch) => self.relaxation.give_back(branch.lease),
-            None if self.relaxation.is_solved() => return Ok(None),
-            None => {}
+        let mut opening = self.schedule.advise(&mut self.relaxation, budget)?;
+        if opening.is_none() && self.relaxation.is_solved() {
+            return Ok(None);
         }
         let mut steps = IN_PLACE_STEPS;
         loop {
-            if let Some(result) =
-                budget.attempt(steps, |budget| self.search(certify, exact, None, budget))?
-            {
+            let in_place =
+                |budget: &mut Budget| self.search(certify, exact, None, opening.take(), budget);
+            if let Some(result) = budget.attempt(steps, in_place)? {
                 return Ok(result);
             }
-            let guided = |budget: &mut Budget| self.search(certify, Method::Guided, None, budget);
+            let guided =
+                |budget: &mut Budget| self.search(certify, Method::Guided, None, None, budget);
             if steps > IN_PLACE_STEPS
                 && exact == Method::Exact(SearchOrder::DepthFirst)
                 && let Some(result) = budget.attempt(steps.saturating_mul(GUIDED_SHARE), guided)?
@@ -199,7 +199,7 @@ impl Solver {
         budget: &mut Budget,
     ) -> Result<Outcome<Model, Blamed>, Stop> {
         let refuted = match self.refute_relaxation(certify, budget)? {
-            None => self.search(certify, Method::Guided, None, budget)?,
+            None => self.search(certify, Method::Guided, None, None, budget)?,
             refuted => refuted,
         };
         let Some((indices, proof)) = refuted else { return Ok(Outcome::Sat(self.relaxed_model())) };
@@ -242,6 +242,7 @@ impl Solver {
         certify: bool,
         method: Method,
         radius: Option<Rational>,
+        opening: Option<Branch>,
         budget: &mut Budget,
     ) -> Result<Option<Refuted>, Stop> {
         let mark = self.relaxation.mark();
@@ -251,7 +252,7 @@ impl Solver {
         let Solver { relaxation, schedule, declared, .. } = self;
         let lookup = |reason: Reason| declared[reason.0 as usize].constraint.clone();
         let mut prover = Prover::new(certify.then_some(&lookup), radius);
-        let refutation = Search::run(relaxation, schedule, &mut prover, method, budget);
+        let refutation = Search::run(relaxation, schedule, &mut prover, method, opening, budget);
         relaxation.backtrack(mark);
         Ok(refutation?.map(|refutation| prover.finish(&refutation)))
     }
