@@ -93,7 +93,7 @@ impl Schedule {
         budget.spend(fractional.len())?;
         if !fractional.is_empty() && self.divisibility.is_due() {
             for &column in &fractional {
-                let Some(row) = relaxation.simplex.row(column, budget)? else { continue };
+                let Some(row) = relaxation.simplex.binding_row(column, budget)? else { continue };
                 budget.spend(8 * row.entries.len())?;
                 if let Some(form) = divisibility::refuting_form(relaxation, column, &row) {
                     let lease = relaxation.acquire(&form);

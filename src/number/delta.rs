@@ -33,6 +33,11 @@ impl DeltaRational {
         self.delta.is_zero() && self.real == *value
     }
 
+    #[inline]
+    pub fn is_negative(&self) -> bool {
+        if self.real.is_zero() { self.delta.is_negative() } else { self.real.is_negative() }
+    }
+
     pub fn floor(&self) -> Rational {
         if self.real.is_integer() && self.delta.is_negative() {
             &self.real - Rational::ONE

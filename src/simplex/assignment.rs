@@ -17,13 +17,13 @@ pub(super) struct Assignment {
     pub committed: usize,
     /// So much of the trail has stood since the last check, if that ended in a conflict.
     pub survived: usize,
-    /// A column that violates a bound in this much of the trail is among `suspects`, or is a
-    /// dormant user of a column in `unpropagated`.
+    /// A column that violates a bound in this much of the trail is among `suspects`, or is dormant
+    /// and has a [lock](super::locks) on a move in `unpropagated`.
     pub applied: usize,
     /// Basic and dormant columns that may be out of bounds.
     pub suspects: ColumnSet,
-    /// Structural columns that have moved since their dormant users were last tested.
-    pub unpropagated: ColumnSet,
+    /// By direction: structural columns that have moved since their dormant users were last tested.
+    pub unpropagated: [ColumnSet; 2],
     /// Structural columns whose committed value has changed, until the caller takes note.
     moved: ColumnSet,
 }
@@ -61,7 +61,8 @@ impl Assignment {
     ) {
         self.edit(column).add_product(step, rate);
         if !definitions[column].is_slack {
-            self.unpropagated.insert(column);
+            let toward = Side::Upper.flipped_if(step.is_negative() != rate.is_negative());
+            self.unpropagated[toward as usize].insert(column);
         }
     }
 
@@ -83,7 +84,7 @@ impl Assignment {
     fn clear_suspects(&mut self) {
         self.applied = self.committed;
         self.suspects.clear();
-        self.unpropagated.clear();
+        self.unpropagated.iter_mut().for_each(ColumnSet::clear);
     }
 
     pub fn revive(&mut self, slack: Column, value: DeltaRational) {
@@ -277,20 +278,5 @@ impl Simplex {
             self.roll_back()
         }
         feasible
-    }
-
-    /// Suspects the dormant, bounded slacks whose terms have moved; returns the work done.
-    pub(super) fn suspect_dormant_users(&mut self) -> usize {
-        let mut work = 0;
-        while let Some(column) = self.assignment.unpropagated.pop() {
-            let users = &self.definitions[column].users;
-            work += users.len() / 4;
-            for &slack in users {
-                if self.status[slack] == Status::Dormant && !self.is_free(slack) {
-                    self.assignment.suspects.insert(slack);
-                }
-            }
-        }
-        work
     }
 }

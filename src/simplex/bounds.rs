@@ -84,6 +84,11 @@ impl Bounds {
     }
 
     #[inline]
+    pub fn trail(&self) -> &[Bound] {
+        &self.trail
+    }
+
+    #[inline]
     pub fn id(&self, column: Column, side: Side) -> Option<BoundId> {
         self.tightest[column][side as usize]
     }
@@ -170,7 +175,8 @@ impl Simplex {
     pub fn backtrack(&mut self, length: usize) {
         self.bounds.pop_to(length).for_each(drop);
         self.assignment.forget_bounds_from(length);
-        self.chains.seen = self.chains.seen.min(length);
+        self.locks.forget_bounds_from(length);
+        self.chains.forget_bounds_from(length);
     }
 
     #[inline]

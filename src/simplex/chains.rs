@@ -41,7 +41,9 @@ struct Standing {
 pub(super) struct Chains {
     columns: PerColumn<Standing>,
     /// So much of the trail has been looked at for links.
-    pub seen: usize,
+    seen: usize,
+    /// And so much for bounds that are [tight](super::vertex).
+    pub anchored: usize,
     links: usize,
     loose_repairs: usize,
     /// How often the depth that it takes has been doubled.
@@ -51,6 +53,10 @@ pub(super) struct Chains {
 impl Chains {
     pub fn cover(&mut self, column: Column) {
         self.columns.cover(column);
+    }
+
+    pub fn forget_bounds_from(&mut self, length: usize) {
+        (self.seen, self.anchored) = (self.seen.min(length), self.anchored.min(length));
     }
 
     /// Only a new chain, twice as deep, will be nested.
@@ -143,14 +149,22 @@ impl Simplex {
         // A nonbasic column must satisfy the bounds that have been applied, as committed values do.
         self.roll_back();
         let work = self.ensure_awake(slack, budget)? + self.pivot(slack, defined, budget)?;
-        budget.spend(work)
+        budget.spend(work)?;
+        self.anchor_steps(self.chains.seen, budget)
+    }
+
+    /// The link that defines a variable.
+    pub(super) fn link_of(&self, column: Column) -> Option<Column> {
+        self.chains.columns[column].partner.filter(|_| !self.is_slack(column))
+    }
+
+    pub(super) fn is_link(&self, column: Column) -> bool {
+        self.is_slack(column) && self.chains.columns[column].partner.is_some()
     }
 
     /// Takes note of the column by which a nested row is repaired.
     pub(super) fn note_repair(&mut self, entering: Column) {
-        let is_loose = self.is_slack(entering)
-            && self.is_free(entering)
-            && self.chains.columns[entering].partner.is_some();
+        let is_loose = self.is_link(entering) && self.is_free(entering);
         self.chains.loose_repairs += usize::from(is_loose);
     }
 
@@ -161,6 +175,7 @@ impl Simplex {
             self.gearbox.shift_down();
         }
         self.empty_tableau();
-        (self.tableau.is_nested, self.chains.seen) = (is_nested, 0);
+        self.tableau.is_nested = is_nested;
+        self.chains.forget_bounds_from(0);
     }
 }

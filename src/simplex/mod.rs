@@ -27,6 +27,7 @@ mod descent;
 mod gearbox;
 mod implied;
 mod listing;
+mod locks;
 mod lp;
 #[cfg(test)]
 mod nested_tests;
@@ -45,6 +46,7 @@ mod sweep;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod vertex;
 
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
 pub(crate) use conflict::{Sum, Summand};
@@ -62,6 +64,7 @@ use chains::Chains;
 use derived::DerivedBounds;
 use gearbox::Gearbox;
 use listing::Listing;
+use locks::Locks;
 use revised::Memory;
 use tableau::Tableau;
 
@@ -191,6 +194,7 @@ pub(crate) struct Simplex {
     chains: Chains,
     tableau: Tableau,
     bounds: Bounds,
+    locks: Locks,
     assignment: Assignment,
     gearbox: Gearbox,
     memory: Memory,
@@ -235,6 +239,7 @@ impl Simplex {
         self.chains.cover(column);
         self.tableau.cover(column);
         self.bounds.cover(column);
+        self.locks.cover(column);
         self.assignment.reset(column);
         self.definitions[column].is_slack = status == Status::Dormant;
         self.status[column] = status;
@@ -321,12 +326,8 @@ impl Simplex {
     ) -> Result<usize, Stop> {
         let mut next = 0;
         while let Some(row) = self.tableau.next_row_with(entering, &mut next) {
-            if row != leaving
-                && self.is_slack(row)
-                && self.is_free(row)
-                && self.tableau.height(row) == 0
-            {
-                self.put_to_sleep(row);
+            if row != leaving && self.is_free(row) {
+                self.retire(row);
             }
         }
         self.pivots += 1;
@@ -345,6 +346,13 @@ impl Simplex {
         self.status[leaving] = Status::Nonbasic;
         self.status[entering] = Status::Basic;
         self.tableau.pivot(leaving, entering, budget).inspect_err(|_| self.empty_tableau())
+    }
+
+    /// Takes the row of a basic column away, if it is a slack that no other row needs.
+    fn retire(&mut self, basic: Column) {
+        if self.is_slack(basic) && self.tableau.height(basic) == 0 {
+            self.put_to_sleep(basic);
+        }
     }
 
     fn put_to_sleep(&mut self, slack: Column) {

@@ -16,7 +16,7 @@ use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 
 /// How many levers of a nested row are offered.
-const NEAREST_LEVERS: usize = 32;
+pub(super) const NEAREST_LEVERS: usize = 32;
 
 /// A combination of columns, of which the basic ones give way to their rows, highest rank first.
 /// The factor of the column on top is final, as no row that is still to come can mention it.
@@ -149,6 +149,24 @@ impl Simplex {
         let levers =
             std::iter::from_fn(|| unfolding.next_nonbasic(&self.tableau, budget).transpose());
         levers.take(NEAREST_LEVERS).collect()
+    }
+
+    /// The first of the `most` nearest levers of a nested row that `is_fit`.
+    pub(super) fn nearest_lever(
+        &self,
+        basic: Column,
+        most: usize,
+        is_fit: impl Fn(Column) -> bool,
+        budget: &mut Budget,
+    ) -> Result<Option<Column>, Stop> {
+        let mut unfolding = Unfolding::of(&self.tableau, basic, &Rational::ONE, budget)?;
+        for _ in 0..most {
+            let lever = unfolding.next_nonbasic(&self.tableau, budget)?.map(|it| it.0);
+            if lever.is_none_or(&is_fit) {
+                return Ok(lever);
+            }
+        }
+        Ok(None)
     }
 
     /// Unfolds the row of `basic` so far that no other column in it depends on `column`.

@@ -5,12 +5,13 @@
 //! nearest lever, which takes up the move whatever its own bounds. That changes only the end of the
 //! chain, and is taken back afterwards.
 
+use super::nesting::NEAREST_LEVERS;
 use super::{Column, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::DeltaRational;
 
 /// How many of the newest bounds are looked at. Each costs one more descent.
-const NEWEST_BOUNDS: usize = 8;
+pub(super) const NEWEST_BOUNDS: usize = 8;
 
 struct Pin {
     column: Column,
@@ -65,10 +66,8 @@ impl Simplex {
             return Ok(None);
         }
         self.ensure_awake(column, budget)?;
-        let is_loose =
-            |it: &Column| !self.is_fixed(*it) && pins.iter().all(|pin| pin.column != *it);
-        let Some(lever) = self.levers(column, budget)?.into_iter().map(|it| it.0).find(is_loose)
-        else {
+        let is_loose = |it: Column| !self.is_fixed(it) && pins.iter().all(|pin| pin.column != it);
+        let Some(lever) = self.nearest_lever(column, NEAREST_LEVERS, is_loose, budget)? else {
             return Ok(None);
         };
         let value = &self.assignment.values[column];

@@ -6,13 +6,15 @@ use super::descent::Repair;
 use super::gearbox::Meter;
 use super::row::Entry;
 use super::rule::Rule;
-use super::{Bound, Column, Side, Simplex, Status};
+use super::{Bound, Column, ColumnSet, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
 
 /// The longest denominator at which a conflict restores the last feasible values. Restoring saves
 /// the pivots that would repair them; long values make every later operation slower.
 const RESTORED_BITS: u64 = 16;
+/// How many times the work of a move it may take to find it, before its lever is raised.
+const LOPSIDED: u64 = 4;
 
 impl Simplex {
     /// Whether the bounds can all hold. If so the values satisfy them; if not,
@@ -31,6 +33,7 @@ impl Simplex {
             return Ok(true);
         }
         let newer: SmallVec<[Bound; 4]> = self.bounds.pop_to(survived).collect();
+        self.locks.forget_bounds_from(survived);
         let is_feasible = self.check_trail(budget);
         newer.into_iter().rev().for_each(|bound| _ = self.bounds.push(bound));
         is_feasible
@@ -53,8 +56,12 @@ impl Simplex {
             let rule = self.forced_rule.unwrap_or(rule);
             let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
                 self.commit();
+                while let Some(spared) = self.spared.pop() {
+                    self.retire(spared);
+                }
                 return Ok(Some(true));
             };
+            let planning = budget.spent();
             let Some(Repair { moves, entering }) = self.plan_repair(leaving, side, rule, budget)?
             else {
                 if self.committed_values_fit(RESTORED_BITS) {
@@ -65,9 +72,14 @@ impl Simplex {
             if meter.has_run_out(&mut self.gearbox, budget) {
                 return Ok(None);
             }
+            let planned = budget.spent() - planning;
             let mut work = self.shift(&moves, budget)?;
             if self.may_stay_basic(leaving, side, rule) {
                 self.spared.insert(leaving);
+                // A lever that was long to find and quick to move is to be found sooner next time.
+                if planned > LOPSIDED * work as u64 {
+                    work += self.tableau.raise_with_dependents(entering);
+                }
             } else {
                 work += self.pivot(leaving, entering, budget)?;
                 self.assignment.suspects.insert(entering);
@@ -172,7 +184,8 @@ impl Simplex {
             });
             self.assignment.suspects = suspects;
             stopped.and(budget.spend(work))?;
-            if best.is_some() || self.assignment.unpropagated.as_slice().is_empty() {
+            let is_still = |moved: &ColumnSet| moved.as_slice().is_empty();
+            if best.is_some() || self.assignment.unpropagated.iter().all(is_still) {
                 return Ok(best.map(|((_, column), side)| (column, side)));
             }
             let work = self.suspect_dormant_users();
