@@ -10,6 +10,7 @@ mod random;
 mod sharing;
 mod stamp;
 mod statistics;
+mod sweep;
 mod tables;
 mod verdict;
 

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::sweep::Sweep;
 use super::{BoundId, Reason, Side, Simplex};
 use crate::number::Rational;
+use crate::sweep::Sweep;
 
 /// A bound with a positive weight. It can be read after the bound has gone.
 #[derive(Clone)]

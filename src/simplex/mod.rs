@@ -42,7 +42,6 @@ mod revised_tests;
 mod row;
 mod rule;
 mod shadow;
-mod sweep;
 mod tableau;
 #[cfg(test)]
 mod tests;

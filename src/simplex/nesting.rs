@@ -9,11 +9,11 @@
 use std::borrow::Cow;
 
 use super::row::Row;
-use super::sweep::Sweep;
 use super::tableau::Tableau;
 use super::{Column, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
+use crate::sweep::Sweep;
 
 /// How many levers of a nested row are offered.
 pub(super) const NEAREST_LEVERS: usize = 32;

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::occurrences::{Occurrence, Occurrences};
 use super::row::{Entry, Row};
-use super::sweep::Sweep;
 use super::{Column, PerColumn};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
+use crate::sweep::Sweep;
 
 /// The most rows of a nonbasic column that is raised with them. Each of them looks at all.
 const MOST_RAISED_HEIGHT: usize = 16;

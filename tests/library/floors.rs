@@ -12,6 +12,7 @@ const FLOORS: &[&[&str]] = &[
         "sharing",
         "stamp",
         "statistics",
+        "sweep",
         "tables",
         "verdict",
     ],

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use crate::number::{DeltaRational, Rational};
 
-pub(super) trait Amount {
+pub(crate) trait Amount {
     fn absorb(&mut self, other: &Self);
     fn is_nothing(&self) -> bool;
 }
@@ -42,7 +42,7 @@ impl Amount for DeltaRational {
 
 /// Amounts of items, those of the greatest priority first. A priority belongs to one item only.
 #[derive(Clone)]
-pub(super) struct Sweep<I, A, P = u64>(BinaryHeap<Term<I, A, P>>);
+pub(crate) struct Sweep<I, A, P = u64>(BinaryHeap<Term<I, A, P>>);
 
 #[derive(Clone)]
 struct Term<I, A, P> {
