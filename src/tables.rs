@@ -68,6 +68,18 @@ impl<K: Hash + Eq, V> Interner<K, V> {
         })
     }
 
+    /// A new entry that only its number leads to.
+    #[inline]
+    pub fn push_unlisted(&mut self, key: K, value: V) -> usize {
+        self.entries.push((key, value));
+        self.entries.len() - 1
+    }
+
+    /// Takes away the newest entry, which must be such a one.
+    pub fn pop_unlisted(&mut self) {
+        self.entries.pop();
+    }
+
     #[inline]
     pub fn key(&self, entry: usize) -> &K {
         &self.entries[entry].0

@@ -40,6 +40,11 @@ impl Node {
     pub fn arguments(&self) -> &[Term] {
         if let Node::Apply(_, arguments) = self { arguments } else { &[] }
     }
+
+    #[inline]
+    fn newest_argument(&self) -> Option<Term> {
+        self.arguments().iter().copied().max()
+    }
 }
 
 /// How a number was written: its type, and if that is kept the arithmetic that it is the result of.
@@ -51,16 +56,19 @@ struct Facts {
     sort: Type,
     has_parameter: bool,
     is_tabular: bool,
+    /// The oldest application whose newest argument it is.
+    first_user: Option<Term>,
 }
 
 impl Facts {
     fn plain(sort: Type) -> Facts {
-        Facts { sort, has_parameter: false, is_tabular: false }
+        Facts { sort, has_parameter: false, is_tabular: false, first_user: None }
     }
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Terms {
+    /// Most terms have one user, which is then found through them and need not be hashed.
     nodes: Interner<Node, Facts>,
     mirror: Mirror<Node>,
     /// An outside checker must find the assertions in a proof to the letter.
@@ -78,7 +86,17 @@ impl Terms {
     }
 
     pub fn truncate(&mut self, len: usize) {
-        self.nodes.truncate(len);
+        for index in (len..self.len()).rev() {
+            let term = Term::at(index);
+            let (is_constant, newest) = (self.is_constant(term), self.node(term).newest_argument());
+            let was_first = |newest: Term| {
+                self.nodes.value_mut(newest.index()).first_user.take_if(|it| *it == term).is_some()
+            };
+            match is_constant || newest.is_some_and(was_first) {
+                true => self.nodes.pop_unlisted(),
+                false => self.nodes.truncate(index),
+            }
+        }
         self.mirror.truncate(len);
     }
 
@@ -160,11 +178,14 @@ impl Terms {
 
     /// The application, if it has been built.
     pub fn find(&self, op: Op, arguments: &[Term]) -> Option<Term> {
-        self.nodes.find(&Node::Apply(op, arguments.into())).map(Term::at)
+        let node = Node::Apply(op, arguments.into());
+        let first = node.newest_argument().and_then(|it| self.nodes.value(it.index()).first_user);
+        first.filter(|&it| *self.node(it) == node).or_else(|| self.nodes.find(&node).map(Term::at))
     }
 
     pub fn constant(&mut self, sort: Type) -> Term {
-        self.add(Node::Constant(self.len() as u32, sort), Facts::plain(sort))
+        let node = Node::Constant(self.len() as u32, sort);
+        Term::at(self.nodes.push_unlisted(node, Facts::plain(sort)))
     }
 
     pub fn parameter(&mut self, position: usize, sort: Type) -> Term {
@@ -176,7 +197,16 @@ impl Terms {
 
     #[inline]
     fn add(&mut self, node: Node, facts: Facts) -> Term {
-        Term(self.nodes.intern(node, |_| facts) as u32)
+        if let Some(newest) = node.newest_argument() {
+            let next = Term::at(self.len());
+            let first = *self.nodes.value_mut(newest.index()).first_user.get_or_insert(next);
+            if first == next {
+                return Term::at(self.nodes.push_unlisted(node, facts));
+            } else if *self.node(first) == node {
+                return first;
+            }
+        }
+        Term::at(self.nodes.intern(node, |_| facts))
     }
 
     /// The application as it stands, which has been found to be of this `sort`.
@@ -193,6 +223,9 @@ impl Terms {
             }
             _ => false,
         };
-        self.add(Node::Apply(op, arguments.into()), Facts { sort, has_parameter, is_tabular })
+        self.add(
+            Node::Apply(op, arguments.into()),
+            Facts { has_parameter, is_tabular, ..Facts::plain(sort) },
+        )
     }
 }
