@@ -58,6 +58,10 @@ impl<I, A, P: Ord> Default for Sweep<I, A, P> {
 }
 
 impl<I, A: Amount, P: Ord> Sweep<I, A, P> {
+    pub fn with_capacity(terms: usize) -> Self {
+        Sweep(BinaryHeap::with_capacity(terms))
+    }
+
     #[inline]
     pub fn add(&mut self, priority: P, item: I, amount: A) {
         self.0.push(Term { priority, item, amount });

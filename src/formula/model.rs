@@ -9,7 +9,7 @@ use super::{Formula, Term, Variable};
 use crate::budget::Budget;
 use crate::linear::Model;
 use crate::number::Rational;
-use crate::term::{Snapshot, Value, apply};
+use crate::term::{Snapshot, Type, Value, apply};
 
 /// A value for every numeric and Boolean variable that a solver had. It dereferences to
 /// the [`Model`] of the numeric ones, and like that works out only the values that are read.
@@ -42,14 +42,16 @@ impl FormulaModel {
 
     /// The Boolean variables each with its value.
     fn truths(&self) -> impl Iterator<Item = (&Flag, bool)> {
-        self.flags.iter().map(|flag| (flag, self.snapshot.value(flag.term).is_true()))
+        self.flags.iter().map(|flag| (flag, self.snapshot.value(flag.term, Type::Bool).is_true()))
     }
 
     fn value_of(&self, root: &Node) -> Option<Value> {
         let budget = &mut Budget::unlimited();
         let mut value = |node: &Node, operands: &[Value]| match node.kind() {
             Kind::Apply(op) => apply(*op, operands, budget).ok()?,
-            Kind::Flag(key, _) => self.flags.get(*key).map(|it| self.snapshot.value(it.term)),
+            Kind::Flag(key, _) => {
+                self.flags.get(*key).map(|it| self.snapshot.value(it.term, Type::Bool))
+            }
             Kind::Constraint(it) => {
                 Some(Value::Truth(it.relation().admits(self.numbers.evaluate(it.expr())?.sign())))
             }

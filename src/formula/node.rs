@@ -1,7 +1,7 @@
 //! What formulas and terms are made of. Nothing here recurses, or expands what is shared.
 
 use std::convert::Infallible;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
@@ -31,9 +31,28 @@ pub(super) enum Kind {
     Apply(Op),
 }
 
+/// A hash that is the same for equal nodes wherever they are built, at one product a word.
+struct Fingerprint(u64);
+
+impl Hasher for Fingerprint {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        for chunk in bytes.chunks(8) {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            let mixed = (self.0 ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            self.0 = mixed.rotate_left(29).wrapping_add(1);
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 impl Node {
     pub fn new(kind: Kind, operands: Vec<Node>) -> Node {
-        let mut hasher = DefaultHasher::new();
+        let mut hasher = Fingerprint(0);
         (&kind, &operands).hash(&mut hasher);
         Node(Arc::new(Inner { hash: hasher.finish(), kind, operands }))
     }

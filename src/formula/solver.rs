@@ -176,7 +176,7 @@ impl FormulaSolver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn model(&mut self) -> Option<FormulaModel> {
-        Some(self.symbols.model(self.context.snapshot()?))
+        Some(self.symbols.model(self.context.snapshot(self.definitions.is_empty())?))
     }
 
     /// Marks the present state.

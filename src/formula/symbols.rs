@@ -7,7 +7,7 @@ use super::{Formula, FormulaModel, Variable};
 use crate::linear::{Model, Sort, Var, Variables};
 use crate::sharing::Persistent;
 use crate::stamp::{Key, StampedStack};
-use crate::term::{Snapshot, Term};
+use crate::term::{Snapshot, Term, Type};
 
 #[derive(Clone)]
 pub(super) struct Flag {
@@ -94,7 +94,8 @@ impl Symbols {
         let snapshot = Arc::new(snapshot);
         let (terms, values) = (self.terms.clone(), snapshot.clone());
         let numbers = Model::new(&self.variables, move |var| {
-            values.value(*terms.find(var.index()).expect("each has a term")).number().clone()
+            let term = terms.find(var.index()).expect("each has a term");
+            values.value(*term, Type::Real).number().clone()
         });
         FormulaModel { numbers, flags: self.flags.clone(), snapshot }
     }

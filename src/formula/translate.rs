@@ -1,6 +1,7 @@
 //! From the caller's formulas to a solver's terms, and back.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::node::{Kind, Node};
 use super::{Formula, FormulaSolver, Term, Variable};
@@ -54,7 +55,7 @@ pub(super) fn import(
         let mut sum = |terms: &mut Terms, expr: &Expr| {
             let summands =
                 expr.iter().map(|(var, factor)| Ok((meaning(terms, var.into())?, factor.clone())));
-            let summands: Vec<_> = summands.collect::<Result<_, Error>>()?;
+            let summands: SmallVec<[_; 4]> = summands.collect::<Result<_, Error>>()?;
             Ok(terms.sum(&summands, expr.constant()))
         };
         match node.kind() {

@@ -505,7 +505,10 @@ impl TryFrom<f64> for Rational {
 
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad_integral(!self.is_negative(), "", &self.abs().big().to_string())
+        match self.to_i64() {
+            Some(word) => fmt::Display::fmt(&word, f),
+            None => f.pad_integral(!self.is_negative(), "", &self.abs().big().to_string()),
+        }
     }
 }
 

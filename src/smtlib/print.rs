@@ -29,7 +29,14 @@ pub(super) fn string(text: &str) -> String {
 }
 
 pub(super) fn list(items: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
-    [b"(", &items.into_iter().collect::<Vec<_>>().join(&b' ')[..], b")"].concat()
+    let mut text = Vec::with_capacity(64);
+    text.push(b'(');
+    for (index, item) in items.into_iter().enumerate() {
+        text.extend((index > 0).then_some(b' '));
+        text.extend_from_slice(&item);
+    }
+    text.push(b')');
+    text
 }
 
 pub(super) fn value(value: &Value, sort: Type) -> String {

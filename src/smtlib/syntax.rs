@@ -27,16 +27,18 @@ impl Position {
 
     /// The position after `text`. A line ends with LF, CR or both; a column is a character.
     pub fn after(self, text: &[u8]) -> Position {
-        let columns = |line: &[u8]| {
-            String::from_utf8_lossy(line).chars().filter(|&it| it != '\u{feff}').count()
+        let columns = |line: &[u8]| match line.is_ascii() {
+            true => line.len(),
+            false => String::from_utf8_lossy(line).chars().filter(|&it| it != '\u{feff}').count(),
         };
         let Some(last) = text.iter().rposition(|&byte| byte == b'\n' || byte == b'\r') else {
             return Position(self.0, self.1 + columns(text));
         };
-        let count = |wanted: u8| text.iter().filter(|&&byte| byte == wanted).count();
+        let lines = &text[..=last];
+        let count = |wanted: u8| lines.iter().filter(|&&byte| byte == wanted).count();
         let returns = count(b'\r');
         let pairs =
-            if returns == 0 { 0 } else { text.windows(2).filter(|pair| pair == b"\r\n").count() };
+            if returns == 0 { 0 } else { lines.windows(2).filter(|pair| pair == b"\r\n").count() };
         Position(self.0 + count(b'\n') + returns - pairs, 1 + columns(&text[last + 1..]))
     }
 }

@@ -1,6 +1,7 @@
 //! Reading terms, with an explicit stack.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::declarations::{Declarations, Namespace, Symbol, already_defined};
 use super::functions::Function;
@@ -25,6 +26,8 @@ enum Frame<'a> {
     Qualified(Token, Type),
 }
 
+type Frames<'a> = SmallVec<[Frame<'a>; 8]>;
+
 pub(super) struct TermReader<'a, 'c> {
     cursor: &'c mut Cursor<'a>,
     terms: &'c mut Terms,
@@ -34,7 +37,7 @@ pub(super) struct TermReader<'a, 'c> {
     shadowed: Vec<(&'a [u8], Option<Term>)>,
     /// Names of `let`s whose bindings are being read.
     binding: Vec<(Token, &'a [u8])>,
-    operands: Vec<Term>,
+    operands: SmallVec<[Term; 16]>,
     named: Named<'a>,
     by_name: HashMap<&'a [u8], Term>,
     budget: &'c mut Budget,
@@ -55,7 +58,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
             locals,
             shadowed: Vec::new(),
             binding: Vec::new(),
-            operands: Vec::new(),
+            operands: SmallVec::new(),
             named: Vec::new(),
             by_name: HashMap::new(),
             budget,
@@ -63,7 +66,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
     }
 
     pub fn read(mut self) -> Result<(Term, Named<'a>), Fault> {
-        let mut frames: Vec<Frame<'c>> = Vec::new();
+        let mut frames: Frames<'c> = SmallVec::new();
         loop {
             let token = self.cursor.take();
             let mut finished = match token.kind {
@@ -80,7 +83,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
     }
 
     /// Begins a parenthesised term; returns it if it has no subterm.
-    fn open(&mut self, frames: &mut Vec<Frame<'c>>) -> Result<Option<Term>, Fault> {
+    fn open(&mut self, frames: &mut Frames<'c>) -> Result<Option<Term>, Fault> {
         let (mut head, first) = (self.cursor.take(), self.operands.len());
         let function = match (head.kind, self.cursor.text(head)) {
             (Kind::Open, _) if self.cursor.text(self.cursor.peek()) == b"as" => {
@@ -132,7 +135,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
     }
 
     /// Hands a subterm to the innermost frame; returns that frame's term if it is now complete.
-    fn deliver(&mut self, term: Term, frames: &mut Vec<Frame<'c>>) -> Result<Option<Term>, Fault> {
+    fn deliver(&mut self, term: Term, frames: &mut Frames<'c>) -> Result<Option<Term>, Fault> {
         let frame = frames.last_mut().expect("a frame is waiting");
         let finished = match *frame {
             Frame::Call(head, function, first) => {

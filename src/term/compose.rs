@@ -1,6 +1,8 @@
 //! Building the terms of an answer, which are well sorted by construction. What is plainly true or
 //! false is folded away.
 
+use smallvec::SmallVec;
+
 use super::operator::{Op, Type};
 use super::store::{Node, Term, Terms};
 use crate::linear::{Constraint, Expr, Relation, Var};
@@ -64,7 +66,7 @@ impl Terms {
 
     /// The sum of a constant and of multiples of terms.
     pub fn sum(&mut self, summands: &[(Term, Rational)], constant: &Rational) -> Term {
-        let mut parts = Vec::new();
+        let mut parts = SmallVec::<[Term; 8]>::new();
         let mut constant = constant.clone();
         for (term, factor) in summands {
             if let Some(number) = self.as_number(*term) {

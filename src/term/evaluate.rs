@@ -66,6 +66,9 @@ impl Interpretation {
         if let Some(known) = self.values.get(&root) {
             return Ok(known.clone());
         }
+        if let Some(value) = self.constants.as_ref().and_then(|constants| constants(root)) {
+            return Ok(value);
+        }
         let mut pending = SmallVec::<[Term; 16]>::from_slice(&[root]);
         while let Some(&term) = pending.last() {
             if self.values.contains_key(&term) {

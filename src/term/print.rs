@@ -1,5 +1,7 @@
 //! Terms as SMT-LIB text that a strict reader accepts: no integer stands for a real.
 
+use std::fmt::Write;
+
 use hashbrown::HashMap;
 
 use super::layout::{Layout, Piece};
@@ -10,12 +12,14 @@ use crate::linear::Relation;
 use crate::number::Rational;
 
 pub(crate) fn number_text(number: &Rational, sort: Type) -> String {
-    let magnitude = match (sort, number.is_integer()) {
-        (Type::Int, _) => number.abs().to_string(),
-        (_, true) => format!("{}.0", number.abs()),
-        (_, false) => format!("(/ {}.0 {}.0)", number.numerator().abs(), number.denominator()),
+    let (open, close) = if number.is_negative() { ("(- ", ")") } else { ("", "") };
+    let (magnitude, mut text) = (number.numerator().abs(), String::with_capacity(24));
+    let written = match (sort, number.is_integer()) {
+        (Type::Int, _) => write!(text, "{open}{}{close}", number.abs()),
+        (_, true) => write!(text, "{open}{magnitude}.0{close}"),
+        (_, false) => write!(text, "{open}(/ {magnitude}.0 {}.0){close}", number.denominator()),
     };
-    if number.is_negative() { format!("(- {magnitude})") } else { magnitude }
+    written.map(|()| text).expect("a string takes any text")
 }
 
 impl Op {

@@ -1,7 +1,5 @@
 //! Reading terms without recursion, and without expanding what is shared.
 
-use std::collections::BTreeMap;
-
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 
@@ -10,6 +8,7 @@ use super::{Op, Type};
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
+use crate::sweep::Sweep;
 
 /// Two numeric terms, and how the first is to compare with the second.
 pub(crate) type Comparison = (Term, Relation, Term);
@@ -113,19 +112,23 @@ impl Terms {
         budget: &mut Budget,
     ) -> Result<(Vec<(Term, Rational)>, Rational), Stop> {
         let (mut leaves, mut constant) = (Vec::new(), Rational::ZERO);
-        let mut pending = BTreeMap::from([(left, Rational::ONE)]);
-        right.inspect(|&right| *pending.entry(right).or_default() -= Rational::ONE);
         // Newest first, so that each term is opened once, with all its uses added up.
-        while let Some((term, outer)) = pending.pop_last() {
+        let mut pending = Sweep::with_capacity(8);
+        let mut add = |pending: &mut Sweep<_, _, _>, term: Term, factor: Rational| match self
+            .as_number(term)
+        {
+            Some(number) => constant.add_product(number, &factor),
+            None => pending.add(term, term, factor),
+        };
+        add(&mut pending, left, Rational::ONE);
+        right.inspect(|&right| add(&mut pending, right, Rational::MINUS_ONE));
+        while let Some((term, outer)) = pending.next() {
             budget.spend(4 + outer.cost() * (1 + self.arguments(term).len()))?;
-            let add = |(inner, factor): (Term, Rational)| {
-                pending.entry(inner).or_default().add_product(&factor, &outer)
-            };
-            if let Some(number) = self.as_number(term) {
-                constant.add_product(number, &outer);
-            } else if let Some(summands) = self.summands(term) {
-                summands.for_each(add);
-            } else if !outer.is_zero() && resolve(term).map(add).is_none() {
+            if let Some(summands) = self.summands(term) {
+                summands.for_each(|(inner, factor)| add(&mut pending, inner, factor * &outer));
+            } else if let Some((inner, factor)) = resolve(term) {
+                add(&mut pending, inner, factor * outer);
+            } else {
                 leaves.push((term, outer));
             }
         }

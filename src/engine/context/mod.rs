@@ -360,10 +360,15 @@ impl Context {
     }
 
     /// The model with the terms as they are now, if there is one.
-    pub fn snapshot(&mut self) -> Option<Snapshot> {
+    pub fn snapshot(&mut self, for_constants: bool) -> Option<Snapshot> {
         self.read_back();
         let Evidence::Model(model) = &self.evidence else { return None };
-        Some(Snapshot::new(model.clone(), &mut self.terms, &mut self.lowering.meanings))
+        Some(Snapshot::new(
+            model.clone(),
+            &mut self.terms,
+            &mut self.lowering.meanings,
+            for_constants,
+        ))
     }
 
     pub fn core(&self) -> Option<&Deferred<Core>> {
