@@ -98,7 +98,7 @@ impl Context {
             &mut conjuncts,
             &defined,
             |var| encoder.is_in_use(var),
-            |var| encoder.solution(var).is_some_and(|it| it.terms().len() > 1),
+            |var| encoder.solution(var),
             budget,
         )?;
 

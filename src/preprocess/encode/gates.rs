@@ -49,7 +49,7 @@ impl<T: Target> Encoder<T> {
         }
         let (expr, relation) = (atom.expr(), atom.relation());
         let mut other = None;
-        if expr.vars().any(|var| self.solutions.get(var.index()).is_some()) {
+        if expr.vars().any(|var| self.solution(var).is_some()) {
             other = Some(circuit.atom(&self.resolve(expr), relation));
         } else if self.is_on_zero_one_vars(expr) {
             other = to_gates(circuit, &(**atom).clone());

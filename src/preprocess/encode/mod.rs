@@ -108,7 +108,7 @@ impl<T: Target> Encoder<T> {
     /// Whether the clauses or an earlier solution already speak of the variable.
     pub fn is_in_use(&self, var: Var) -> bool {
         self.has_image(var)
-            || self.solutions.get(var.index()).is_some()
+            || self.solution(var).is_some()
             || self.mentioned.get(var.index()).is_some()
     }
 
@@ -157,7 +157,7 @@ impl<T: Target> Encoder<T> {
     }
 
     fn resolve(&self, expr: &Expr) -> Expr {
-        expr.substitute(|var| self.solutions.get(var.index()))
+        expr.substitute(|var| self.solution(var))
     }
 
     /// An expression without eliminated variables, in the theory's variables.

@@ -10,6 +10,9 @@ use crate::preprocess::circuit::{Circuit, Wire};
 
 /// The most variables in a solution: longer ones remove more rows, and fill in the others.
 const LONGEST_SOLUTION: usize = 8;
+/// The most to which one may grow from check to check. More take in more inputs of a program; fewer keep
+/// the steps of an unrolling alike.
+const SHORT_SOLUTION: usize = 3;
 
 /// Solutions, which may mention variables that were solved for later.
 #[derive(Default)]
@@ -39,15 +42,15 @@ impl Solutions {
 }
 
 /// Removes the equations among `conjuncts` that it can solve, and returns the solutions, in which
-/// no solved variable occurs. A variable for which `is_in_use` holds is left alone, and so is a long
-/// equation on one that `was_solved_at_length`, lest solutions grow from check to check. An equation
-/// that has `defined` a variable goes first, and is solved for that one.
-pub(crate) fn solve_equations(
+/// no solved variable occurs. A variable for which `is_in_use` holds is left alone. So is an equation
+/// that would lengthen an `earlier` solution, lest solutions grow from check to check. An equation that
+/// has `defined` a variable goes first, and is solved for that one.
+pub(crate) fn solve_equations<'a>(
     circuit: &Circuit,
     conjuncts: &mut Vec<Wire>,
     defined: &BTreeMap<Wire, Var>,
     is_in_use: impl Fn(Var) -> bool,
-    was_solved_at_length: impl Fn(Var) -> bool,
+    earlier: impl Fn(Var) -> Option<&'a Expr>,
     budget: &mut Budget,
 ) -> Result<Vec<(Var, Expr)>, Stop> {
     let mut equations: Vec<(Wire, &Expr)> =
@@ -57,7 +60,12 @@ pub(crate) fn solve_equations(
     for (wire, equation) in equations {
         let equation = solutions.resolve(equation, budget)?;
         let is_long = equation.terms().len() > 2;
-        if (is_long && equation.vars().any(&was_solved_at_length))
+        let longest = equation.vars().filter_map(&earlier).map(|it| it.terms().len()).max();
+        let lengthens = |longest: usize| {
+            let length = equation.substitute(&earlier).terms().len();
+            longest > 1 && length > 1 + longest.max(SHORT_SOLUTION)
+        };
+        if (is_long && longest.is_some_and(lengthens))
             || equation.terms().len()
                 > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
         {

@@ -48,7 +48,7 @@ fn equations_are_solved_only_where_integers_stay_integers() {
         &mut conjuncts,
         &Default::default(),
         |_| false,
-        |_| false,
+        |_| None,
         &mut budget,
     )
     .unwrap();
@@ -61,7 +61,7 @@ fn equations_are_solved_only_where_integers_stay_integers() {
             &mut conjuncts,
             &Default::default(),
             |_| true,
-            |_| false,
+            |_| None,
             &mut budget
         )
         .unwrap(),
