@@ -118,6 +118,15 @@ impl Expr {
         sum
     }
 
+    /// The same, unless a variable has no `value`.
+    pub(crate) fn try_evaluate(&self, value: impl Fn(Var) -> Option<Rational>) -> Option<Rational> {
+        let mut sum = self.constant.clone();
+        for (var, coefficient) in self.terms() {
+            sum.add_product(&value(*var)?, coefficient);
+        }
+        Some(sum)
+    }
+
     /// Replaces each variable for which `meaning` has an expression, all at once.
     pub(crate) fn substitute<'a>(&self, meaning: impl Fn(Var) -> Option<&'a Expr>) -> Expr {
         let mut constant = self.constant.clone();

@@ -68,11 +68,7 @@ impl Model {
 
     /// The value of an expression, or `None` if the model does not know one of its variables.
     pub fn evaluate(&self, expr: &Expr) -> Option<Rational> {
-        let mut sum = expr.constant().clone();
-        for (var, coefficient) in expr.terms() {
-            sum.add_product(&self.number(*var)?, coefficient);
-        }
-        Some(sum)
+        expr.try_evaluate(|var| self.number(var))
     }
 
     /// Whether the model knows the constraint's variables, gives the integer ones integer values,

@@ -105,11 +105,8 @@ impl Lowering {
             Leaf::Input(input) => Some(Value::Truth(truth(*input))),
             Leaf::Free(var) => Some(Value::Number(number(*var).unwrap_or_default())),
             Leaf::Sum(sum, is_free) => {
-                let mut value = sum.constant().clone();
-                for (var, factor) in sum.iter() {
-                    value.add_product(&number(var).or(is_free.then_some(Rational::ZERO))?, factor);
-                }
-                Some(Value::Number(value))
+                let number = |var| number(var).or(is_free.then_some(Rational::ZERO));
+                sum.try_evaluate(number).map(Value::Number)
             }
         };
         Interpretation { constants: Some(Arc::new(value)), ..Interpretation::default() }
