@@ -53,7 +53,24 @@ pub(super) struct Rung {
 #[derive(Clone, Default)]
 struct Ladder {
     rungs: SmallVec<[Rung; 2]>,
-    is_sorted: bool,
+    /// So many at the end have yet to find their places.
+    unsorted: usize,
+}
+
+impl Ladder {
+    /// The most new rungs that are put in one by one. For more, the whole ladder is sorted.
+    const MOST_INSERTED: usize = 8;
+
+    fn sort(&mut self) {
+        let (rungs, unsorted) = (&mut self.rungs, std::mem::take(&mut self.unsorted));
+        if unsorted > Ladder::MOST_INSERTED {
+            return rungs.sort_by(|a, b| a.threshold.cmp(&b.threshold));
+        }
+        for new in rungs.len() - unsorted..rungs.len() {
+            let place = rungs[..new].partition_point(|it| it.threshold <= rungs[new].threshold);
+            rungs[place..=new].rotate_right(1);
+        }
+    }
 }
 
 const IMPLIED: u8 = 4;
@@ -105,7 +122,7 @@ impl Atoms {
         self.ladders.cover(column);
         let ladder = &mut self.ladders[column];
         ladder.rungs.push(atom.rung(var));
-        ladder.is_sorted = false;
+        ladder.unsorted += 1;
         self.open.cover(column);
         self.open[column] += 1;
         if self.places.len() <= var.index() {
@@ -149,8 +166,8 @@ impl Atoms {
     pub fn ladder(&mut self, column: Column) -> &[Rung] {
         self.ladders.cover(column);
         let ladder = &mut self.ladders[column];
-        if !std::mem::replace(&mut ladder.is_sorted, true) {
-            ladder.rungs.sort_by(|a, b| a.threshold.cmp(&b.threshold));
+        if ladder.unsorted > 0 {
+            ladder.sort();
         }
         &ladder.rungs
     }
