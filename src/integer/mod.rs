@@ -8,6 +8,7 @@
 
 mod backoff;
 mod cone;
+mod conflicts;
 mod cube;
 mod decide;
 mod divisibility;
@@ -21,6 +22,7 @@ mod schedule;
 mod search;
 
 pub(crate) use backoff::{Backoff, Growth};
+pub(crate) use conflicts::Conflicts;
 pub(crate) use decide::{Decision, decide};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};

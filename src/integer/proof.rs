@@ -7,7 +7,7 @@ use crate::certificate::{Case, Certificate, Fact, Split, Step};
 use crate::linear::{Constraint, Normal};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
-use crate::simplex::{Bound, Column, Reason, Side, Sum, Summand};
+use crate::simplex::{Bound, Column, Reason, Side, Summand};
 
 /// The reason for a wall of the small-model box. The caller's own reasons are smaller.
 pub(crate) const BOX: Reason = Reason((1 << 31) - 1);
@@ -47,7 +47,7 @@ impl Citation {
 }
 
 /// Looks up the constraint that was asserted for a reason.
-type Premises<'a> = &'a dyn Fn(Reason) -> Constraint;
+pub(super) type Premises<'a> = &'a dyn Fn(Reason) -> Constraint;
 
 /// Tracks what refutations rest on and, if given the premises, writes their proofs.
 pub(crate) struct Prover<'a> {
@@ -74,25 +74,6 @@ impl<'a> Prover<'a> {
         let simplex = &relaxation.simplex;
         let cite = |it: &Summand| Citation::of(simplex.bound(it.id), it.weight.clone());
         self.sum(relaxation, simplex.conflict().summands().iter().map(cite).collect(), budget)
-    }
-
-    /// The certificate of a conflict among the caller's constraints, which need no longer be in force:
-    /// the `premises` with the `limits` that they put on their columns. It has them in the order of
-    /// their reasons.
-    pub fn certify(
-        conflict: &Sum,
-        premises: Premises<'_>,
-        limit: impl Fn(Reason) -> (Column, DeltaRational),
-    ) -> Certificate {
-        let cite = |&Summand { reason, side, ref weight, .. }: &Summand| {
-            let (column, value) = limit(reason);
-            Citation { column, side, value, reason, multiplier: weight.clone() }
-        };
-        let (mut prover, cited) = (Prover::new(Some(premises), None), conflict.summands());
-        // Only a wall of the box needs the relaxation.
-        let (nothing, budget) = (&Relaxation::default(), &mut Budget::unlimited());
-        let refutation = prover.sum(nothing, cited.iter().map(cite).collect(), budget);
-        prover.finish(&refutation.expect("there is no limit")).1.expect("it has the premises")
     }
 
     /// The refutation by a false sum of bounds.

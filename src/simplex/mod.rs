@@ -312,6 +312,11 @@ impl Simplex {
         self.tableau.height(column) + self.users(column).len()
     }
 
+    /// Whether the rows are those of a long [chain](chains).
+    pub fn is_nested(&self) -> bool {
+        self.tableau.is_nested
+    }
+
     pub fn pivots(&self) -> u64 {
         self.pivots
     }

@@ -12,7 +12,6 @@ use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
 use crate::relaxation::Placed;
-use crate::sharing::Deferred;
 use crate::simplex::{ColumnSet, Reason, Side};
 use crate::verdict::Verdict;
 
@@ -75,29 +74,32 @@ impl Solver {
         if self.options.engine == Engine::Propagation {
             return self.check().verdict();
         }
-        let refuted = self.solve_uncertified(&mut self.limits.start(), |_| (), |_| ());
+        let refuted =
+            self.solve_uncertified(&mut self.limits.start(), |_| Blame::Ready(Vec::new()));
         Verdict::of(refuted.map(|it| it.is_none()))
     }
 
     /// A check by the simplex without a certificate: the indices of a core, or `None` with a
     /// [`model`](Self::model) to be asked for.
     pub(crate) fn blame(&mut self, budget: &mut Budget) -> Result<Option<Blame>, Stop> {
-        self.solve_uncertified(budget, Solver::blame_conflict, Deferred::Ready)
+        self.solve_uncertified(budget, Solver::blame_conflict)
     }
 
-    /// What is made of a conflict of the simplex, or of the core of a search; or `None` with a solution.
-    fn solve_uncertified<T>(
+    /// The same, with what `inspect` makes of a conflict in the relaxation.
+    fn solve_uncertified(
         &mut self,
         budget: &mut Budget,
-        of_conflict: impl FnOnce(&Solver) -> T,
-        of_core: impl FnOnce(Vec<usize>) -> T,
-    ) -> Result<Option<T>, Stop> {
-        let refuted = match self.relax(budget, |solver, _| Ok(of_conflict(solver)))? {
-            None => self.solve_relaxed(false, budget)?.map(|it| of_core(it.0)),
-            refuted => refuted,
+        inspect: impl FnOnce(&Solver) -> Blame,
+    ) -> Result<Option<Blame>, Stop> {
+        let blamed = if let Some(blamed) = self.relax(budget, |solver, _| Ok(inspect(solver)))? {
+            Some(blamed)
+        } else if let Some(conflicts) = self.refute_disequality(budget)? {
+            Some(Blame::later(move || conflicts.indices()))
+        } else {
+            self.solve_relaxed(false, budget)?.map(|it| Blame::Ready(it.0))
         };
-        self.solution = refuted.is_none().then_some(Solution::InRelaxation);
-        Ok(refuted)
+        self.solution = blamed.is_none().then_some(Solution::InRelaxation);
+        Ok(blamed)
     }
 
     /// The model of the last [`verdict`](Self::verdict) or [`check`](Self::check), if that found one.
@@ -124,13 +126,15 @@ impl Solver {
         kept: usize,
         budget: &mut Budget,
     ) -> Result<Result<Model, Core>, Stop> {
-        let core =
-            match self.relax(budget, |solver, budget| solver.core_of_conflict(kept, budget))? {
-                None => {
-                    self.solve_relaxed(true, budget)?.map(|refuted| self.core_within(kept, refuted))
-                }
-                core => core,
-            };
+        let inspect =
+            |solver: &mut Solver, budget: &mut Budget| solver.core_of_conflict(kept, budget);
+        let core = if let Some(core) = self.relax(budget, inspect)? {
+            Some(core)
+        } else if let Some(conflicts) = self.refute_disequality(budget)? {
+            Some(self.deferred_core(kept, conflicts))
+        } else {
+            self.solve_relaxed(true, budget)?.map(|refuted| self.core_within(kept, refuted))
+        };
         Ok(core.map_or_else(|| Ok(self.relaxed_model()), Err))
     }
 

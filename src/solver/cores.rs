@@ -3,20 +3,13 @@
 use super::check::Refuted;
 use super::{Core, Declared, Handle, Solver};
 use crate::budget::{Budget, Stop};
-use crate::integer::Prover;
+use crate::integer::{Conflicts, Prover};
 use crate::relaxation::{Condition, Placed};
 use crate::sharing::Deferred;
-use crate::simplex::{Reason, Sum};
+use crate::simplex::Reason;
 
 /// The indices of an unsat core, in increasing order.
 pub(crate) type Blame = Deferred<Vec<usize>>;
-
-fn indices(conflict: &Sum) -> Vec<usize> {
-    let mut indices = Vec::from_iter(conflict.summands().iter().map(|it| it.reason.0 as usize));
-    indices.sort_unstable();
-    indices.dedup();
-    indices
-}
 
 impl Solver {
     /// The core of a certified refutation. Suppositions that have been taken back get no handle.
@@ -49,11 +42,10 @@ impl Solver {
     /// The constraints in that conflict. One that is abridged stays so until they are read.
     pub(super) fn blame_conflict(&self) -> Blame {
         let conflict = self.relaxation.simplex.conflict();
-        if !conflict.is_abridged() {
-            return Deferred::Ready(indices(conflict));
-        }
-        let conflict = conflict.clone();
-        Deferred::later(move || indices(&conflict))
+        let (is_abridged, conflicts) =
+            (conflict.is_abridged(), Conflicts::Single(conflict.clone()));
+        let indices = move || conflicts.indices();
+        if is_abridged { Deferred::later(indices) } else { Deferred::Ready(indices()) }
     }
 
     /// The core of that conflict. One that is abridged stays so until the core is read.
@@ -63,18 +55,34 @@ impl Solver {
         budget: &mut Budget,
     ) -> Result<Core, Stop> {
         let conflict = self.relaxation.simplex.conflict();
-        if !conflict.is_abridged() {
-            return Ok(self.core_within(kept, self.refute_by_conflict(true, budget)?));
+        Ok(match conflict.is_abridged() {
+            true => self.deferred_core(kept, Conflicts::Single(conflict.clone())),
+            false => self.core_within(kept, self.refute_by_conflict(true, budget)?),
+        })
+    }
+
+    /// After a successful check on a chain: the conflicts on both sides of a disequality, if it has them.
+    /// A search would write them out.
+    pub(super) fn refute_disequality(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Option<Conflicts>, Stop> {
+        match self.relaxation.simplex.is_nested() {
+            true => Conflicts::of_sides(&mut self.relaxation, budget),
+            false => Ok(None),
         }
+    }
+
+    /// A core that is written out when it is first read.
+    pub(super) fn deferred_core(&mut self, kept: usize, conflicts: Conflicts) -> Core {
         let entry = |index| (self.declared.key(index), self.declared[index].clone());
         let (table, names) =
             (self.mirror.share(self.declared.len(), entry), (*self.variables).clone());
-        let (sum, declared) = (conflict.clone(), table.clone());
+        let (blamed, declared) = (conflicts.clone(), table.clone());
         let handles = move || {
-            let indices = indices(&sum).into_iter().filter(|&it| it < kept);
+            let indices = blamed.indices().into_iter().filter(|&it| it < kept);
             Vec::from_iter(indices.filter_map(|it| Some(Handle(declared.find(it)?.0))))
         };
-        let sum = conflict.clone();
         let certificate = move || {
             let declared = |reason: Reason| -> &Declared {
                 &table.find(reason.0 as usize).expect("the constraint was declared").1
@@ -87,10 +95,9 @@ impl Solver {
                     (*column, it.clone().into())
                 }
             };
-            Box::new(
-                Prover::certify(&sum, &|it| declared(it).constraint.clone(), limit).named(&names),
-            )
+            let premise = |reason| declared(reason).constraint.clone();
+            Box::new(conflicts.certificate(&premise, limit).named(&names))
         };
-        Ok(Core { handles: Deferred::later(handles), certificate: Deferred::later(certificate) })
+        Core { handles: Deferred::later(handles), certificate: Deferred::later(certificate) }
     }
 }

@@ -4,7 +4,9 @@
 use farkas::formula::FormulaSolver;
 use farkas::host::Cdcl;
 use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
-use farkas::{Budget, Constraint, Entailment, Expr, Outcome, Rational, Solver, Stop, Var, Verdict};
+use farkas::{
+    Budget, Constraint, Entailment, Expr, Limits, Outcome, Rational, Solver, Stop, Var, Verdict,
+};
 
 use crate::judge::Random;
 
@@ -82,6 +84,52 @@ fn a_solver_proves_each_answer() {
     let answers = Vec::from_iter((0..24).flat_map(verdicts));
     let satisfiable = answers.iter().filter(|&&it| it).count();
     assert!(satisfiable > 1000 && answers.len() - satisfiable > 1000, "{satisfiable}");
+}
+
+/// Two accounts, of which one pays the other twice an amount at each step.
+#[test]
+fn an_equation_or_a_parity_that_a_chain_keeps_is_proved() {
+    for is_integer in [false, true] {
+        let (mut solver, mut proofs) = (Solver::new(), Vec::new());
+        let var = |solver: &mut Solver| if is_integer { solver.int("") } else { solver.real("") };
+        let (mut x, mut y) = (var(&mut solver), var(&mut solver));
+        let mut facts =
+            [x.eq(0), y.eq(7)].map(|it| (solver.assert(it.clone()).unwrap(), it)).to_vec();
+        solver.set_limits(Limits::new().steps(30_000));
+        for step in 1..=STEPS as i64 {
+            let (paid, next) = (var(&mut solver), (var(&mut solver), var(&mut solver)));
+            let new = [paid.ge(0), paid.le(3), next.0.eq(x + 2 * paid), next.1.eq(y - 2 * paid)];
+            facts.extend(new.map(|it| (solver.assert(it.clone()).unwrap(), it)));
+            (x, y) = next;
+            for (goal, holds) in [
+                ((x + y).eq(7), true),
+                ((-3 * x - 3 * y).eq(-21), true),
+                (x.eq(0), false),
+                (x.ne(2 * step + 1), is_integer),
+            ] {
+                match solver.entails(goal.clone()).unwrap() {
+                    Entailment::Holds(core) if holds => proofs.push((core, goal)),
+                    Entailment::Fails(model) if !holds => {
+                        assert!(
+                            facts
+                                .iter()
+                                .map(|it| &it.1)
+                                .chain([&!goal])
+                                .all(|it| model.satisfies(it))
+                        )
+                    }
+                    other => panic!("{other:?}"),
+                }
+            }
+        }
+        drop(solver);
+        for (core, goal) in proofs {
+            let blamed = facts.iter().filter(|it| core.handles().binary_search(&it.0).is_ok());
+            let premises = Vec::from_iter(blamed.map(|it| it.1.clone()).chain([!goal]));
+            assert_eq!(core.certificate().premises(), premises);
+            core.certificate().refutes(&premises).unwrap();
+        }
+    }
 }
 
 /// Plain conjunctions would bypass it.
