@@ -71,13 +71,18 @@ impl Relaxation {
     ) -> Result<bool, Stop> {
         let simplex = &self.simplex;
         budget.spend(32 + 8 * simplex.reach(column))?;
-        let spoiled = |(moved, rate): (Column, Rational)| {
+        let spoiled = |moved: Column, rate: Rational| {
             self.is_integer(moved)
                 && simplex.value(moved).is_integer()
                 && !step.times(&rate).is_integer()
         };
-        let spoils = spoiled((column, Rational::ONE))
-            || simplex.dependents(column, budget)?.into_iter().any(spoiled);
+        let mut spoils = spoiled(column, Rational::ONE);
+        if !spoils {
+            simplex.for_each_dependent(column, budget, |moved, rate, _| {
+                spoils = spoils || spoiled(moved, rate);
+                Ok(())
+            })?;
+        }
         Ok(!spoils && self.simplex.try_shift(column, step, budget)?)
     }
 }

@@ -53,6 +53,12 @@ impl Disequalities {
         self.on(column).next().is_some()
     }
 
+    /// The slacks of a structural column that have one.
+    pub fn users(&self, column: Column, simplex: &Simplex) -> impl Iterator<Item = Column> {
+        let users = if self.stack.is_empty() { &[] } else { simplex.users(column) };
+        users.iter().copied().filter(|&it| self.constrain(it))
+    }
+
     /// Takes note that a structural column has moved, and its slacks with it.
     #[inline]
     pub fn note_move(&mut self, column: Column, simplex: &Simplex) {

@@ -25,7 +25,11 @@ pub(crate) struct Point {
 
 impl Point {
     pub fn value(&self, var: Var) -> Rational {
-        self.values.get(var.index()).map_or(Rational::ZERO, |value| value.at(&self.delta))
+        self.value_at(var, &self.delta)
+    }
+
+    fn value_at(&self, var: Var, delta: &Rational) -> Rational {
+        self.values.get(var.index()).map_or(Rational::ZERO, |value| value.at(delta))
     }
 
     pub fn set(&mut self, var: Var, value: DeltaRational) {
@@ -54,7 +58,7 @@ impl Default for Reading {
     }
 }
 
-/// A reading is brought up to date by calls that only read, and a search never pays for it.
+/// A reading is brought up to date by the calls that ask for a point, which only read the solver.
 #[derive(Default)]
 pub(super) struct LastReading(Mutex<Reading>);
 
@@ -87,13 +91,19 @@ impl Relaxation {
                 (point.delta, *kept, *paid) = (Rational::ONE, Mark::default(), 0);
             }
         }
+        let last_delta = point.delta.clone();
         for column in std::iter::from_fn(|| moved.pop()).chain(self.simplex.moved()) {
             let Some(var) = self.var(column) else { continue };
-            point.set(var, self.simplex.value(column).into_owned());
+            let value = self.simplex.value(column).into_owned();
             if *kept != Mark::default() {
-                let affected = std::iter::once(&column).chain(self.simplex.users(column));
-                affected.for_each(|&it| self.lower_delta(it, &mut point.delta));
+                // A bound that the move leaves true at the last δ is true at any smaller one.
+                let has_fallen = value.at(&last_delta) < point.value_at(var, &last_delta);
+                let lockers = self.simplex.lockers(column, Side::Upper.flipped_if(has_fallen));
+                let excluding = self.disequalities.users(column, &self.simplex);
+                let affected = std::iter::once(column).chain(lockers).chain(excluding);
+                affected.for_each(|it| self.lower_delta(it, &mut point.delta));
             }
+            point.set(var, value);
         }
         let bounded = self.simplex.trail()[kept.bounds as usize..].iter().map(|it| it.column);
         let excluding = self.disequalities.since(kept.disequalities as usize).map(|it| it.column);

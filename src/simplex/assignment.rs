@@ -180,18 +180,18 @@ impl Simplex {
         work.inspect_err(|_| self.empty_tableau())
     }
 
-    /// The basic columns that move with a nonbasic one, each with its rate.
-    pub fn dependents(
+    /// Tells `visit` of each basic column that moves with a nonbasic one, and of its rate.
+    pub fn for_each_dependent(
         &self,
         column: Column,
         budget: &mut Budget,
-    ) -> Result<Vec<(Column, Rational)>, Stop> {
-        let (mut rates, unit) = (Vec::new(), [(column, Rational::ONE.into())]);
-        self.tableau.spread(&unit, budget, |basic, step, rate, _| {
-            rates.push((basic, &step.real * rate));
-            Ok(())
-        })?;
-        Ok(rates)
+        mut visit: impl FnMut(Column, Rational, &mut Budget) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let unit = [(column, Rational::ONE.into())];
+        let visit = |basic, step: &DeltaRational, rate: &Rational, budget: &mut Budget| {
+            visit(basic, &step.real * rate, budget)
+        };
+        self.tableau.spread(&unit, budget, visit).map(|_| ())
     }
 
     /// Accepts the current values, which satisfy every bound.
@@ -204,6 +204,7 @@ impl Simplex {
             }
         }
         self.assignment.committed = self.trail().len();
+        self.update_locks();
         self.assignment.clear_suspects();
     }
 

@@ -20,7 +20,7 @@ struct Lock {
     previous: Link,
 }
 
-/// They catch up with the trail only when a move asks for them.
+/// They catch up with the trail when a move asks for them, and at a commit.
 #[derive(Clone, Default)]
 pub(super) struct Locks {
     /// In the order of the trail.
@@ -39,21 +39,37 @@ impl Locks {
     pub fn forget_bounds_from(&mut self, length: usize) {
         self.known = self.known.min(length);
     }
+
+    #[inline]
+    fn of(&self, term: Column, toward: Side) -> impl Iterator<Item = Column> {
+        let at = |link: Link| link.map(|it| &self.stack[it as usize]);
+        let locks =
+            std::iter::successors(
+                at(self.newest[term][toward as usize]),
+                move |it| at(it.previous),
+            );
+        locks.map(|it| it.slack)
+    }
 }
 
 impl Simplex {
+    /// After a successful check: the slacks that lock a structural column in a direction.
+    pub fn lockers(&self, term: Column, toward: Side) -> impl Iterator<Item = Column> {
+        debug_assert_eq!(self.locks.known, self.trail().len());
+        self.locks.of(term, toward)
+    }
+
     /// Suspects the dormant slacks whose terms have moved towards a bound; returns the work done.
     pub(super) fn suspect_dormant_users(&mut self) -> usize {
         self.update_locks();
         let mut work = 0;
         for toward in Side::BOTH {
             while let Some(term) = self.assignment.unpropagated[toward as usize].pop() {
-                let mut next = self.locks.newest[term][toward as usize];
-                while let Some(lock) = next.map(|it| &self.locks.stack[it as usize]) {
-                    if self.status[lock.slack] == Status::Dormant {
-                        self.assignment.suspects.insert(lock.slack);
+                for slack in self.locks.of(term, toward) {
+                    work += 1;
+                    if self.status[slack] == Status::Dormant {
+                        self.assignment.suspects.insert(slack);
                     }
-                    (next, work) = (lock.previous, work + 1);
                 }
             }
         }
@@ -61,7 +77,7 @@ impl Simplex {
     }
 
     /// Each bound has been paid for when it was asserted.
-    fn update_locks(&mut self) {
+    pub(super) fn update_locks(&mut self) {
         let Locks { stack, newest, known } = &mut self.locks;
         while let Some(lock) = stack.pop_if(|it| it.bound as usize >= *known) {
             newest[lock.term][lock.toward as usize] = lock.previous;

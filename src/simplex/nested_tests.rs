@@ -74,6 +74,19 @@ impl Pair {
         assert_justified(&self.nested, true);
     }
 
+    /// The row of any column is true, and the pivots for it move nothing.
+    fn bind(&mut self) {
+        let column = Column(self.random.below(STRUCTURALS) as u32);
+        self.both(|it| {
+            let value = it.value(column).into_owned();
+            if let Some(row) = it.binding_row(column, &mut Budget::unlimited()).unwrap() {
+                let terms = Vec::from_iter(row.entries.iter().map(|it| (it.column, row.rate(it))));
+                assert_eq!(it.value_of(&terms), value);
+            }
+            assert_justified(it, true);
+        });
+    }
+
     /// Backtracks, and removes some of the slacks that are left without a bound.
     fn backtrack(&mut self, length: usize) {
         self.both(|it| it.backtrack(length));
@@ -116,6 +129,8 @@ fn compare(seeds: u64, rule: Option<Rule>) -> (usize, usize) {
                 shortened += usize::from(parts.iter().any(|it| it.0.sum.is_abridged()));
             } else if is_feasible && !is_step && pair.random.below(8) == 0 {
                 pair.optimize();
+            } else if is_feasible && !is_step && pair.random.below(4) == 0 {
+                pair.bind();
             }
             if !is_feasible || !is_step {
                 let further =

@@ -135,13 +135,14 @@ impl Simplex {
             Some((self.limit(column, side)? - &self.assignment.values[column]).times(&side.sign()))
         };
         let mut first = room(column, side).map(|room| (room, column));
-        for (basic, rate) in self.dependents(column, budget)? {
+        self.for_each_dependent(column, budget, |basic, rate, budget| {
             budget.spend_ahead(rate.long_cost() + self.assignment.values[basic].long_cost())?;
             if let Some(room) = room(basic, side.flipped_if(rate.is_negative())) {
                 let distance = room.times(&(Rational::ONE / rate.abs()));
-                first = first.into_iter().chain([(distance, basic)]).min();
+                first = first.take().into_iter().chain([(distance, basic)]).min();
             }
-        }
+            Ok(())
+        })?;
         Ok(first)
     }
 }
