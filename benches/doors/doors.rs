@@ -132,6 +132,8 @@ struct Plugin<const WANTS_EVIDENCE: bool> {
     vars: Vec<Var>,
     /// How many variables there were of the theory and of the host when each open scope began.
     scopes: Vec<(usize, usize)>,
+    /// The atoms that have been asserted, in increasing order.
+    facts: Vec<BoolVar>,
     /// The levels that the last check has left above the scopes: the case taken, and the others.
     cases: Vec<(Lit, Vec<Lit>)>,
 }
@@ -190,8 +192,8 @@ impl<const WANTS_EVIDENCE: bool> Plugin<WANTS_EVIDENCE> {
 
 impl<const WANTS_EVIDENCE: bool> Door for Plugin<WANTS_EVIDENCE> {
     fn new(limits: Limits) -> Self {
-        let (theory, host) = Default::default();
-        Plugin { theory, host, limits, vars: Vec::new(), scopes: Vec::new(), cases: Vec::new() }
+        let (theory, host, vars, scopes, facts, cases) = Default::default();
+        Plugin { theory, host, limits, vars, scopes, facts, cases }
     }
 
     fn declare(&mut self, is_integer: bool) -> Var {
@@ -204,6 +206,7 @@ impl<const WANTS_EVIDENCE: bool> Door for Plugin<WANTS_EVIDENCE> {
         let atom = self.host.new_var();
         self.theory.register(atom, constraint).unwrap();
         self.theory.assert(atom.lit(true));
+        self.facts.push(atom);
     }
 
     fn push(&mut self) {
@@ -219,6 +222,7 @@ impl<const WANTS_EVIDENCE: bool> Door for Plugin<WANTS_EVIDENCE> {
             self.theory.release_atom(BoolVar::new(atom)).unwrap();
         }
         self.host.vars = atoms;
+        self.facts.truncate(self.facts.partition_point(|it| it.index() < atoms));
         self.vars.drain(vars..).rev().for_each(|var| _ = self.theory.release_var(var).unwrap());
     }
 
@@ -229,7 +233,11 @@ impl<const WANTS_EVIDENCE: bool> Door for Plugin<WANTS_EVIDENCE> {
             self.host.wanted = if WANTS_EVIDENCE { usize::MAX } else { self.cases.len() };
             let cases = match self.theory.check(Effort::Final, &mut self.host, budget).ok()? {
                 Finding::Consistent => break,
-                Finding::Lemmas => std::mem::take(&mut self.host.lemma),
+                Finding::Lemmas => {
+                    // A fact is in a lemma only as its negation.
+                    self.host.lemma.retain(|it| self.facts.binary_search(&it.var()).is_err());
+                    std::mem::take(&mut self.host.lemma)
+                }
                 Finding::Conflict => {
                     // A case that is not to blame has no better sibling.
                     while self.cases.pop_if(|it| !self.host.conflict.contains(&it.0)).is_some() {}

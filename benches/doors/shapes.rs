@@ -30,9 +30,10 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "sliding window", size: 300, write: sliding_window },
     Shape { name: "entailments", size: 1_000, write: entailments },
     Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
-    // Nothing was tuned on these two.
     Shape { name: "queue", size: 500, write: queue },
     Shape { name: "deadlines", size: 300, write: deadlines },
+    Shape { name: "loop", size: 5_000, write: counted_loop },
+    Shape { name: "tokens", size: 300, write: tokens },
 ];
 
 /// Seeded numbers from `least` to `most`.
@@ -279,5 +280,39 @@ fn deadlines(calls: &mut Calls, layers: i64) {
         }
         let task = &tasks[tasks.len() - number(1, 10) as usize];
         calls.suppose(task.le(layer * number(5, 9)), &[task]);
+    }
+}
+
+/// A symbolic executor in a loop up to an unknown limit, which tries the exit in each round.
+fn counted_loop(calls: &mut Calls, rounds: i64) {
+    let (limit, mut index) = (calls.int(), calls.int());
+    calls.assert(index.eq(0));
+    for _ in 0..rounds {
+        calls.suppose(index.ge(&limit), &[&limit]);
+        calls.push();
+        calls.assert(index.lt(&limit));
+        calls.check(&[]);
+        let next = calls.int();
+        calls.assert(next.eq(index + 1));
+        index = next;
+    }
+}
+
+/// A Petri net: three places in a ring, each passing on some of its tokens at each step.
+fn tokens(calls: &mut Calls, steps: i64) {
+    let mut places = [(); 3].map(|()| calls.int());
+    places.iter().zip([5, 0, 0]).for_each(|(place, count)| calls.assert(place.eq(count)));
+    for _ in 0..steps {
+        let passed = [(); 3].map(|()| calls.int());
+        for (index, place) in places.iter_mut().enumerate() {
+            let next = calls.int();
+            calls.assert(passed[index].ge(0));
+            calls.assert(passed[index].le(&*place));
+            calls.assert(next.eq(&*place - &passed[index] + &passed[(index + 2) % 3]));
+            *place = next;
+        }
+        calls.entails((&places[0] + &places[1] + &places[2]).eq(5));
+        calls.suppose(places[1].gt(5), &[]);
+        calls.suppose(places[2].eq(3), &[&places[0]]);
     }
 }
