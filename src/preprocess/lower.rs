@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::circuit::{Circuit, Definition, Test, Wire, Wires};
-use super::substitution::Defined;
+use super::substitution::{Defined, Tracked};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
@@ -50,13 +50,19 @@ pub(crate) struct Lowering {
     constants: Memo<Leaf>,
     /// By term: the meanings that have taken the place of the others.
     pub meanings: Memo<Meaning>,
+    /// By term: the tracked assertions whose numeric meanings went into it.
+    debts: Memo<Debt>,
 }
+
+/// The first and the last position of some tracked assertions.
+pub(crate) type Debt = [usize; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
     lowered: usize,
     constants: usize,
     meanings: usize,
+    debts: usize,
 }
 
 impl Lowering {
@@ -65,6 +71,7 @@ impl Lowering {
             lowered: self.lowered.len(),
             constants: self.constants.len(),
             meanings: self.meanings.len(),
+            debts: self.debts.len(),
         }
     }
 
@@ -72,6 +79,7 @@ impl Lowering {
         self.lowered.truncate(extent.lowered);
         self.constants.truncate(extent.constants);
         self.meanings.truncate(extent.meanings);
+        self.debts.truncate(extent.debts);
     }
 
     pub fn has_met(&self, term: Term) -> bool {
@@ -81,6 +89,13 @@ impl Lowering {
     /// The wire of a Boolean term that has been lowered.
     pub fn wire(&self, term: Term) -> Wire {
         wire(&self.lowered, term)
+    }
+
+    /// The tracked assertions without which lowered `terms` need not be what they have become.
+    #[inline]
+    pub fn debt(&self, terms: impl IntoIterator<Item = Term>) -> Option<Debt> {
+        let debts = terms.into_iter().filter_map(|term| self.debts.get(term.index()).copied());
+        debts.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
     /// The wires of the Boolean constants that have been given a meaning since `extent`.
@@ -162,9 +177,23 @@ impl Lowering {
                     self.constants.set(term.index(), leaf);
                     lowered
                 }
-                Step::Open | Step::Build => builder.build(term)?,
+                Step::Open | Step::Build => {
+                    let lowered = builder.build(term)?;
+                    self.debt(arguments.iter().copied()).map(|it| self.debts.set(term.index(), it));
+                    lowered
+                }
                 Step::Define(defined) => {
+                    let origin = defined.origin.filter(|_| terms.sort(term) != Type::Bool);
+                    let debt = origin.map(|it| [it.position; 2]);
+                    // A meaning that owes something to another assertion would tie all steps together.
+                    if debt.is_some()
+                        && self.debt(defined.meaning.terms()).is_some_and(|it| Some(it) != debt)
+                    {
+                        pending.push((term, Step::Open));
+                        continue;
+                    }
                     let lowered = builder.define(&defined)?;
+                    debt.map(|it| self.debts.set(term.index(), it));
                     self.meanings.set(term.index(), defined.meaning);
                     if let Lowered::Expr(sum) = &lowered {
                         let is_free = sum.vars().all(|var| circuit.is_free(var));
@@ -224,8 +253,8 @@ impl Builder<'_> {
     }
 
     fn define(&mut self, defined: &Defined) -> Result<Lowered, Stop> {
-        if let (Some(selector), &Meaning::Formula { term, is_negated }) =
-            (defined.selector, &defined.meaning)
+        if let (Some(Tracked { selector, .. }), &Meaning::Formula { term, is_negated }) =
+            (defined.origin, &defined.meaning)
         {
             let wire = self.wire(term).negated_if(is_negated);
             return Ok(Lowered::Wire(self.circuit.alias(selector, wire), None));

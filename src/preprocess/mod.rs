@@ -11,9 +11,9 @@ mod substitution;
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Wire};
 pub(crate) use counting::find_overload;
 pub(crate) use encode::{Encoder, Target};
-pub(crate) use lower::{Extent as LoweringExtent, Lowering};
+pub(crate) use lower::{Debt, Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{
     add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
 };
 pub(crate) use simulate::simulate;
-pub(crate) use substitution::find_definitions;
+pub(crate) use substitution::{Tracked, find_definitions};

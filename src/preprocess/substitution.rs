@@ -11,24 +11,53 @@ use crate::term::{Meaning, Node, Op, Term, Terms, Type};
 
 /// The most subterms of an equation that are opened in search of a constant to solve it for.
 const MOST_OPENED: usize = 24;
+/// The fewest numbers that a tracked assertion must define for their meanings to be used. It then joins
+/// every core that mentions one, which would spoil the cores of small assertions.
+const FEWEST_TRACKED: usize = 8;
 
-/// What a constant is, and the input that selects the assertion which says so, if cores track it.
-pub(crate) struct Defined {
-    pub meaning: Meaning,
-    pub selector: Option<Wire>,
+/// An assertion that cores track.
+#[derive(Clone, Copy)]
+pub(crate) struct Tracked {
+    pub position: usize,
+    /// The input that switches it on.
+    pub selector: Wire,
 }
 
-/// By constant: what the `facts` say that it is. The meanings may form cycles. A fact with
-/// a selector only defines flags, whose uses can be traced back to it.
+/// What a constant is, and the assertion which says so, if cores track it.
+pub(crate) struct Defined {
+    pub meaning: Meaning,
+    pub origin: Option<Tracked>,
+}
+
+/// By constant: what the `facts` say that it is. The meanings may form cycles.
 pub(crate) fn find_definitions(
     terms: &Terms,
-    facts: impl DoubleEndedIterator<Item = (Term, Option<Wire>)>,
+    facts: impl Iterator<Item = (Term, Option<Tracked>)>,
     is_new: impl Fn(Term) -> bool,
     budget: &mut Budget,
 ) -> Result<HashMap<Term, Defined>, Stop> {
     let (mut found, mut seen) = (HashMap::new(), HashSet::new());
-    let mut pending: Vec<_> = facts.rev().map(|(fact, selector)| (fact, true, selector)).collect();
-    while let Some((term, truth, selector)) = pending.pop() {
+    for fact in facts {
+        let numbers = add_definitions(terms, fact, &is_new, &mut found, &mut seen, budget)?;
+        if fact.1.is_some() && numbers.len() < FEWEST_TRACKED {
+            numbers.iter().for_each(|constant| _ = found.remove(constant));
+        }
+    }
+    Ok(found)
+}
+
+/// Adds those of one fact, and returns the numeric constants among them.
+fn add_definitions(
+    terms: &Terms,
+    (fact, origin): (Term, Option<Tracked>),
+    is_new: impl Fn(Term) -> bool,
+    found: &mut HashMap<Term, Defined>,
+    seen: &mut HashSet<(Term, bool)>,
+    budget: &mut Budget,
+) -> Result<SmallVec<[Term; 4]>, Stop> {
+    let (mut numbers, mut pending) =
+        (SmallVec::new(), SmallVec::<[_; 8]>::from_elem((fact, true), 1));
+    while let Some((term, truth)) = pending.pop() {
         if !is_new(term) || !seen.insert((term, truth)) {
             continue;
         }
@@ -39,15 +68,15 @@ pub(crate) fn find_definitions(
                 && !found.contains_key(&term)
         };
         let definition = match (terms.node(term), truth) {
-            (Node::Constant(..), _) if selector.is_none() => {
+            (Node::Constant(..), _) if origin.is_none() => {
                 is_free(term).then_some((term, Meaning::Truth(truth)))
             }
             (Node::Apply(Op::Not, operand), _) => {
-                pending.push((operand[0], !truth, selector));
+                pending.push((operand[0], !truth));
                 None
             }
             (Node::Apply(Op::And, operands), true) | (Node::Apply(Op::Or, operands), false) => {
-                pending.extend(operands.iter().rev().map(|&operand| (operand, truth, selector)));
+                pending.extend(operands.iter().rev().map(|&operand| (operand, truth)));
                 None
             }
             (Node::Apply(op @ (Op::Equal | Op::Xor | Op::Distinct), sides), _)
@@ -56,17 +85,17 @@ pub(crate) fn find_definitions(
                 let (sides, are_equal) = ([sides[0], sides[1]], truth == (*op == Op::Equal));
                 match terms.sort(sides[0]) {
                     Type::Bool => solve_equivalence(terms, sides, are_equal, is_free),
-                    _ if are_equal && selector.is_none() => solve_equation(terms, sides, is_free),
+                    _ if are_equal => {
+                        solve_equation(terms, sides, is_free).inspect(|it| numbers.push(it.0))
+                    }
                     _ => None,
                 }
             }
             _ => None,
         };
-        found.extend(
-            definition.map(|(constant, meaning)| (constant, Defined { meaning, selector })),
-        );
+        found.extend(definition.map(|(constant, meaning)| (constant, Defined { meaning, origin })));
     }
-    Ok(found)
+    Ok(numbers)
 }
 
 fn solve_equivalence(

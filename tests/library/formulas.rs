@@ -1,6 +1,6 @@
 //! `FormulaSolver` against enumeration.
 
-use farkas::formula::{Formula, FormulaSolver};
+use farkas::formula::{Formula, FormulaSolver, Term};
 use farkas::{Error, Outcome, Var};
 
 use crate::judge::*;
@@ -126,6 +126,44 @@ fn incremental_runs_match_enumeration() {
         }
     }
     assert!(answers.iter().all(|&count| count > 300), "{answers:?}");
+}
+
+/// Each step is one assertion that defines many numbers, which are put into the formulas on them.
+#[test]
+fn a_core_has_the_steps_whose_definitions_it_uses() {
+    let (mut cores, mut partial) = (0, 0);
+    for seed in 0..150 {
+        let (random, mut solver) = (&mut Random::new(seed), FormulaSolver::new());
+        let (flag, mut vars, mut handles) = (solver.boolean(""), vec![solver.real("")], Vec::new());
+        for _ in 0..6 {
+            let (mut step, first) = (vec![&flag | vars[0].gt(0)], vars.len());
+            for _ in 0..10 {
+                let (new, old) = (solver.real(""), random.pick(&vars[first.saturating_sub(3)..]));
+                step.push(match random.below(8) {
+                    0 => new.eq(random.within(3)).into(),
+                    1 => Term::ite(&flag, old, old + 1).eq(new),
+                    _ => new.eq(old + random.within(2)).into(),
+                });
+                vars.push(new);
+            }
+            solver.track_assertions(!random.one_in(8));
+            handles.push(solver.assert(Formula::all(step)).unwrap());
+            let checkpoint = solver.checkpoint();
+            let mut question =
+                || (random.pick(&vars) - random.pick(&vars[first..])).gt(random.within(3));
+            let (asserted, assumed) = (question(), solver.declare(question()).unwrap());
+            solver.track_assertions(random.one_in(2));
+            solver.assert(asserted).unwrap();
+            if let Outcome::Unsat(core) = solver.check_assuming(&[assumed]).unwrap() {
+                // This fails on formulas that do not contradict each other.
+                solver.minimal_core(core.handles()).unwrap();
+                cores += 1;
+                partial += usize::from(handles.iter().any(|it| !core.handles().contains(it)));
+            }
+            solver.backtrack(checkpoint).unwrap();
+        }
+    }
+    assert!(cores > 200 && partial > 80, "{cores} {partial}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::integer::Backoff;
-use crate::preprocess::{Circuit, CircuitExtent, Encoder, Lowering, LoweringExtent, Wire};
+use crate::preprocess::{Circuit, CircuitExtent, Debt, Encoder, Lowering, LoweringExtent, Wire};
 use crate::sharing::Deferred;
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
@@ -33,7 +33,7 @@ const BYPASSED_ASSUMPTIONS: usize = 8;
 struct Assertion {
     term: Term,
     /// A tracked assertion is switched on by a premise of the host, so that a core can leave it out.
-    /// Nothing else is simplified with it.
+    /// Others are simplified with it only if it defines many numbers.
     is_tracked: bool,
     /// The input that switches it on, once it is being encoded.
     selector: Option<Wire>,
@@ -45,6 +45,7 @@ struct Reached {
     circuit: CircuitExtent,
     lowering: LoweringExtent,
     facts: usize,
+    debts: usize,
 }
 
 /// The evidence of the last check, until the assertions change.
@@ -98,6 +99,8 @@ pub(crate) struct Context {
     selectors: Vec<(usize, Lit)>,
     /// The wires of the untracked ones.
     facts: Vec<Wire>,
+    /// What those owe to tracked ones.
+    debts: Vec<Debt>,
     /// Wires that flags name, and that have yet to get their literals.
     named: Vec<Wire>,
     /// It has the oldest assertions; or all of them, and the assumptions of the last check.
@@ -159,6 +162,7 @@ impl Context {
             self.lowering.shrink_to(reached.lowering);
             self.encoded = start;
             self.facts.truncate(reached.facts);
+            self.debts.truncate(reached.debts);
             self.named.clear();
             self.selectors
                 .truncate(self.selectors.partition_point(|(position, _)| *position < start));
@@ -212,7 +216,7 @@ impl Context {
                 return Ok(true);
             }
         }
-        self.evidence = self.blame(&assumed).into();
+        self.evidence = self.blame(assumptions, &assumed).into();
         Ok(false)
     }
 
@@ -243,7 +247,7 @@ impl Context {
             let mut answer = self.encoder.target.try_briefly(assumed, budget)?;
             if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
                 if self.is_overloaded(budget)? {
-                    return Ok(Core::default().into());
+                    return Ok(self.with_debts(Core::default(), assumptions).into());
                 }
                 if let Some(core) = self.rethink(assumptions, budget)? {
                     return Ok(core.into());
@@ -258,7 +262,7 @@ impl Context {
                 }
             }
             if !answer.map_or_else(|| self.encoder.target.solve(assumed, budget), Ok)? {
-                return Ok(self.blame(assumed).into());
+                return Ok(self.blame(assumptions, assumed).into());
             }
             has_refined = self.encoder.refine(&mut self.circuit, budget)?;
             if !has_refined {
@@ -268,18 +272,36 @@ impl Context {
     }
 
     /// The host's core, by positions.
-    fn blame(&self, assumed: &[Lit]) -> Core {
+    fn blame(&self, assumptions: &[Term], assumed: &[Lit]) -> Core {
         let mut failed = self.encoder.target.backend.core().to_vec();
         failed.sort_unstable();
         let position = |lit: &Lit| {
             Some(self.selectors[self.selectors.binary_search_by_key(lit, |it| it.1).ok()?].0)
         };
-        Core {
+        let core = Core {
             assertions: failed.iter().filter_map(position).collect(),
             assumptions: (0..assumed.len())
                 .filter(|&it| failed.binary_search(&assumed[it]).is_ok())
                 .collect(),
+        };
+        self.with_debts(core, assumptions)
+    }
+
+    /// Adds the assertions whose definitions have been put into those of a `core`.
+    fn with_debts(&self, mut core: Core, assumptions: &[Term]) -> Core {
+        let asserted = core.assertions.iter().map(|&it| self.assertions[it].term);
+        let claims = asserted.chain(core.assumptions.iter().map(|&it| assumptions[it]));
+        let debts = claims.filter_map(|claim| self.lowering.debt([claim]));
+        let (mut debts, mut paid) = (Vec::from_iter(debts.chain(self.debts.iter().copied())), 0);
+        debts.sort_unstable();
+        for [first, last] in debts {
+            core.assertions
+                .extend((first.max(paid)..=last).filter(|&it| self.assertions[it].is_tracked));
+            paid = paid.max(last + 1);
         }
+        core.assertions.sort_unstable();
+        core.assertions.dedup();
+        core
     }
 
     /// Like [`check`](Self::check), by bound propagation, for conjunctions of real constraints.

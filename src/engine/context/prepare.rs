@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{Assertion, Context, Reached};
 use crate::budget::{Budget, Stop};
 use crate::preprocess::{
-    Target, Wire, add_common_equalities, add_tallies, find_definitions, recover_choices,
+    Target, Tracked, Wire, add_common_equalities, add_tallies, find_definitions, recover_choices,
     solve_equations, to_clause, zero_one_vars,
 };
 use crate::term::Term;
@@ -61,6 +61,7 @@ impl Context {
                 circuit: self.circuit.extent(),
                 lowering: self.lowering.extent(),
                 facts: self.facts.len(),
+                debts: self.debts.len(),
             });
         }
     }
@@ -73,18 +74,17 @@ impl Context {
         let Context { terms, circuit, lowering, encoder, .. } = self;
         let (mut facts, mut tracked, before) = (Vec::new(), Vec::new(), lowering.extent());
         let mut batch = Vec::new();
-        for Assertion { term, is_tracked, selector } in &mut self.assertions[self.encoded..end] {
-            batch.push((
-                *term,
-                is_tracked.then(|| *selector.get_or_insert_with(|| circuit.input())),
-            ));
+        for position in self.encoded..end {
+            let Assertion { term, is_tracked, selector } = &mut self.assertions[position];
+            let selector = is_tracked.then(|| *selector.get_or_insert_with(|| circuit.input()));
+            batch.push((*term, selector.map(|selector| Tracked { position, selector })));
         }
         let is_new = |term| !lowering.has_met(term);
         let mut definitions = find_definitions(terms, batch.iter().copied(), is_new, budget)?;
-        for (position, (term, selector)) in (self.encoded..).zip(batch) {
+        for &(term, origin) in &batch {
             let wire = lowering.lower(terms, circuit, &mut definitions, term, budget)?;
-            match selector {
-                Some(selector) => tracked.push((position, selector, wire)),
+            match origin {
+                Some(Tracked { position, selector }) => tracked.push((position, selector, wire)),
                 None => facts.push(wire),
             }
         }
@@ -112,6 +112,8 @@ impl Context {
             conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
         }
         self.facts.extend(facts);
+        let untracked = batch.iter().filter(|it| it.1.is_none());
+        self.debts.extend(untracked.filter_map(|it| lowering.debt([it.0])));
         for &(position, selector, _) in &tracked {
             let lit = encoder.literal(circuit, selector);
             encoder.target.backend.add_premise(lit);
