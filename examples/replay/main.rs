@@ -7,10 +7,12 @@ use std::collections::HashMap;
 use std::error::Error;
 use std::hint::black_box;
 use std::io::Write;
+use std::rc::Rc;
 
 use farkas::formula::{Formula, FormulaModel, FormulaSolver, Term};
 use farkas::{Checkpoint, Handle, Outcome, Rational};
 use sexp::Sexp::{self, List, Word};
+use sexp::Words;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -39,11 +41,11 @@ impl Value {
 #[derive(Default)]
 struct Replay<'a> {
     solver: FormulaSolver,
-    texts: Vec<&'a str>,
+    words: Words<'a>,
     /// By word: what it stands for, innermost last.
     bindings: Vec<Vec<Value>>,
     /// By word: the parameters and the body.
-    functions: HashMap<usize, (&'a [Sexp], &'a Sexp)>,
+    functions: HashMap<usize, Rc<(Vec<Sexp>, Sexp)>>,
     /// By word: the handles under which that flag and its negation were last declared.
     assumptions: Vec<[Option<Handle>; 2]>,
     checkpoints: Vec<Checkpoint>,
@@ -61,11 +63,11 @@ fn pairs(list: &[Sexp]) -> impl Iterator<Item = (usize, &Sexp)> + Clone {
     })
 }
 
-impl<'a> Replay<'a> {
-    fn evaluate(&mut self, sexp: &'a Sexp) -> Result<Value> {
+impl Replay<'_> {
+    fn evaluate(&mut self, sexp: &Sexp) -> Result<Value> {
         let (head, operands) = match sexp {
             Word(word) => {
-                return Ok(match (self.bindings[*word].last(), self.texts[*word]) {
+                return Ok(match (self.bindings[*word].last(), self.words.texts[*word]) {
                     (Some(value), _) => value.clone(),
                     (_, text @ ("true" | "false")) => {
                         Value::Truth(Formula::constant(text == "true"))
@@ -78,23 +80,18 @@ impl<'a> Replay<'a> {
                 _ => return Err("an operator was expected".into()),
             },
         };
-        if let ("let", [List(list), body]) = (self.texts[head], operands) {
+        if let ("let", [List(list), body]) = (self.words.texts[head], operands) {
             let values = pairs(list).map(|it| self.evaluate(it.1)).collect::<Result<_>>()?;
             return self.evaluate_with(list, values, body);
         }
         let values = operands.iter().map(|it| self.evaluate(it)).collect::<Result<Vec<_>>>()?;
-        match self.functions.get(&head) {
-            Some(&(parameters, body)) => self.evaluate_with(parameters, values, body),
-            None => apply(self.texts[head], &values),
+        match self.functions.get(&head).cloned() {
+            Some(function) => self.evaluate_with(&function.0, values, &function.1),
+            None => apply(self.words.texts[head], &values),
         }
     }
 
-    fn evaluate_with(
-        &mut self,
-        names: &[Sexp],
-        values: Vec<Value>,
-        body: &'a Sexp,
-    ) -> Result<Value> {
+    fn evaluate_with(&mut self, names: &[Sexp], values: Vec<Value>, body: &Sexp) -> Result<Value> {
         pairs(names).zip(values).for_each(|((word, _), value)| self.bindings[word].push(value));
         let value = self.evaluate(body);
         pairs(names).for_each(|(word, _)| _ = self.bindings[word].pop());
@@ -102,10 +99,10 @@ impl<'a> Replay<'a> {
     }
 
     /// The handle of a flag or of its negation, which lasts as long as the scope that it was made in.
-    fn assumption(&mut self, sexp: &'a Sexp) -> Result<Handle> {
+    fn assumption(&mut self, sexp: &Sexp) -> Result<Handle> {
         let (word, sign) = match sexp {
             Word(word) => (*word, 0),
-            List(list) if matches!(list[..], [Word(not), _] if self.texts[not] == "not") => {
+            List(list) if matches!(list[..], [Word(not), _] if self.words.texts[not] == "not") => {
                 match list[1] {
                     Word(word) => (word, 1),
                     List(_) => return Err("a flag was expected".into()),
@@ -122,19 +119,19 @@ impl<'a> Replay<'a> {
         Ok(*self.assumptions[word][sign].insert(self.solver.declare(formula)?))
     }
 
-    fn execute(&mut self, command: &'a [Sexp], output: &mut impl Write) -> Result<()> {
+    fn execute(&mut self, command: &[Sexp], output: &mut impl Write) -> Result<()> {
         let [Word(head), operands @ ..] = command else { return Err("no command".into()) };
-        match (self.texts[*head], operands) {
+        match (self.words.texts[*head], operands) {
             ("declare-fun", [Word(word), _, Word(sort)]) => {
-                let name = self.texts[*word];
-                self.bindings[*word].push(match self.texts[*sort] {
+                let name = self.words.texts[*word];
+                self.bindings[*word].push(match self.words.texts[*sort] {
                     "Bool" => Value::Truth(self.solver.boolean(name)),
                     "Int" => Value::Number(self.solver.int(name).into()),
                     _ => Value::Number(self.solver.real(name).into()),
                 });
             }
             ("define-fun", [Word(word), List(parameters), _, body]) => {
-                self.functions.insert(*word, (parameters, body));
+                self.functions.insert(*word, Rc::new((parameters.clone(), body.clone())));
             }
             ("assert", [formula]) => {
                 let formula = self.evaluate(formula)?.truth();
@@ -200,15 +197,14 @@ fn apply(operator: &str, values: &[Value]) -> Result<Value> {
 
 fn main() -> Result<()> {
     let text = std::fs::read_to_string(std::env::args().nth(1).ok_or("usage: replay TRACE")?)?;
-    let (commands, words) = sexp::read(&text).ok_or("the parentheses do not match")?;
-    let (bindings, assumptions) =
-        (vec![Vec::new(); words.texts.len()], vec![[None; 2]; words.texts.len()]);
-    let mut replay = Replay { texts: words.texts, bindings, assumptions, ..Replay::default() };
+    let (mut rest, mut replay) = (&text[..], Replay::default());
     let output = &mut std::io::BufWriter::new(std::io::stdout().lock());
-    for command in &commands {
-        let List(command) = command else { return Err("a command was expected".into()) };
-        replay.execute(command, output)?;
+    while let Some(command) = sexp::read(&mut rest, &mut replay.words) {
+        replay.bindings.resize(replay.words.texts.len(), Vec::new());
+        replay.assumptions.resize(replay.words.texts.len(), [None; 2]);
+        replay.execute(&command, output)?;
     }
+    rest.is_empty().then_some(()).ok_or("the parentheses do not match")?;
     output.flush()?;
     // As in the binary, the system frees it all faster.
     std::process::exit(0)

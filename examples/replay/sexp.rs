@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+#[derive(Clone)]
 pub enum Sexp {
     /// By its number among the [`Words`].
     Word(usize),
@@ -14,16 +15,20 @@ pub struct Words<'a> {
     numbers: HashMap<&'a str, usize>,
 }
 
-/// The commands of a script, and its words.
-pub fn read(mut text: &str) -> Option<(Vec<Sexp>, Words<'_>)> {
-    let (mut open, mut words) = (vec![Vec::new()], Words::default());
+/// Takes the next command off the `text`, if there is a whole one.
+pub fn read<'a>(text: &mut &'a str, words: &mut Words<'a>) -> Option<Vec<Sexp>> {
+    let mut open = Vec::new();
     while let Some(first) = text.bytes().next() {
         let mut length = 1;
         match first {
             b'(' => open.push(Vec::new()),
             b')' => {
-                let list = Sexp::List(open.pop()?);
-                open.last_mut()?.push(list);
+                let list = open.pop()?;
+                let Some(outer) = open.last_mut() else {
+                    *text = &text[1..];
+                    return Some(list);
+                };
+                outer.push(Sexp::List(list));
             }
             b';' => length = text.find('\n').unwrap_or(text.len()),
             _ if first.is_ascii_whitespace() => {}
@@ -34,7 +39,7 @@ pub fn read(mut text: &str) -> Option<(Vec<Sexp>, Words<'_>)> {
                 open.last_mut()?.push(Sexp::Word(number));
             }
         }
-        text = &text[length..];
+        *text = &text[length..];
     }
-    Some((open.pop()?, words))
+    None
 }
