@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::circuit::{Circuit, Definition, Test, Wire, Wires};
-use super::substitution::{Defined, Tracked};
+use super::substitution::{Defined, Origin};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
@@ -50,7 +50,7 @@ pub(crate) struct Lowering {
     constants: Memo<Leaf>,
     /// By term: the meanings that have taken the place of the others.
     pub meanings: Memo<Meaning>,
-    /// By term: the tracked assertions whose numeric meanings went into it.
+    /// By term: the tracked assertions whose meanings went into it.
     debts: Memo<Debt>,
 }
 
@@ -183,8 +183,10 @@ impl Lowering {
                     lowered
                 }
                 Step::Define(defined) => {
-                    let origin = defined.origin.filter(|_| terms.sort(term) != Type::Bool);
-                    let debt = origin.map(|it| [it.position; 2]);
+                    let debt = match defined.origin {
+                        Origin::Creditor(position) => Some([position; 2]),
+                        Origin::Untracked | Origin::Selector(_) => None,
+                    };
                     // A meaning that owes something to another assertion would tie all steps together.
                     if debt.is_some()
                         && self.debt(defined.meaning.terms()).is_some_and(|it| Some(it) != debt)
@@ -253,7 +255,7 @@ impl Builder<'_> {
     }
 
     fn define(&mut self, defined: &Defined) -> Result<Lowered, Stop> {
-        if let (Some(Tracked { selector, .. }), &Meaning::Formula { term, is_negated }) =
+        if let (Origin::Selector(selector), &Meaning::Formula { term, is_negated }) =
             (defined.origin, &defined.meaning)
         {
             let wire = self.wire(term).negated_if(is_negated);

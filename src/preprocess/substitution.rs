@@ -11,9 +11,9 @@ use crate::term::{Meaning, Node, Op, Term, Terms, Type};
 
 /// The most subterms of an equation that are opened in search of a constant to solve it for.
 const MOST_OPENED: usize = 24;
-/// The fewest numbers that a tracked assertion must define for their meanings to be used. It then joins
-/// every core that mentions one, which would spoil the cores of small assertions.
-const FEWEST_TRACKED: usize = 8;
+/// The fewest numbers that a tracked assertion must define to be a [creditor](Origin::Creditor). It
+/// then joins every core that mentions one, which would spoil the cores of small assertions.
+const FEWEST_OF_A_CREDITOR: usize = 8;
 
 /// An assertion that cores track.
 #[derive(Clone, Copy)]
@@ -23,10 +23,21 @@ pub(crate) struct Tracked {
     pub selector: Wire,
 }
 
-/// What a constant is, and the assertion which says so, if cores track it.
+/// How a core comes to have the assertion that a meaning is from.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    /// It is in every core.
+    Untracked,
+    /// A flag has its meaning only under this selector.
+    Selector(Wire),
+    /// All that mentions the constant owes something to the assertion at this position.
+    Creditor(usize),
+}
+
+/// What a constant is.
 pub(crate) struct Defined {
     pub meaning: Meaning,
-    pub origin: Option<Tracked>,
+    pub origin: Origin,
 }
 
 /// By constant: what the `facts` say that it is. The meanings may form cycles.
@@ -37,25 +48,34 @@ pub(crate) fn find_definitions(
     budget: &mut Budget,
 ) -> Result<HashMap<Term, Defined>, Stop> {
     let (mut found, mut seen) = (HashMap::new(), HashSet::new());
-    for fact in facts {
-        let numbers = add_definitions(terms, fact, &is_new, &mut found, &mut seen, budget)?;
-        if fact.1.is_some() && numbers.len() < FEWEST_TRACKED {
-            numbers.iter().for_each(|constant| _ = found.remove(constant));
+    for (fact, tracked) in facts {
+        let constants = add_definitions(terms, fact, &is_new, &mut found, &mut seen, budget)?;
+        let Some(Tracked { position, selector }) = tracked else { continue };
+        let numbers = constants.iter().filter(|&&it| terms.sort(it) != Type::Bool).count();
+        for constant in &constants {
+            let defined = found.get_mut(constant).expect("it has just been added");
+            match defined.meaning {
+                Meaning::Sum(_) if numbers >= FEWEST_OF_A_CREDITOR => {
+                    defined.origin = Origin::Creditor(position)
+                }
+                Meaning::Formula { .. } => defined.origin = Origin::Selector(selector),
+                _ => _ = found.remove(constant),
+            }
         }
     }
     Ok(found)
 }
 
-/// Adds those of one fact, and returns the numeric constants among them.
+/// Adds those of one fact, as if it were untracked, and returns their constants.
 fn add_definitions(
     terms: &Terms,
-    (fact, origin): (Term, Option<Tracked>),
+    fact: Term,
     is_new: impl Fn(Term) -> bool,
     found: &mut HashMap<Term, Defined>,
     seen: &mut HashSet<(Term, bool)>,
     budget: &mut Budget,
 ) -> Result<SmallVec<[Term; 4]>, Stop> {
-    let (mut numbers, mut pending) =
+    let (mut constants, mut pending) =
         (SmallVec::new(), SmallVec::<[_; 8]>::from_elem((fact, true), 1));
     while let Some((term, truth)) = pending.pop() {
         if !is_new(term) || !seen.insert((term, truth)) {
@@ -68,9 +88,7 @@ fn add_definitions(
                 && !found.contains_key(&term)
         };
         let definition = match (terms.node(term), truth) {
-            (Node::Constant(..), _) if origin.is_none() => {
-                is_free(term).then_some((term, Meaning::Truth(truth)))
-            }
+            (Node::Constant(..), _) => is_free(term).then_some((term, Meaning::Truth(truth))),
             (Node::Apply(Op::Not, operand), _) => {
                 pending.push((operand[0], !truth));
                 None
@@ -85,17 +103,18 @@ fn add_definitions(
                 let (sides, are_equal) = ([sides[0], sides[1]], truth == (*op == Op::Equal));
                 match terms.sort(sides[0]) {
                     Type::Bool => solve_equivalence(terms, sides, are_equal, is_free),
-                    _ if are_equal => {
-                        solve_equation(terms, sides, is_free).inspect(|it| numbers.push(it.0))
-                    }
+                    _ if are_equal => solve_equation(terms, sides, is_free),
                     _ => None,
                 }
             }
             _ => None,
         };
-        found.extend(definition.map(|(constant, meaning)| (constant, Defined { meaning, origin })));
+        if let Some((constant, meaning)) = definition {
+            found.insert(constant, Defined { meaning, origin: Origin::Untracked });
+            constants.push(constant);
+        }
     }
-    Ok(numbers)
+    Ok(constants)
 }
 
 fn solve_equivalence(

@@ -134,9 +134,18 @@ fn a_core_has_the_steps_whose_definitions_it_uses() {
     let (mut cores, mut partial) = (0, 0);
     for seed in 0..150 {
         let (random, mut solver) = (&mut Random::new(seed), FormulaSolver::new());
-        let (flag, mut vars, mut handles) = (solver.boolean(""), vec![solver.real("")], Vec::new());
+        let (mut flags, mut vars, mut handles) =
+            (vec![solver.boolean("")], vec![solver.real("")], Vec::new());
         for _ in 0..6 {
+            let flag = random.pick(&flags);
             let (mut step, first) = (vec![&flag | vars[0].gt(0)], vars.len());
+            let (old_flag, flag) = (flag.clone(), solver.boolean(""));
+            step.push(match random.below(3) {
+                0 => flag.clone(),
+                1 => flag.iff(!old_flag),
+                _ => flag.iff(random.pick(&vars).gt(0)),
+            });
+            flags.push(flag.clone());
             for _ in 0..10 {
                 let (new, old) = (solver.real(""), random.pick(&vars[first.saturating_sub(3)..]));
                 step.push(match random.below(8) {
@@ -153,7 +162,7 @@ fn a_core_has_the_steps_whose_definitions_it_uses() {
                 || (random.pick(&vars) - random.pick(&vars[first..])).gt(random.within(3));
             let (asserted, assumed) = (question(), solver.declare(question()).unwrap());
             solver.track_assertions(random.one_in(2));
-            solver.assert(asserted).unwrap();
+            solver.assert(asserted & (random.pick(&flags) | !random.pick(&flags))).unwrap();
             if let Outcome::Unsat(core) = solver.check_assuming(&[assumed]).unwrap() {
                 // This fails on formulas that do not contradict each other.
                 solver.minimal_core(core.handles()).unwrap();
