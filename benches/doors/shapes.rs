@@ -32,8 +32,11 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "idle variables", size: 3_200, write: |calls, size| idle(calls, size, size) },
     Shape { name: "queue", size: 500, write: queue },
     Shape { name: "deadlines", size: 300, write: deadlines },
-    Shape { name: "loop", size: 5_000, write: counted_loop },
-    Shape { name: "tokens", size: 300, write: tokens },
+    Shape { name: "loop", size: 3_000, write: counted_loop },
+    Shape { name: "tokens", size: 270, write: tokens },
+    // Nothing was tuned on these two.
+    Shape { name: "pipeline", size: 350, write: pipeline },
+    Shape { name: "drift", size: 250, write: drift },
 ];
 
 /// Seeded numbers from `least` to `most`.
@@ -314,5 +317,40 @@ fn tokens(calls: &mut Calls, steps: i64) {
         calls.entails((&places[0] + &places[1] + &places[2]).eq(5));
         calls.suppose(places[1].gt(5), &[]);
         calls.suppose(places[2].eq(3), &[&places[0]]);
+    }
+}
+
+/// Two machines in a row. Each job waits for its release and for both, and is asked to end soon.
+fn pipeline(calls: &mut Calls, jobs: i64) {
+    let (mut ends, mut number) = ([Sum::from(0), Sum::from(0)], numbers());
+    for job in 1..=jobs {
+        let (first, second) = (calls.int(), calls.int());
+        calls.assert(first.ge(6 * job - number(0, 20)));
+        calls.assert(first.ge(&ends[0] + number(2, 9)));
+        calls.assert(second.ge(&ends[1] + number(2, 9)));
+        calls.assert_within(3, &(&second - &first), 60);
+        calls.suppose(second.le(6 * job + number(0, 30)), &[&first, &second]);
+        ends = [first, second];
+    }
+}
+
+/// Two clocks that drift against real time, of which one is now and then set by the other.
+fn drift(calls: &mut Calls, ticks: i64) {
+    let (mut time, mut clocks, mut number) =
+        (Sum::from(0), [Sum::from(0), Sum::from(0)], numbers());
+    for tick in 1..=ticks {
+        let (now, next) = (calls.real(), [calls.real(), calls.real()]);
+        let delay = &now - time;
+        calls.assert_within(1, &delay, 10);
+        for (new, old) in next.iter().zip(&clocks).take(if tick % 8 == 0 { 1 } else { 2 }) {
+            calls.assert(((new - old) * 10).ge(&delay * 9));
+            calls.assert(((new - old) * 10).le(&delay * 11));
+        }
+        if tick % 8 == 0 {
+            calls.assert(next[1].eq(&next[0]));
+        }
+        (time, clocks) = (now, next);
+        calls.entails((&clocks[0] - &clocks[1]).le(number(0, 16)));
+        calls.entails((&clocks[0] * 10).le(&time * 11));
     }
 }

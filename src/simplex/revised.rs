@@ -262,6 +262,7 @@ impl Simplex {
 
     /// No value changes. Short rows go first, as they fill in least.
     fn rebuild_tableau(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        debug_assert!(!self.tableau.is_nested, "nested rows leave second gear after each call");
         let is_leaving =
             |it: &Column| self.is_slack(*it) && self.remembered_place(*it) != Place::Basic;
         let mut leaving: Vec<Column> = self.all_columns().filter(is_leaving).collect();

@@ -70,7 +70,7 @@ impl From<Core> for Evidence {
 /// Assertions and assumptions, by position, that contradict each other.
 #[derive(Clone, Default)]
 pub(crate) struct Core {
-    /// The tracked ones; the untracked ones always count.
+    /// The untracked ones count whether they are listed or not.
     pub assertions: Vec<usize>,
     pub assumptions: Vec<usize>,
 }
