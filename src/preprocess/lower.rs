@@ -150,6 +150,7 @@ impl Lowering {
             budget.spend(2 + 2 * arguments.len())?;
             let mut builder = Builder { terms, circuit, lowered: &self.lowered, budget };
             let is_constant = matches!(terms.node(term), Node::Constant(..));
+            let mut debt = None;
             let lowered = match step {
                 Step::Open if !arguments.is_empty() => {
                     pending.push((term, Step::Build));
@@ -178,12 +179,11 @@ impl Lowering {
                     lowered
                 }
                 Step::Open | Step::Build => {
-                    let lowered = builder.build(term)?;
-                    self.debt(arguments.iter().copied()).map(|it| self.debts.set(term.index(), it));
-                    lowered
+                    debt = self.debt(arguments.iter().copied());
+                    builder.build(term)?
                 }
                 Step::Define(defined) => {
-                    let debt = match defined.origin {
+                    debt = match defined.origin {
                         Origin::Creditor(position) => Some([position; 2]),
                         Origin::Untracked | Origin::Selector(_) => None,
                     };
@@ -195,7 +195,6 @@ impl Lowering {
                         continue;
                     }
                     let lowered = builder.define(&defined)?;
-                    debt.map(|it| self.debts.set(term.index(), it));
                     self.meanings.set(term.index(), defined.meaning);
                     if let Lowered::Expr(sum) = &lowered {
                         let is_free = sum.vars().all(|var| circuit.is_free(var));
@@ -205,6 +204,9 @@ impl Lowering {
                 }
             };
             self.lowered.set(term.index(), lowered);
+            if let Some(debt) = debt {
+                self.debts.set(term.index(), debt);
+            }
         }
         Ok(self.wire(root))
     }

@@ -8,7 +8,7 @@
 //! Most slacks never matter to a pivot, so a slack starts *dormant* (quasi-basic): it has no row
 //! and no stored value, and its bounds are tested against its definition. It gets a row when one of
 //! them fails, and loses it again when a pivot would have to update the row while the slack has no
-//! bound.
+//! bound, or when it has been repaired without a pivot.
 //!
 //! In a long [chain](chains) the rows are [nested](nesting) instead: they mention basic columns too.
 //!
