@@ -68,8 +68,9 @@ impl Patience {
         }
     }
 
-    /// A new atom makes a new problem.
+    /// A new atom makes a new problem, to which the splits of the last ones are not charged.
     pub fn renew(&mut self) {
+        self.remaining = self.remaining.max(SPLITTING_STEPS);
         self.rounds = ROUNDS_OF_SPLITTING;
     }
 }
