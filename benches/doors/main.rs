@@ -27,7 +27,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// The time after which a door is given up.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A run is repeated so often, or until so much time has gone, and the shortest counts.
-const RUNS: usize = 3;
+const RUNS: usize = 20;
 const SAMPLING: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
