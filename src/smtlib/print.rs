@@ -28,12 +28,14 @@ pub(super) fn string(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\"").replace(['\n', '\r'], " "))
 }
 
-pub(super) fn list(items: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+pub(super) fn list(items: impl IntoIterator<Item: AsRef<[u8]>>) -> Vec<u8> {
     let mut text = Vec::with_capacity(64);
     text.push(b'(');
     for (index, item) in items.into_iter().enumerate() {
-        text.extend((index > 0).then_some(b' '));
-        text.extend_from_slice(&item);
+        if index > 0 {
+            text.push(b' ');
+        }
+        text.extend_from_slice(item.as_ref());
     }
     text.push(b')');
     text

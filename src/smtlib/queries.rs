@@ -171,8 +171,10 @@ impl Script {
         let before = self.context.terms.len();
         let (terms, named) = self.read_terms(cursor, None, true)?;
         self.require_model(head)?;
-        let pair = |(term, source)| Ok(print::list([source, self.value(head, term)?]));
-        let pairs: Vec<_> = terms.into_iter().map(pair).collect::<Result<_, Fault>>()?;
+        let mut pairs = Vec::with_capacity(terms.len());
+        for (term, source) in terms {
+            pairs.push(print::list([source, self.value(head, term)?]));
+        }
         self.keep_only_named(before, named);
         Ok(print::list(pairs))
     }
@@ -232,7 +234,7 @@ impl Script {
                 "`get-assertions` needs `(set-option :produce-assertions true)`",
             ));
         }
-        Ok(print::list(self.remarks.iter().filter_map(|remark| remark.source.clone())))
+        Ok(print::list(self.remarks.iter().filter_map(|remark| remark.source.as_ref())))
     }
 
     fn unsat_core(&mut self, head: Token) -> Result<Vec<u8>, Fault> {
@@ -250,7 +252,7 @@ impl Script {
     fn unsat_assumptions(&mut self, head: Token) -> Result<Vec<u8>, Fault> {
         let core = self.context.core().ok_or_else(|| no_core(head))?;
         Ok(print::list(
-            core.assumptions.iter().map(|&position| self.last_check.assumptions[position].clone()),
+            core.assumptions.iter().map(|&position| &self.last_check.assumptions[position]),
         ))
     }
 
@@ -265,7 +267,7 @@ impl Script {
             b":all-statistics" => return self.context.statistics().to_string().into(),
             _ => return b"unsupported".into(),
         };
-        print::list([keyword.into(), value.into()])
+        print::list([keyword, value.as_bytes()])
     }
 }
 

@@ -9,6 +9,8 @@ use super::syntax::{Command, Fault, Kind, Position, Token};
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// The room for tokens that outlasts a long command.
 const KEPT_TOKENS: usize = 4096;
+/// Lines are counted once so many bytes have gone by. More make that cheaper, and each error dearer.
+const UNCOUNTED_BYTES: usize = 1024;
 /// Tokens hold 32-bit offsets.
 const LONGEST_COMMAND: usize = 1 << 31;
 
@@ -26,8 +28,10 @@ const IS_WORD: [bool; 256] = {
 pub(super) struct Reader<R> {
     decoder: Decoder<R>,
     text: Vec<u8>,
-    /// Where the next command's text begins, and its line and column.
+    /// Where the next command's text begins.
     start: usize,
+    /// An earlier index between two commands, and its line and column.
+    counted: usize,
     position: Position,
     tokens: Vec<Token>,
     at_end: bool,
@@ -42,6 +46,7 @@ impl<R: Read> Reader<R> {
             decoder: Decoder::new(input),
             text: Vec::new(),
             start: 0,
+            counted: 0,
             position: Position::START,
             tokens: Vec::new(),
             at_end: false,
@@ -49,8 +54,12 @@ impl<R: Read> Reader<R> {
     }
 
     pub fn next(&mut self, idle: Idle) -> io::Result<Option<Command<'_>>> {
-        if self.start > self.text.len() / 2 {
-            self.text.drain(..std::mem::take(&mut self.start));
+        if self.start - self.counted > UNCOUNTED_BYTES {
+            self.position = self.position.after(&self.text[self.counted..self.start]);
+            if self.start > self.text.len() / 2 {
+                self.text.drain(..std::mem::take(&mut self.start));
+            }
+            self.counted = self.start;
         }
         self.tokens.clear();
         self.tokens.shrink_to(KEPT_TOKENS);
@@ -120,18 +129,25 @@ impl<R: Read> Reader<R> {
                 "the input ends before this `(` is closed",
             ));
         }
-        let (text, position) = (&self.text[self.start..cursor], self.position);
-        (self.start, self.position) = (cursor, position.after(text));
+        let start = std::mem::replace(&mut self.start, cursor);
         Ok((!self.tokens.is_empty() || fault.is_some()).then_some(Command {
-            text,
+            text: &self.text[start..cursor],
             tokens: &self.tokens,
-            position,
+            before: (self.position, &self.text[self.counted..start]),
             fault,
         }))
     }
 
     #[inline]
     fn byte(&mut self, index: usize, idle: Idle) -> io::Result<Option<u8>> {
+        match self.text.get(index) {
+            Some(&byte) => Ok(Some(byte)),
+            None => self.await_byte(index, idle),
+        }
+    }
+
+    #[cold]
+    fn await_byte(&mut self, index: usize, idle: Idle) -> io::Result<Option<u8>> {
         while index >= self.text.len() && !self.at_end {
             idle()?;
             self.at_end = !self.decoder.read(&mut self.text)?;

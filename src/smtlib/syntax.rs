@@ -36,7 +36,7 @@ impl Position {
         };
         let lines = &text[..=last];
         let count = |wanted: u8| lines.iter().filter(|&&byte| byte == wanted).count();
-        let returns = count(b'\r');
+        let returns = if lines.contains(&b'\r') { count(b'\r') } else { 0 };
         let pairs =
             if returns == 0 { 0 } else { lines.windows(2).filter(|pair| pair == b"\r\n").count() };
         Position(self.0 + count(b'\n') + returns - pairs, 1 + columns(&text[last + 1..]))
@@ -97,13 +97,15 @@ impl Fault {
 pub(super) struct Command<'a> {
     pub text: &'a [u8],
     pub tokens: &'a [Token],
-    pub position: Position,
+    /// An earlier position, and the text from there to the command.
+    pub before: (Position, &'a [u8]),
     pub fault: Option<Fault>,
 }
 
 impl<'a> Command<'a> {
     pub fn describe(&self, fault: &Fault) -> String {
-        let Position(line, column) = self.position.after(&self.text[..fault.offset]);
+        let (position, gap) = self.before;
+        let Position(line, column) = position.after(gap).after(&self.text[..fault.offset]);
         format!("line {line} column {column}: {}", fault.message)
     }
 

@@ -12,13 +12,14 @@ use crate::linear::Relation;
 use crate::number::Rational;
 
 pub(crate) fn number_text(number: &Rational, sort: Type) -> String {
-    let (open, close) = if number.is_negative() { ("(- ", ")") } else { ("", "") };
-    let (magnitude, mut text) = (number.numerator().abs(), String::with_capacity(24));
+    let (magnitude, mut text) = (number.abs(), String::with_capacity(24));
+    text.extend(number.is_negative().then_some("(- "));
     let written = match (sort, number.is_integer()) {
-        (Type::Int, _) => write!(text, "{open}{}{close}", number.abs()),
-        (_, true) => write!(text, "{open}{magnitude}.0{close}"),
-        (_, false) => write!(text, "{open}(/ {magnitude}.0 {}.0){close}", number.denominator()),
+        (Type::Int, _) => write!(text, "{magnitude}"),
+        (_, true) => write!(text, "{magnitude}.0"),
+        (_, false) => write!(text, "(/ {}.0 {}.0)", magnitude.numerator(), number.denominator()),
     };
+    text.extend(number.is_negative().then_some(')'));
     written.map(|()| text).expect("a string takes any text")
 }
 

@@ -178,6 +178,19 @@ fn an_error_names_its_cause_line_and_column() {
 }
 
 #[test]
+fn errors_far_into_a_script_have_their_positions() {
+    let line = "(set-info :notes |é|) (pop 1)";
+    for end in ["\n", "\r\n", " "] {
+        let replies = run([line, end].concat().repeat(5_000));
+        assert_eq!(replies.lines().count(), 5_000);
+        for (index, reply) in replies.lines().enumerate() {
+            let (line, column) = if end == " " { (1, 28 + 30 * index) } else { (1 + index, 28) };
+            assert!(reply.contains(&format!("line {line} column {column}:")), "{index}: {reply}");
+        }
+    }
+}
+
+#[test]
 fn a_refused_command_changes_nothing_but_sat_is_withheld() {
     let reply = replies(
         "(push 1)(assert (and (! false :named n) (> (* i i) 0)))(check-sat)(get-info :reason-unknown)(assert false)(check-sat)(pop 1)(declare-const n Int)(check-sat)",
