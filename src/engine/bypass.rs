@@ -10,7 +10,7 @@ use crate::budget::{Budget, Stop};
 use crate::integer::{Backoff, Growth};
 use crate::linear::{Constraint, Expr, Var};
 use crate::sharing::Deferred;
-use crate::solver::{Checkpoint, Options, Outcome, Solver};
+use crate::solver::{self, Options, Outcome, Solver};
 use crate::tables::Memo;
 use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
 
@@ -53,10 +53,8 @@ pub(super) struct Bypass {
 
 #[derive(Clone)]
 struct Extent {
-    checkpoint: Checkpoint,
-    vars: usize,
+    solver: solver::Extent,
     opened: usize,
-    origins: usize,
     size: u64,
 }
 
@@ -78,10 +76,10 @@ impl Bypass {
     #[inline]
     pub fn truncate(&mut self, len: usize) {
         if let Some(extent) = self.claims.get(len) {
-            self.solver.backtrack(extent.checkpoint).expect("none is older than its claim");
-            self.vars.truncate(extent.vars);
+            self.solver.shrink_to(extent.solver);
+            self.vars.truncate(extent.solver.vars);
             self.opened.truncate(extent.opened);
-            self.origins.truncate(extent.origins);
+            self.origins.truncate(extent.solver.declared);
             self.size = extent.size;
             self.claims.truncate(len);
         }
@@ -144,13 +142,8 @@ impl Bypass {
 
     fn take(&mut self, terms: &Terms, claim: Term, budget: &mut Budget) -> Result<bool, Stop> {
         let position = self.claims.len();
-        self.claims.push(Extent {
-            checkpoint: self.solver.checkpoint(),
-            vars: self.vars.len(),
-            opened: self.opened.len(),
-            origins: self.origins.len(),
-            size: self.size,
-        });
+        let (solver, opened) = (self.solver.extent(), self.opened.len());
+        self.claims.push(Extent { solver, opened, size: self.size });
         let is_new = |conjunction: Term| self.opened.set(conjunction.index(), ());
         let Some(comparisons) = terms.comparisons(claim, is_new, budget)? else { return Ok(false) };
         for comparison in comparisons {
@@ -172,14 +165,11 @@ impl Bypass {
         budget: &mut Budget,
     ) -> Result<Option<Constraint>, Stop> {
         let start = budget.spent();
-        let (summands, constant) = terms.difference(left, Some(right), |_| None, budget)?;
-        if budget.spent() - start > LEAST_READING + READING_PER_TERM * summands.len() as u64
-            || !summands.iter().all(|it| terms.is_constant(it.0))
-        {
-            return Ok(None);
-        }
-        let summands = summands.into_iter().rev().map(|(it, factor)| (self.var(terms, it), factor));
-        Ok(Some(Constraint::new(Expr::new(summands, constant), relation, 0)))
+        let expr = terms.to_expr(left, Some(right), |it| self.var(terms, it), budget)?;
+        let is_cheap = |expr: &Expr| {
+            budget.spent() - start <= LEAST_READING + READING_PER_TERM * expr.terms().len() as u64
+        };
+        Ok(expr.filter(is_cheap).map(|expr| Constraint::against_zero(expr, relation)))
     }
 
     fn var(&mut self, terms: &Terms, constant: Term) -> Var {

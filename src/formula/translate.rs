@@ -43,7 +43,8 @@ impl FormulaSolver {
     }
 }
 
-/// Builds the term for a node, from the `meaning` of each variable that has one.
+/// Builds the term for a node, from the `meaning` of each variable that has one. Stored proofs have
+/// their premises in this shape, so it must not change.
 pub(super) fn import(
     terms: &mut Terms,
     root: &Node,
@@ -63,19 +64,26 @@ pub(super) fn import(
             Kind::Linear(expr) => sum(terms, expr),
             Kind::Constraint(it) => {
                 let sides = [sum(terms, it.expr())?, terms.numeral(Rational::ZERO)];
-                apply(terms, Op::Compare(it.relation()), &sides)
+                Ok(terms.application(comparison(it.relation()), &sides, Type::Bool))
             }
             Kind::Apply(op) => apply(terms, *op, operands),
         }
     })
 }
 
+fn comparison(relation: Relation) -> Op {
+    match relation {
+        Relation::Eq => Op::Equal,
+        Relation::Ne => Op::Distinct,
+        order => Op::Compare(order),
+    }
+}
+
 /// The application that an operator of a [`Node`] stands for.
 fn apply(terms: &mut Terms, op: Op, operands: &[term::Term]) -> Result<term::Term, Error> {
     let op = match (op, operands) {
         (Op::Distinct, []) => Op::And,
-        (Op::Compare(Relation::Eq), _) => Op::Equal,
-        (Op::Compare(Relation::Ne), _) => Op::Distinct,
+        (Op::Compare(relation), _) => comparison(relation),
         (Op::Div | Op::Mod, &[dividend, divisor])
             if operands.iter().any(|&it| terms.sort(it) == Type::Real) =>
         {

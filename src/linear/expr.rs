@@ -111,15 +111,14 @@ impl Expr {
     }
 
     pub(crate) fn evaluate(&self, mut value: impl FnMut(Var) -> Rational) -> Rational {
-        let mut sum = self.constant.clone();
-        for (var, coefficient) in self.terms() {
-            sum.add_product(&value(*var), coefficient);
-        }
-        sum
+        self.try_evaluate(|var| Some(value(var))).expect("each variable has a value")
     }
 
     /// The same, unless a variable has no `value`.
-    pub(crate) fn try_evaluate(&self, value: impl Fn(Var) -> Option<Rational>) -> Option<Rational> {
+    pub(crate) fn try_evaluate(
+        &self,
+        mut value: impl FnMut(Var) -> Option<Rational>,
+    ) -> Option<Rational> {
         let mut sum = self.constant.clone();
         for (var, coefficient) in self.terms() {
             sum.add_product(&value(*var)?, coefficient);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::num::NonZeroI64;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -27,11 +28,11 @@ use crate::error::Error;
 /// assert_eq!(sum.ceil(), 1);
 /// # Ok::<(), farkas::Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Rational(Repr);
 
 /// In lowest terms with a positive denominator; `Big` only if a part does not fit a word.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Repr {
     Small(i64, NonZeroI64),
     Big(Box<BigRational>),
@@ -500,6 +501,17 @@ impl TryFrom<f64> for Rational {
     fn try_from(value: f64) -> Result<Rational, Error> {
         let exact = BigRational::try_from(value);
         exact.map(Rational::from_big).map_err(|_| Error::InvalidNumber(value.to_string()))
+    }
+}
+
+impl Hash for Rational {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Small(n, UNIT) => n.hash(state),
+            Small(n, d) => (n, d).hash(state),
+            Big(big) => big.hash(state),
+        }
     }
 }
 

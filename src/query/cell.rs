@@ -75,19 +75,12 @@ impl Cell {
     ) -> Result<Option<Cell>, Stop> {
         let (mut program, mut vars) = (Implicant::default(), HashMap::new());
         let mut linear = |program: &mut Implicant, left, right, budget: &mut Budget| {
-            let (summands, constant) = terms.difference(left, right, |_| None, budget)?;
-            let is_linear = summands.iter().all(|it| terms.is_constant(it.0));
-            let mut var = |term| {
+            let var = |term| {
                 *vars
                     .entry(term)
                     .or_insert_with(|| program.var(Some(term), terms.sort(term), Rational::ZERO))
             };
-            Ok::<_, Stop>(is_linear.then(|| {
-                Expr::new(
-                    summands.into_iter().rev().map(|(it, factor)| (var(it), factor)),
-                    constant,
-                )
-            }))
+            terms.to_expr(left, right, var, budget)
         };
         let (mut origins, mut seen) = (Vec::new(), HashSet::new());
         for (position, &claim) in claims.iter().enumerate() {

@@ -50,9 +50,9 @@ struct Declared {
 
 /// The sizes of everything that a scope can add to.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Extent {
-    vars: usize,
-    declared: usize,
+pub(crate) struct Extent {
+    pub vars: usize,
+    pub declared: usize,
     active: usize,
 }
 
@@ -209,11 +209,11 @@ impl Solver {
         self.push_declared(constraint);
     }
 
-    fn extent(&self) -> Extent {
+    pub(crate) fn extent(&self) -> Extent {
         Extent { vars: self.vars.len(), declared: self.declared.len(), active: self.active.len() }
     }
 
-    fn shrink_to(&mut self, extent: Extent) {
+    pub(crate) fn shrink_to(&mut self, extent: Extent) {
         self.deactivate_from(extent.active);
         self.declared
             .pop_to(extent.declared)

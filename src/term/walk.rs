@@ -1,12 +1,12 @@
 //! Reading terms without recursion, and without expanding what is shared.
 
 use hashbrown::HashSet;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::store::{Node, Term, Terms};
 use super::{Op, Type};
 use crate::budget::{Budget, Stop};
-use crate::linear::Relation;
+use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::sweep::Sweep;
 
@@ -67,9 +67,8 @@ impl Terms {
         mut is_new: impl FnMut(Term) -> bool,
         budget: &mut Budget,
     ) -> Result<Option<SmallVec<[Comparison; 2]>>, Stop> {
-        let (mut found, mut pending): (_, SmallVec<[_; 4]>) =
-            (SmallVec::new(), smallvec![(claim, true)]);
-        while let Some((term, truth)) = pending.pop() {
+        let (mut found, mut pending, mut next) = (SmallVec::new(), Vec::new(), Some((claim, true)));
+        while let Some((term, truth)) = next.take().or_else(|| pending.pop()) {
             let (op, operands) = match self.node(term) {
                 Node::Apply(op, operands) => (*op, &operands[..]),
                 Node::Truth(it) if *it == truth => continue,
@@ -78,7 +77,7 @@ impl Terms {
             let relation = match (op, operands) {
                 (Op::Not, &[operand]) => {
                     budget.spend(1)?;
-                    pending.push((operand, !truth));
+                    next = Some((operand, !truth));
                     continue;
                 }
                 (Op::And | Op::Or, _) if truth == (op == Op::And) => {
@@ -97,9 +96,24 @@ impl Terms {
             };
             let relation = if truth { relation } else { relation.negated() };
             budget.spend(operands.len())?;
-            found.extend(operands.windows(2).map(|pair| (pair[0], relation, pair[1])));
+            operands.windows(2).for_each(|pair| found.push((pair[0], relation, pair[1])));
         }
         Ok(Some(found))
+    }
+
+    /// `left − right` on the `var` of each declared constant, if it is linear in those.
+    #[inline]
+    pub fn to_expr(
+        &self,
+        left: Term,
+        right: Option<Term>,
+        mut var: impl FnMut(Term) -> Var,
+        budget: &mut Budget,
+    ) -> Result<Option<Expr>, Stop> {
+        let (summands, constant) = self.difference(left, right, |_| None, budget)?;
+        let is_linear = summands.iter().all(|it| self.is_constant(it.0));
+        let summands = summands.into_iter().rev().map(|(it, factor)| (var(it), factor));
+        Ok(is_linear.then(|| Expr::new(summands, constant)))
     }
 
     /// Writes `left − right` out as a constant and multiples of terms that are no linear combinations.
@@ -111,7 +125,7 @@ impl Terms {
         mut resolve: impl FnMut(Term) -> Option<(Term, Rational)>,
         budget: &mut Budget,
     ) -> Result<(Vec<(Term, Rational)>, Rational), Stop> {
-        let (mut leaves, mut constant) = (Vec::new(), Rational::ZERO);
+        let (mut leaves, mut constant) = (Vec::with_capacity(4), Rational::ZERO);
         // Newest first, so that each term is opened once, with all its uses added up.
         let mut pending = Sweep::with_capacity(8);
         let mut add = |pending: &mut Sweep<_, _, _>, term: Term, factor: Rational| match self
