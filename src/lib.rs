@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 // The floors, from the ground up. A module imports only from those before its own floor.
+mod balance;
 mod budget;
 mod error;
 mod linear;

@@ -7,6 +7,7 @@
 //! Meanwhile each call begins with a short trial of first gear, so a small change stays cheap.
 
 use super::Simplex;
+use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
 
 /// Steps by which first gear may overdraw in any case. Fewer get to a large program sooner; more
@@ -68,7 +69,7 @@ impl Simplex {
                 match result {
                     Ok(Some(_)) => self.gearbox.charge_first(budget.spent() - start),
                     Ok(None) => {}
-                    Err(_) => self.gearbox.debt += budget.spent() - start,
+                    Err(_) => self.gearbox.balance.pay(budget.spent() - start),
                 }
             }
             if let Some(answer) = result? {
@@ -105,9 +106,8 @@ pub(super) struct Gearbox {
     /// The number of columns and of terms in definitions.
     pub size: u64,
     pub is_in_second: bool,
-    /// What first gear has spent beyond its earnings, or else what it has saved.
-    debt: u64,
-    savings: u64,
+    /// That of first gear.
+    balance: Balance,
     /// What a call in second gear has cost of late.
     cost: u64,
     /// The calls since the last shift.
@@ -141,16 +141,14 @@ impl Gearbox {
         if self.is_in_second {
             return std::mem::take(&mut self.loan) + self.expected_cost() / TRIAL;
         }
-        (OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost() + self.savings)
-            .saturating_sub(self.debt)
+        self.balance.allowance(OVERDRAFT + OVERDRAFT_CALLS * self.expected_cost())
     }
 
     /// After a call that has pivoted in first gear.
     #[inline]
     fn charge_first(&mut self, steps: u64) {
-        let (spent, earned) = (self.debt + steps, self.savings + self.expected_cost());
-        self.debt = spent.saturating_sub(earned);
-        self.savings = earned.saturating_sub(spent).min(SAVED_CALLS * self.expected_cost());
+        self.balance.pay(steps);
+        self.balance.earn(self.expected_cost(), SAVED_CALLS);
         self.calls += 1;
     }
 
@@ -181,6 +179,6 @@ impl Gearbox {
     }
 
     pub fn shift_down(&mut self) {
-        (self.is_in_second, self.calls, self.debt, self.savings) = (false, 0, 0, 0);
+        (self.is_in_second, self.calls, self.balance) = (false, 0, Balance::default());
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 const FLOORS: &[&[&str]] = &[
     &[
+        "balance",
         "budget",
         "error",
         "linear",
