@@ -40,7 +40,7 @@ pub const SHAPES: &[Shape] = &[
 ];
 
 /// Seeded numbers from `least` to `most`.
-fn numbers() -> impl FnMut(i64, i64) -> i64 {
+pub fn numbers() -> impl FnMut(i64, i64) -> i64 {
     let mut state = 1_u64;
     move |least, most| {
         state =

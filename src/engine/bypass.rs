@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::conjunction::Refuted;
+use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
 use crate::integer::{Backoff, Growth};
 use crate::linear::{Constraint, Expr, Var};
@@ -18,8 +19,10 @@ use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
 /// harder checks here; fewer waste less on those that go the usual way after all.
 const LEAST_STEPS: u64 = 1 << 16;
 const STEPS_PER_TERM: u64 = 128;
-/// The steps that each check earns. Beside more than that, the usual way adds little.
+/// The least that a check earns. Beside more than that, the usual way adds little.
 const STEPS_PER_CHECK: u64 = 1 << 13;
+/// The most checks whose earnings may be saved up for a hard one.
+const SAVED_CHECKS: u64 = 64;
 /// The steps for writing out a comparison: so many, and so many for each term that it comes to. Sums
 /// that are built on each other take more, and the circuit writes those out only once.
 const LEAST_READING: u64 = 256;
@@ -46,9 +49,17 @@ pub(super) struct Bypass {
     size: u64,
     /// What there was before each claim that the solver has.
     claims: Vec<Extent>,
-    /// What checks have spent beyond their earnings.
-    debt: u64,
+    balance: Balance,
     pause: Backoff,
+    rival: Rival,
+}
+
+/// What the usual way has cost since the bypass last gave way to it.
+#[derive(Clone, Default)]
+struct Rival {
+    checks: u64,
+    /// Without the first check, which encodes all that the bypass had.
+    steps: u64,
 }
 
 #[derive(Clone)]
@@ -104,9 +115,15 @@ impl Bypass {
         // After a stop too: the usual way keeps more of its work for the next call.
         if !matches!(answer, Ok(Some(_))) {
             self.pause.postpone(PAUSE);
-            self.debt = 0;
+            (self.balance, self.rival) = Default::default();
         }
         answer
+    }
+
+    /// Takes note of a check that has gone the usual way.
+    pub fn note_rival(&mut self, steps: u64) {
+        self.rival.steps += if self.rival.checks == 0 { 0 } else { steps };
+        self.rival.checks += 1;
     }
 
     /// After [`Answer::Sat`].
@@ -186,10 +203,12 @@ impl Bypass {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Answer>, Stop> {
-        let (start, debt) = (budget.spent(), self.debt);
-        let credit = (LEAST_STEPS + STEPS_PER_TERM * self.size).saturating_sub(debt);
-        let answer = budget.attempt(STEPS_PER_CHECK + credit, |it| self.decide(certify, it));
-        self.debt = (debt + budget.spent() - start).saturating_sub(STEPS_PER_CHECK);
+        let rival = self.rival.steps / self.rival.checks.saturating_sub(1).max(1);
+        self.balance.earn(rival.max(STEPS_PER_CHECK), SAVED_CHECKS);
+        let allowance = self.balance.allowance(LEAST_STEPS + STEPS_PER_TERM * self.size);
+        let start = budget.spent();
+        let answer = budget.attempt(allowance, |it| self.decide(certify, it));
+        self.balance.pay(budget.spent() - start);
         answer
     }
 

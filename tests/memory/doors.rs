@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use calls::Calls;
+use calls::{Calls, Sum};
 use doors::{DOORS, Run};
 use farkas::smtlib::Runner;
 use farkas::{Limits, Solver, Verdict};
@@ -97,6 +97,33 @@ fn a_small_check_with_two_values_costs_no_more_beside_many_variables() {
         });
         assert!(is_within(2, few, many), "{door}: {few:?}, then {many:?}");
     }
+}
+
+/// Three goods are made on one machine and kept in stock, and their total is asked to be high. Now and
+/// then that takes a search, whose nodes are as dear as the plan is long.
+fn production(days: i64) -> Workload {
+    let (mut calls, mut number) = (Calls::default(), shapes::numbers());
+    let mut stocks = [20, 20, 20].map(Sum::from);
+    for _ in 0..days {
+        let made = [(); 3].map(|()| calls.int());
+        made.iter().for_each(|it| calls.assert(it.ge(0)));
+        calls.assert((&made[0] * 2 + &made[1] * 3 + &made[2]).le(40));
+        for (stock, made) in stocks.iter_mut().zip(made) {
+            let next = calls.int();
+            calls.assert(next.eq(&*stock + made - number(2, 8)));
+            calls.assert_within(0, &next, 60);
+            *stock = next;
+        }
+        calls.suppose((&stocks[0] + &stocks[1] + &stocks[2]).ge(number(30, 190)), &[]);
+    }
+    Workload::of(calls)
+}
+
+#[test]
+fn dear_checks_stay_in_the_core_while_the_host_is_dearer() {
+    let workload = production(300);
+    let [core, formulas] = [DOORS[0], DOORS[4]].map(|door| workload.cost(door.1)[0]);
+    assert!(formulas < 4 * core, "{core}, and {formulas}");
 }
 
 /// The cost of a script with so many `checks`, which must all be satisfiable.

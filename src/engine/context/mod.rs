@@ -187,7 +187,12 @@ impl Context {
     pub fn check(&mut self, assumptions: &[Term], budget: &mut Budget) -> Verdict {
         self.forget_evidence();
         let bypassed = self.try_bypass(assumptions, budget).transpose();
-        let evidence = bypassed.unwrap_or_else(|| self.solve(assumptions, budget));
+        let evidence = bypassed.unwrap_or_else(|| {
+            let start = budget.spent();
+            let evidence = self.solve(assumptions, budget);
+            self.bypass.note_rival(budget.spent() - start);
+            evidence
+        });
         Verdict::of(evidence.map(|evidence| {
             self.evidence = evidence;
             self.has_model()
