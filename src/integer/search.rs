@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use super::guide::{Advice, Guide};
 use super::proof::{Citation, fork_reason};
-use super::{Backoff, Branch, Prover, Refutation, Schedule, gomory};
+use super::{Backoff, Branch, Growth, Prover, Refutation, Schedule, gomory};
 use crate::budget::{Budget, Stop};
 use crate::certificate::Split;
 use crate::linear::Relation;
@@ -19,6 +19,9 @@ use crate::simplex::{Column, Reason, Side};
 
 /// Splits before the first Gomory cut: most searches end sooner, and keep their tableau sparse.
 const SPLITS_BEFORE_CUTS: u32 = 4;
+/// Splits on disequalities before all of them are looked at, and how the pause grows after that.
+const SPLITS_BEFORE_TIGHTENING: u32 = 8;
+const TIGHTENING_PAUSE: Growth = Growth { factor: 4, addend: 8 };
 
 /// In which order branch and bound visits its open cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,6 +73,7 @@ pub(crate) struct Search<'a, 'p> {
     path: Vec<(Node, Mark)>,
     propagation: Backoff,
     cuts: Backoff,
+    tightening: Backoff,
 }
 
 impl<'a, 'p> Search<'a, 'p> {
@@ -104,6 +108,7 @@ impl<'a, 'p> Search<'a, 'p> {
             path,
             propagation,
             cuts,
+            tightening: Backoff::after(SPLITS_BEFORE_TIGHTENING),
         };
         let result = search.explore(opening, budget);
         search.retreat(0);
@@ -164,15 +169,40 @@ impl<'a, 'p> Search<'a, 'p> {
             budget.spend(work)?;
             return Ok(true);
         }
-        let Some(Disequality { column, value, reason }) = self.relaxation.violated_disequality()
-        else {
-            return Ok(false);
-        };
+        let Some(violated) = self.relaxation.violated_disequality() else { return Ok(false) };
+        if self.tightening.is_due() {
+            self.tightening.postpone(TIGHTENING_PAUSE);
+            self.tighten(budget)?;
+        }
+        self.open_disequality(violated);
+        self.decide(Side::Lower);
+        Ok(true)
+    }
+
+    fn open_disequality(&mut self, Disequality { column, value, reason }: Disequality) {
         let lease = self.relaxation.lease(column);
         self.prover.open_fork(self.forks.len(), |prover| prover.disequality(reason));
         self.push_fork(lease, [Relation::Gt, Relation::Lt], &value, Some(reason));
-        self.decide(Side::Lower);
-        Ok(true)
+    }
+
+    /// Moves each bound past a value that a disequality excludes, with no check in between. A repair
+    /// takes columns to their bounds, and would find such disequalities one by one.
+    fn tighten(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        for disequality in Vec::from_iter(self.relaxation.disequalities().cloned()) {
+            budget.spend(4)?;
+            let (simplex, column) = (&self.relaxation.simplex, disequality.column);
+            let mut bounds = Side::BOTH.into_iter().filter_map(|it| simplex.bound_id(column, it));
+            let touching = bounds.find(|&it| simplex.bound(it).value.is(&disequality.value));
+            let Some(id) = touching.filter(|_| !simplex.is_fixed(column)) else { continue };
+            let (bound, fork) = (Citation::of(simplex.bound(id), Rational::ONE), self.forks.len());
+            let side = bound.side;
+            self.open_disequality(disequality);
+            let cited = vec![bound, self.cite(side.opposite(), Rational::ONE)];
+            let refutation = self.prover.sum(self.relaxation, cited, budget)?;
+            self.forks[fork].refuted = Some((side.opposite(), refutation));
+            assert!(self.enter(Node { fork, side }), "the other bound lies beyond the value");
+        }
+        Ok(())
     }
 
     fn split(&mut self, Branch { lease, floor, first }: Branch) {
@@ -370,16 +400,19 @@ impl<'a, 'p> Search<'a, 'p> {
         }
         let top = descent.last().expect("a node is open until the root is refuted");
         self.retreat(self.forks[top.fork].depth);
-        descent.into_iter().rev().all(|node| {
-            self.path.push((node, self.relaxation.mark()));
-            let Fork { lease, limits, .. } = &self.forks[node.fork];
-            self.relaxation.simplex.assert(
-                lease.column(),
-                node.side,
-                &limits[node.side as usize],
-                fork_reason(node.fork),
-            )
-        })
+        descent.into_iter().rev().all(|node| self.enter(node))
+    }
+
+    /// Moves to a child of the current node; `false` if its bound crosses one above it.
+    fn enter(&mut self, node @ Node { fork, side }: Node) -> bool {
+        self.path.push((node, self.relaxation.mark()));
+        let Fork { lease, limits, .. } = &self.forks[fork];
+        self.relaxation.simplex.assert(
+            lease.column(),
+            side,
+            &limits[side as usize],
+            fork_reason(fork),
+        )
     }
 
     fn retreat(&mut self, depth: usize) {

@@ -61,6 +61,55 @@ fn bounded_systems_agree_with_brute_force_under_every_option() {
     }
 }
 
+/// Each key differs from the last by 0 to 2, upwards or downwards, and not by the least.
+#[test]
+fn disequalities_that_touch_bounds_are_not_found_one_by_one() {
+    const KEYS: i64 = 400;
+    for order in [SearchOrder::DepthFirst, SearchOrder::BreadthFirst] {
+        for (sign, last, expected) in [(1, KEYS, true), (1, KEYS - 1, false), (-1, KEYS - 1, false)]
+        {
+            let mut solver = Solver::new();
+            solver.set_options(Options::new().search_order(order)).unwrap();
+            let keys = Vec::from_iter((0..=KEYS).map(|_| solver.int("") * sign));
+            let gaps = keys.windows(2).map(|pair| &pair[1] - &pair[0]);
+            let steps = gaps.flat_map(|gap| [gap.ge(0), gap.le(2), gap.ne(0)]);
+            let constraints = [keys[0].ge(0)].into_iter().chain(steps);
+            let constraints = constraints.chain([keys[KEYS as usize].le(last)]);
+            let handles = Vec::from_iter(constraints.map(|it| solver.assert(it).unwrap()));
+            solver.set_limits(Limits::new().steps(300_000));
+            let outcome = solver.check();
+            assert_eq!(verified(&solver, &outcome, &handles), expected);
+        }
+    }
+}
+
+/// Most values near the ends of each range are excluded, so that the bounds move past several.
+#[test]
+fn many_disequalities_agree_with_brute_force() {
+    let mut answers = [0; 2];
+    for seed in 0..300 {
+        let (random, mut solver) = (&mut Random::new(seed), Solver::new());
+        let order = random.pick(&[SearchOrder::DepthFirst, SearchOrder::BreadthFirst]);
+        solver.set_options(Options::new().search_order(order)).unwrap();
+        let vars = [(); 3].map(|()| solver.int(""));
+        let (mut constraints, mut allowed) = (Vec::new(), [(); 3].map(|()| Vec::new()));
+        for (var, allowed) in vars.into_iter().zip(&mut allowed) {
+            constraints.extend([var.ge(-9), var.le(9)]);
+            for value in -9..=9 {
+                if random.one_in(6) { allowed.push(value) } else { constraints.push(var.ne(value)) }
+            }
+        }
+        let total = random.within(12);
+        constraints.push((vars[0] + vars[1] + vars[2]).eq(total));
+        let handles = Vec::from_iter(constraints.iter().map(|it| solver.assert(it).unwrap()));
+        let is_left = |a: &i64| allowed[1].iter().any(|b| allowed[2].contains(&(total - a - b)));
+        let (expected, outcome) = (allowed[0].iter().any(is_left), solver.check());
+        assert_eq!(verified(&solver, &outcome, &handles), expected, "seed {seed}");
+        answers[usize::from(expected)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+}
+
 #[test]
 fn deep_searches_use_cuts_and_their_certificates_pass() {
     let mut real_cuts = 0;
