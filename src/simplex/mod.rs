@@ -317,6 +317,11 @@ impl Simplex {
         self.tableau.is_nested
     }
 
+    /// The number of columns and of terms in definitions.
+    pub fn size(&self) -> u64 {
+        self.gearbox.size
+    }
+
     pub fn pivots(&self) -> u64 {
         self.pivots
     }

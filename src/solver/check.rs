@@ -18,6 +18,8 @@ use crate::verdict::Verdict;
 /// Steps of branch and bound on the solver's own tableau before the problem is first reduced to a
 /// bounded one. The tableau is warm, but only the reduction is sure to end.
 const IN_PLACE_STEPS: u64 = 1 << 17;
+/// And so many for each term and column, as both a node and the reduction cost more in a large problem.
+const IN_PLACE_STEPS_PER_TERM: u64 = 1 << 10;
 /// How many times those steps the reduction gets.
 const REDUCTION_SHARE: u64 = 16;
 /// And how many times the search that floating point guides gets, from the second round on.
@@ -170,7 +172,8 @@ impl Solver {
         if opening.is_none() && self.relaxation.is_solved() {
             return Ok(None);
         }
-        let mut steps = IN_PLACE_STEPS;
+        let first = IN_PLACE_STEPS + IN_PLACE_STEPS_PER_TERM * self.relaxation.simplex.size();
+        let mut steps = first;
         loop {
             let in_place =
                 |budget: &mut Budget| self.search(certify, exact, None, opening.take(), budget);
@@ -179,7 +182,7 @@ impl Solver {
             }
             let guided =
                 |budget: &mut Budget| self.search(certify, Method::Guided, None, None, budget);
-            if steps > IN_PLACE_STEPS
+            if steps > first
                 && exact == Method::Exact(SearchOrder::DepthFirst)
                 && let Some(result) = budget.attempt(steps.saturating_mul(GUIDED_SHARE), guided)?
             {

@@ -126,6 +126,30 @@ fn dear_checks_stay_in_the_core_while_the_host_is_dearer() {
     assert!(formulas < 4 * core, "{core}, and {formulas}");
 }
 
+/// A symbolic executor on one deep path. Each value comes from a recent one and one of three inputs, so
+/// each node of a search moves them all.
+#[test]
+fn short_searches_in_a_large_problem_need_no_reduction() {
+    let (mut calls, mut number) = (Calls::default(), shapes::numbers());
+    let mut values = Vec::from([17, -40, 33].map(|actual| (calls.int(), actual)));
+    values.iter().for_each(|it| calls.assert_within(-1000, &it.0, 1000));
+    for _ in 0..500 {
+        let (a, b) =
+            (&values[values.len() - number(1, 3) as usize], &values[number(0, 2) as usize]);
+        let (sign, offset) = (if (a.1 < 0) == (b.1 < 0) { -1 } else { 1 }, number(-9, 9));
+        let (value, actual) = (calls.int(), a.1 + sign * b.1 + offset);
+        calls.assert(value.eq(&a.0 + &b.0 * sign + offset));
+        let (distance, side) = (number(1, 300), 1 - 2 * number(0, 1));
+        let test = (&value - actual) * side - distance;
+        calls.suppose(test.ge(0), &[]);
+        calls.assert(test.lt(0));
+        calls.check(&[]);
+        values.push((value, actual));
+    }
+    let [looks, _] = count(|limits| assert!(DOORS[0].1(&calls, "", limits).is_some()));
+    assert!(looks < 10_000, "{looks}");
+}
+
 /// The cost of a script with so many `checks`, which must all be satisfiable.
 fn satisfiable_cost(script: &str, checks: usize) -> [u64; 2] {
     let mut replies = Vec::new();
