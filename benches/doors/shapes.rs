@@ -34,9 +34,9 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "deadlines", size: 300, write: deadlines },
     Shape { name: "loop", size: 3_000, write: counted_loop },
     Shape { name: "tokens", size: 270, write: tokens },
-    // Nothing was tuned on these two.
     Shape { name: "pipeline", size: 350, write: pipeline },
     Shape { name: "drift", size: 250, write: drift },
+    Shape { name: "window afresh", size: 5_000, write: window_afresh },
 ];
 
 /// Seeded numbers from `least` to `most`.
@@ -352,5 +352,26 @@ fn drift(calls: &mut Calls, ticks: i64) {
         (time, clocks) = (now, next);
         calls.entails((&clocks[0] - &clocks[1]).le(number(0, 16)));
         calls.entails((&clocks[0] * 10).le(&time * 11));
+    }
+}
+
+/// A monitor that forgets: for each sample, all that is known of the last twenty is asserted in a new
+/// scope. Each is near its reading and near the one before, and their sum is asked to be high.
+fn window_afresh(calls: &mut Calls, samples: i64) {
+    let (mut window, mut number) = (Vec::new(), numbers());
+    for _ in 0..samples {
+        window.drain(..window.len().saturating_sub(19));
+        window.push((calls.real(), number(0, 50), number(1, 6)));
+        calls.push();
+        for (index, (sample, reading, slope)) in window.iter().enumerate() {
+            calls.assert_within(reading - 40, sample, reading + 40);
+            if index > 0 {
+                calls.assert_within(-slope, &(sample - &window[index - 1].0), *slope);
+            }
+        }
+        let total = window.iter().fold(Sum::from(0), |sum, it| sum + &it.0);
+        calls.assert(total.ge(number(400, 1000)));
+        calls.check(&[&window[0].0]);
+        calls.pop();
     }
 }

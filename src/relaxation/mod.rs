@@ -81,6 +81,9 @@ pub(crate) struct Relaxation {
     meanings: PerColumn<Meaning>,
     /// By variable index. A variable that no constraint mentions has no column, and the value 0.
     structurals: Vec<Option<Column>>,
+    /// By variable index: about where its last column stood. Constraints that are asserted again with
+    /// small changes then begin near their solution.
+    resting: Vec<Option<(Var, i32)>>,
     /// Slacks, hashed by their definitions.
     slacks: HashTable<Column>,
     hasher: DefaultHashBuilder,
@@ -131,6 +134,11 @@ impl Relaxation {
     fn structural(&mut self, var: Var) -> Column {
         self.column_of(var).unwrap_or_else(|| {
             let column = self.simplex.add_structural();
+            if let Some(&Some((last, value))) = self.resting.get(var.index())
+                && last == var
+            {
+                self.simplex.suggest(column, value);
+            }
             self.define(column, Some(var), var.is_integer());
             if self.structurals.len() <= var.index() {
                 self.structurals.resize(var.index() + 1, None);
@@ -166,6 +174,9 @@ impl Relaxation {
         let used: SmallVec<[Column; 8]> = definition.iter().map(|term| term.0).collect();
         if let Some(var) = self.meanings[column].var.take() {
             self.structurals[var.index()] = None;
+            let value = self.simplex.value(column).floor().to_i64();
+            self.resting.resize(self.structurals.len(), None);
+            self.resting[var.index()] = value.and_then(|it| Some((var, it.try_into().ok()?)));
             self.reading.get_mut().point.set(var, DeltaRational::ZERO);
         } else if let Ok(entry) =
             self.slacks.find_entry(self.hasher.hash_one(definition), |&it| it == column)

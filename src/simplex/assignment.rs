@@ -24,6 +24,8 @@ pub(super) struct Assignment {
     pub suspects: ColumnSet,
     /// By direction: structural columns that have moved since their dormant users were last tested.
     pub unpropagated: [ColumnSet; 2],
+    /// Structural columns that are still at zero and have no applied bound, each with a better value.
+    suggested: Vec<(Column, DeltaRational)>,
     /// Structural columns whose committed value has changed, until the caller takes note.
     moved: ColumnSet,
 }
@@ -33,6 +35,10 @@ impl Assignment {
         self.values.cover(column);
         self.is_saved.cover(column);
         self.values[column] = DeltaRational::ZERO;
+    }
+
+    pub fn forget_suggestions(&mut self) {
+        self.suggested.clear();
     }
 
     pub fn forget_bounds_from(&mut self, length: usize) {
@@ -157,6 +163,25 @@ impl Simplex {
         self.assignment.moved.as_slice().iter().copied()
     }
 
+    /// Has the next check begin with a new structural column at `value`. Until then it stays at zero.
+    pub fn suggest(&mut self, column: Column, value: i32) {
+        self.assignment
+            .suggested
+            .extend((value != 0).then(|| (column, Rational::from(value).into())));
+    }
+
+    /// Before new bounds are applied.
+    #[inline]
+    pub(super) fn follow_suggestions(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        if self.assignment.suggested.is_empty() {
+            return Ok(());
+        }
+        let mut moves = std::mem::take(&mut self.assignment.suggested);
+        moves.retain(|it| self.status[it.0] == Status::Nonbasic);
+        let work = self.shift(&moves, budget)?;
+        budget.spend(work)
+    }
+
     /// Moves nonbasic columns by their steps, and the basic ones with them; returns the work done.
     pub(super) fn shift(
         &mut self,
@@ -204,6 +229,7 @@ impl Simplex {
             }
         }
         self.assignment.committed = self.trail().len();
+        self.assignment.forget_suggestions();
         self.update_locks();
         self.assignment.clear_suspects();
     }

@@ -251,6 +251,7 @@ impl Simplex {
     pub fn remove(&mut self, column: Column) {
         debug_assert!(self.is_free(column) && self.users(column).is_empty());
         self.roll_back();
+        self.assignment.forget_suggestions();
         if self.tableau.height(column) > 0 {
             self.eliminate(column);
         }

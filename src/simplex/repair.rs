@@ -47,6 +47,7 @@ impl Simplex {
     #[inline]
     fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
         self.follow_chains(budget)?;
+        self.follow_suggestions(budget)?;
         self.apply_new_bounds(budget)?;
         let start = self.pivots;
         self.spared.clear();

@@ -115,3 +115,24 @@ fn a_stopped_optimisation_leaves_no_model() {
     assert!(solver.maximize(x).is_err());
     assert_eq!(solver.model(), None);
 }
+
+#[test]
+fn constraints_that_come_back_begin_near_their_last_solution() {
+    let mut solver = Solver::new();
+    let vars = [(); 20].map(|()| solver.int(""));
+    let steps = vars.windows(2).map(|pair| pair[1].ge(pair[0] + 3));
+    let constraints = Vec::from_iter(steps.chain([vars[0].ge(5)]));
+    let checkpoint = solver.checkpoint();
+    let pivots = [(); 2].map(|()| {
+        // What is only declared leaves the model as it is.
+        assert_eq!(solver.verdict(), Verdict::Sat);
+        let before = solver.model();
+        let handles = Vec::from_iter(constraints.iter().map(|it| solver.declare(it).unwrap()));
+        assert_eq!(solver.model(), before);
+        let model = solver.check_assuming(&handles).unwrap().model().unwrap();
+        assert!(constraints.iter().all(|it| model.satisfies(it)));
+        solver.backtrack(checkpoint).unwrap();
+        solver.statistics().pivots
+    });
+    assert!(pivots[0] >= 19 && pivots[1] == pivots[0], "{pivots:?}");
+}
