@@ -3,7 +3,6 @@
 
 mod sexp;
 
-use std::collections::HashMap;
 use std::error::Error;
 use std::hint::black_box;
 use std::io::Write;
@@ -11,6 +10,7 @@ use std::rc::Rc;
 
 use farkas::formula::{Formula, FormulaModel, FormulaSolver, Term};
 use farkas::{Checkpoint, Handle, Outcome, Rational};
+use hashbrown::HashMap;
 use sexp::Sexp::{self, List, Word};
 use sexp::Words;
 
@@ -145,6 +145,7 @@ impl Replay<'_> {
                 let list = if let [List(list)] = operands { &list[..] } else { &[] };
                 let handles =
                     list.iter().map(|it| self.assumption(it)).collect::<Result<Vec<_>>>()?;
+                self.model = None;
                 let outcome = self.solver.check_assuming(&handles)?;
                 writeln!(output, "{}", outcome.verdict())?;
                 match outcome {

@@ -1,6 +1,6 @@
 //! Just enough of a reader for scripts that a program has written: no strings, and no quoted symbols.
 
-use std::collections::HashMap;
+use hashbrown::HashMap;
 
 #[derive(Clone)]
 pub enum Sexp {
@@ -17,26 +17,28 @@ pub struct Words<'a> {
 
 /// Takes the next command off the `text`, if there is a whole one.
 pub fn read<'a>(text: &mut &'a str, words: &mut Words<'a>) -> Option<Vec<Sexp>> {
-    let mut open = Vec::new();
+    // The items of all open lists, and where each of those begins.
+    let (mut items, mut starts) = (Vec::with_capacity(32), Vec::new());
     while let Some(first) = text.bytes().next() {
         let mut length = 1;
         match first {
-            b'(' => open.push(Vec::new()),
+            b'(' => starts.push(items.len()),
+            b')' if starts.len() == 1 => {
+                *text = &text[1..];
+                return Some(items);
+            }
             b')' => {
-                let list = open.pop()?;
-                let Some(outer) = open.last_mut() else {
-                    *text = &text[1..];
-                    return Some(list);
-                };
-                outer.push(Sexp::List(list));
+                let list = items.split_off(starts.pop()?);
+                items.push(Sexp::List(list));
             }
             b';' => length = text.find('\n').unwrap_or(text.len()),
             _ if first.is_ascii_whitespace() => {}
+            _ if starts.is_empty() => return None,
             _ => {
                 length = text.bytes().position(|it| it <= b' ' || it == b'(' || it == b')')?;
                 let number = *words.numbers.entry(&text[..length]).or_insert(words.texts.len());
                 words.texts.extend((number == words.texts.len()).then_some(&text[..length]));
-                open.last_mut()?.push(Sexp::Word(number));
+                items.push(Sexp::Word(number));
             }
         }
         *text = &text[length..];
