@@ -62,13 +62,11 @@ pub(crate) fn solve_equations<'a>(
         let is_long = equation.terms().len() > 2;
         let longest = equation.vars().filter_map(&earlier).map(|it| it.terms().len()).max();
         let lengthens = |longest: usize| {
-            let length = equation.substitute(&earlier).terms().len();
-            longest > 1 && length > 1 + longest.max(SHORT_SOLUTION)
+            let length = || equation.substitute(&earlier).terms().len();
+            longest > 1 && length() > 1 + longest.max(SHORT_SOLUTION)
         };
-        if (is_long && longest.is_some_and(lengthens))
-            || equation.terms().len()
-                > 1 + defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED)
-        {
+        let most = defined.get(&wire).map_or(LONGEST_SOLUTION, |_| LONGEST_INLINED);
+        if equation.terms().len() > 1 + most || (is_long && longest.is_some_and(lengthens)) {
             continue;
         }
         let is_eligible = |&(var, _): &(Var, &Rational)| {
