@@ -37,6 +37,9 @@ pub const SHAPES: &[Shape] = &[
     Shape { name: "pipeline", size: 350, write: pipeline },
     Shape { name: "drift", size: 250, write: drift },
     Shape { name: "window afresh", size: 5_000, write: window_afresh },
+    // Nothing was tuned on these two.
+    Shape { name: "ledger", size: 300, write: ledger },
+    Shape { name: "timed run", size: 1_400, write: timed_run },
 ];
 
 /// Seeded numbers from `least` to `most`.
@@ -373,5 +376,41 @@ fn window_afresh(calls: &mut Calls, samples: i64) {
         calls.assert(total.ge(number(400, 1000)));
         calls.check(&[&window[0].0]);
         calls.pop();
+    }
+}
+
+/// Ten accounts. At each step one pays another a whole amount, and is asked to be left with much.
+fn ledger(calls: &mut Calls, payments: i64) {
+    let (mut accounts, mut number) = ([100; 10].map(Sum::from), numbers());
+    for _ in 0..payments {
+        let from = number(0, 9) as usize;
+        let to = (from + number(1, 9) as usize) % 10;
+        let (amount, left, raised) = (calls.int(), calls.int(), calls.int());
+        calls.assert_within(0, &amount, number(5, 50));
+        calls.assert(left.eq(&accounts[from] - &amount));
+        calls.assert(raised.eq(&accounts[to] + &amount));
+        calls.assert(left.ge(0));
+        calls.suppose(left.gt(number(0, 300)), &[&amount]);
+        calls.entails(raised.ge(&accounts[to]));
+        (accounts[from], accounts[to]) = (left, raised);
+    }
+}
+
+/// A run of a timed automaton with three clocks. Each step lets time pass, tests a clock and resets it.
+fn timed_run(calls: &mut Calls, steps: i64) {
+    let (mut clocks, mut number) = ([0; 3].map(Sum::from), numbers());
+    for step in 0..steps as usize {
+        let delay = calls.real();
+        calls.assert(delay.gt(0));
+        for clock in &mut clocks {
+            let next = calls.real();
+            calls.assert(next.eq(&*clock + &delay));
+            *clock = next;
+        }
+        calls.assert(clocks[step % 3].gt(number(1, 5)));
+        calls.assert(clocks[step % 3].le(number(8, 15)));
+        clocks[step % 3] = Sum::from(0);
+        let other = &clocks[(step + 1) % 3];
+        calls.suppose(other.ge(number(0, 20)), &[other, &delay]);
     }
 }

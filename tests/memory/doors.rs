@@ -60,8 +60,13 @@ const HOSTED: (&str, Run) = ("hosted", |calls, script, limits| {
 
 /// The shapes and the doors whose cost is known to grow faster; an empty name stands for all. A few of
 /// the entailments are hard in themselves, and the manual describes the others.
-const EXEMPT: [(&str, &str); 4] =
-    [("", "theory-conflicts"), ("entailments", ""), ("bad state", "hosted"), ("queue", "hosted")];
+const EXEMPT: [(&str, &str); 5] = [
+    ("", "theory-conflicts"),
+    ("entailments", ""),
+    ("ledger", ""),
+    ("bad state", "hosted"),
+    ("queue", "hosted"),
+];
 
 #[test]
 fn ten_times_the_calls_cost_at_most_fifteen_times_as_much() {
