@@ -9,8 +9,8 @@ use super::conjunction::Refuted;
 use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
 use crate::integer::{Backoff, Growth};
-use crate::linear::{Constraint, Expr, Var};
-use crate::sharing::Deferred;
+use crate::linear::{Constraint, Expr, Sort, Var};
+use crate::sharing::{Deferred, Persistent};
 use crate::solver::{self, Options, Outcome, Solver};
 use crate::tables::Memo;
 use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
@@ -39,8 +39,9 @@ pub(super) enum Answer {
 #[derive(Clone, Default)]
 pub(super) struct Bypass {
     solver: Solver,
-    /// By term: the variable of each constant in the constraints.
-    vars: Memo<Var>,
+    /// By term: the variable of each constant that has been in a constraint. It outlasts the claim, and
+    /// keeps its value for the next.
+    vars: Persistent<Option<Var>>,
     /// By term: the conjunctions whose operands the solver has.
     opened: Memo<()>,
     /// By constraint: the position of its claim.
@@ -88,11 +89,20 @@ impl Bypass {
     pub fn truncate(&mut self, len: usize) {
         if let Some(extent) = self.claims.get(len) {
             self.solver.shrink_to(extent.solver);
-            self.vars.truncate(extent.solver.vars);
             self.opened.truncate(extent.opened);
             self.origins.truncate(extent.solver.declared);
             self.size = extent.size;
             self.claims.truncate(len);
+        }
+    }
+
+    /// Forgets the constants among the terms from this position on, which no claim may mention.
+    pub fn drop_terms_from(&mut self, terms: &Terms, len: usize) {
+        for index in (len..terms.len()).rev().filter(|&it| terms.is_constant(Term::at(it))) {
+            if let Some(&var) = self.vars.find(index) {
+                self.solver.variables.remove(var);
+                self.vars.set(index, None);
+            }
         }
     }
 
@@ -127,8 +137,8 @@ impl Bypass {
     }
 
     /// After [`Answer::Sat`].
-    pub fn model(&mut self) -> Interpretation {
-        let (vars, model) = (self.vars.share(), self.solver.model().expect("there is a solution"));
+    pub fn model(&self) -> Interpretation {
+        let (vars, model) = (self.vars.clone(), self.solver.model().expect("there is a solution"));
         let value = move |term: Term| model.number(*vars.find(term.index())?).map(Value::Number);
         Interpretation { constants: Some(Arc::new(value)), ..Interpretation::default() }
     }
@@ -190,10 +200,10 @@ impl Bypass {
     }
 
     fn var(&mut self, terms: &Terms, constant: Term) -> Var {
-        self.vars.get(constant.index()).copied().unwrap_or_else(|| {
-            let is_integer = terms.sort(constant) == Type::Int;
-            let var = if is_integer { self.solver.int("") } else { self.solver.real("") };
-            self.vars.set(constant.index(), var);
+        self.vars.find(constant.index()).copied().unwrap_or_else(|| {
+            let sort = if terms.sort(constant) == Type::Int { Sort::Int } else { Sort::Real };
+            let var = self.solver.variables.create(sort, "");
+            self.vars.set(constant.index(), Some(var));
             var
         })
     }

@@ -51,7 +51,7 @@ struct Declared {
 /// The sizes of everything that a scope can add to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Extent {
-    pub vars: usize,
+    vars: usize,
     pub declared: usize,
     active: usize,
 }

@@ -92,3 +92,20 @@ fn a_disequality_is_not_decided_again_in_each_check() {
     }
     assert_eq!(solver.statistics().decisions, 0);
 }
+
+#[test]
+fn a_variable_keeps_its_value_and_one_in_its_place_has_its_own_sort() {
+    let mut solver = FormulaSolver::new();
+    let (x, y) = (solver.real("x"), solver.real("y"));
+    let checkpoint = solver.checkpoint();
+    let pivots = [false, true, false].map(|is_integer| {
+        let new = if is_integer { solver.int("") } else { solver.real("") };
+        solver.assert(x.ge(5) & y.ge(x + 3)).unwrap();
+        assert_eq!(solver.verdict(), Verdict::Sat);
+        solver.assert((2 * new).eq(1)).unwrap();
+        assert_eq!(solver.verdict() == Verdict::Unsat, is_integer);
+        solver.backtrack(checkpoint).unwrap();
+        solver.statistics().pivots
+    });
+    assert!(pivots[0] > 0 && pivots[2] == pivots[0], "{pivots:?}");
+}

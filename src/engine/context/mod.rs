@@ -175,6 +175,7 @@ impl Context {
             model.truncate(self.terms.len(), len);
         }
         self.passing.visits.truncate(len);
+        self.bypass.drop_terms_from(&self.terms, len);
         self.terms.truncate(len);
     }
 
