@@ -24,11 +24,14 @@ use shapes::{SHAPES, Shape};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// Milliseconds and kilobytes.
+type Cost = [f64; 2];
+
 /// The time after which a door is given up.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// A run is repeated so often, or until so much time has gone, and the shortest counts.
-const RUNS: usize = 20;
-const SAMPLING: Duration = Duration::from_secs(1);
+/// Runs are repeated so often, or until so much time has gone for each, and the shortest counts.
+const ROUNDS: usize = 20;
+const SAMPLING: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 struct Options {
@@ -93,33 +96,39 @@ impl Workload {
         Some(Workload { shape: shape.name, size, script, answers })
     }
 
-    /// The least wall-clock milliseconds of a command, and the first line of each of its outputs.
-    fn sample(&self, command: &mut Command) -> Option<(f64, Vec<String>)> {
-        let (begin, mut shortest, mut lines) = (Instant::now(), Duration::MAX, Vec::new());
-        while lines.len() < RUNS && begin.elapsed() < SAMPLING {
-            let start = Instant::now();
-            let output = command.output().ok().filter(|it| it.status.success())?.stdout;
-            shortest = shortest.min(start.elapsed());
-            assert!(script::answers(&output) == self.answers, "{command:?} answers differently");
-            lines.push(String::from_utf8_lossy(&output).lines().next()?.to_owned());
-        }
-        Some((shortest.as_secs_f64() * 1e3, lines))
+    /// The output of a command, if it succeeds.
+    fn output(&self, command: &mut Command) -> Option<String> {
+        let output = command.arg(&self.script).output().ok()?;
+        let text = output.status.success().then_some(output.stdout)?;
+        assert!(script::answers(&text) == self.answers, "{command:?} answers differently");
+        String::from_utf8(text).ok()
     }
 
-    /// The least milliseconds and kilobytes of a door.
-    fn cost(&self, door: &str) -> Option<(f64, f64)> {
+    fn cost(&self, door: &str) -> Option<Cost> {
         let mut command = Command::new(std::env::current_exe().ok()?);
         command.args(["--door", door, "--size", &self.size.to_string(), self.shape, "--run"]);
-        let (_, lines) = self.sample(command.arg(&self.script))?;
-        let figure = |line: &String, index| line.split(' ').nth(index)?.parse::<f64>().ok();
-        let least = |index| lines.iter().filter_map(|it| figure(it, index)).reduce(f64::min);
-        least(0).zip(least(1))
+        let output = self.output(&mut command)?;
+        let mut figures = output.split_whitespace().map(str::parse);
+        Some([figures.next()?.ok()?, figures.next()?.ok()?])
     }
 
-    fn peer_milliseconds(&self, peer: &str) -> Option<f64> {
-        let mut words = peer.split_whitespace();
-        Some(self.sample(Command::new(words.next()?).args(words).arg(&self.script))?.0)
+    fn peer_cost(&self, peer: &str) -> Option<Cost> {
+        let (mut words, start) = (peer.split_whitespace(), Instant::now());
+        self.output(Command::new(words.next()?).args(words))?;
+        Some([start.elapsed().as_secs_f64() * 1e3, f64::NAN])
     }
+}
+
+/// The least cost of each of so many runs. They take turns, as the speed of a machine drifts.
+fn least_costs(count: usize, run: impl Fn(usize) -> Option<Cost>) -> Vec<Option<Cost>> {
+    let (begin, mut least) = (Instant::now(), vec![Some([f64::NAN; 2]); count]);
+    for _ in (0..ROUNDS).take_while(|_| begin.elapsed() < SAMPLING * count as u32) {
+        for (index, least) in least.iter_mut().enumerate() {
+            *least =
+                least.and_then(|old| run(index).map(|new| [0, 1].map(|it| old[it].min(new[it]))));
+        }
+    }
+    least
 }
 
 fn main() -> Result<()> {
@@ -138,18 +147,21 @@ fn main() -> Result<()> {
         let size = options.size.unwrap_or(shape.size);
         let [small, large] = [size, 10 * size].map(|size| Workload::new(shape, size, &folder));
         print!("| {}, {size} |", shape.name);
-        for (door, _) in &doors {
-            let cost = |workload: &Option<Workload>| workload.as_ref()?.cost(door);
-            match cost(&small).map(|it| (it, cost(&large))) {
-                None => print!(" given up |"),
-                Some(((time, _), None)) => print!(" {time:.1} (given up) |"),
-                Some(((time, memory), Some(large))) => {
-                    print!(" {time:.1} ({:.0}, {:.0}) |", large.0 / time, large.1 / memory)
+        let mut costs = least_costs(2 * doors.len() + 1, |index| match doors.get(index / 2) {
+            Some((door, _)) => [&small, &large][index % 2].as_ref()?.cost(door),
+            None => small.as_ref()?.peer_cost(options.peer.as_ref()?),
+        });
+        let peer = costs.pop().flatten();
+        for &[small, large] in costs.as_chunks().0 {
+            match (small, large) {
+                (None, _) => print!(" given up |"),
+                (Some([time, _]), None) => print!(" {time:.1} (given up) |"),
+                (Some([time, memory]), Some(large)) => {
+                    print!(" {time:.1} ({:.0}, {:.0}) |", large[0] / time, large[1] / memory)
                 }
             }
         }
-        let peer = small.zip(options.peer.as_ref()).and_then(|it| it.0.peer_milliseconds(it.1));
-        println!(" {} |", peer.map_or(String::new(), |it| format!("{it:.0}")));
+        println!(" {} |", peer.map_or(String::new(), |[time, _]| format!("{time:.0}")));
     }
     Ok(())
 }
