@@ -9,11 +9,11 @@ use super::conjunction::Refuted;
 use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
 use crate::integer::{Backoff, Growth};
-use crate::linear::{Constraint, Expr, Sort, Var};
+use crate::linear::{Constraint, Expr, Var};
 use crate::sharing::{Deferred, Persistent};
 use crate::solver::{self, Options, Outcome, Solver};
 use crate::tables::Memo;
-use crate::term::{Comparison, Interpretation, Term, Terms, Type, Value};
+use crate::term::{Comparison, Interpretation, Term, Terms, Value};
 
 /// The steps that checks may owe: so many, and so many for each term of the constraints. More answer
 /// harder checks here; fewer waste less on those that go the usual way after all.
@@ -201,8 +201,7 @@ impl Bypass {
 
     fn var(&mut self, terms: &Terms, constant: Term) -> Var {
         self.vars.find(constant.index()).copied().unwrap_or_else(|| {
-            let sort = if terms.sort(constant) == Type::Int { Sort::Int } else { Sort::Real };
-            let var = self.solver.variables.create(sort, "");
+            let var = self.solver.variables.create(terms.sort(constant).var_sort(), "");
             self.vars.set(constant.index(), Some(var));
             var
         })

@@ -8,7 +8,7 @@ use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Proof, Variable}
 use crate::budget::{Budget, Limits, Stop};
 use crate::engine::{Context, Core};
 use crate::error::Error;
-use crate::linear::{Expr, Show, Sort, Var};
+use crate::linear::{Expr, Show, Var};
 use crate::sharing::Deferred;
 use crate::solver::{Checkpoint, Handle, Incumbent, Outcome};
 use crate::stamp::StampedStack;
@@ -229,8 +229,7 @@ impl FormulaSolver {
     }
 
     fn new_var(&mut self, term: Term, name: &str) -> Var {
-        let sort = if self.context.terms.sort(term) == Type::Int { Sort::Int } else { Sort::Real };
-        self.symbols.add_var(sort, name, term)
+        self.symbols.add_var(self.context.terms.sort(term).var_sort(), name, term)
     }
 
     fn term_of(&self, handle: Handle) -> Result<Term, Error> {

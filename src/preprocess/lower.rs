@@ -171,7 +171,7 @@ impl Lowering {
                             (Leaf::Input(input), Lowered::Wire(input, None))
                         }
                         sort => {
-                            let var = circuit.free(sort_of(sort));
+                            let var = circuit.free(sort.var_sort());
                             (Leaf::Free(var), Lowered::Expr(Box::new(var.into())))
                         }
                     };
@@ -461,8 +461,4 @@ fn wire(lowered: &Memo<Lowered>, term: Term) -> Wire {
         Some(Lowered::Wire(wire, _)) => *wire,
         _ => unreachable!("the term is Boolean, and lowered"),
     }
-}
-
-fn sort_of(sort: Type) -> Sort {
-    if sort == Type::Int { Sort::Int } else { Sort::Real }
 }

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::Literal;
 use crate::budget::{Budget, Stop};
-use crate::linear::{Constraint, Expr, Relation, Sort, Var};
+use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
 use crate::stamp::Stamp;
 use crate::term::{Node, Op, Term, Terms, Type};
@@ -16,8 +16,7 @@ const LONGEST_FACTOR_BITS: u64 = 1 << 22;
 
 /// What stands for a term that is no linear combination of others.
 pub(crate) fn variable(terms: &Terms, term: Term) -> Var {
-    let sort = if terms.sort(term) == Type::Int { Sort::Int } else { Sort::Real };
-    Var::new(term.index(), sort, Stamp::DETACHED)
+    Var::new(term.index(), terms.sort(term).var_sort(), Stamp::DETACHED)
 }
 
 pub(super) struct Atoms<'a> {

@@ -65,7 +65,7 @@ impl Implicant {
 
     /// A variable for a number. Their indices count up from 0.
     pub fn var(&mut self, term: Option<Term>, sort: Type, value: Rational) -> Var {
-        let sort = if sort == Type::Int { Sort::Int } else { Sort::Real };
+        let sort = sort.var_sort();
         self.numbers.push(Number { term, sort, value });
         Var::new(self.numbers.len() - 1, sort, Stamp::DETACHED)
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use hashbrown::HashSet;
 
 use crate::budget::{Budget, Stop};
-use crate::linear::Relation;
+use crate::linear::{Relation, Sort};
 use crate::number::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +19,11 @@ impl Type {
     /// Whether a term of this type can stand where `expected` is asked for.
     pub fn fits(self, expected: Type) -> bool {
         self == expected || (self, expected) == (Type::Int, Type::Real)
+    }
+
+    /// The sort of a variable that stands for a number of this type.
+    pub fn var_sort(self) -> Sort {
+        if self == Type::Int { Sort::Int } else { Sort::Real }
     }
 }
 
