@@ -196,7 +196,7 @@ impl Bypass {
         let is_cheap = |expr: &Expr| {
             budget.spent() - start <= LEAST_READING + READING_PER_TERM * expr.terms().len() as u64
         };
-        Ok(expr.filter(is_cheap).map(|expr| Constraint::against_zero(expr, relation)))
+        Ok(expr.filter(is_cheap).map(|expr| Constraint::new(expr, relation, 0)))
     }
 
     fn var(&mut self, terms: &Terms, constant: Term) -> Var {

@@ -97,10 +97,6 @@ impl Constraint {
         Constraint { expr: left.into() - right, relation }
     }
 
-    pub(crate) fn against_zero(expr: Expr, relation: Relation) -> Constraint {
-        Constraint { expr, relation }
-    }
-
     /// The left side minus the right side.
     pub fn expr(&self) -> &Expr {
         &self.expr
