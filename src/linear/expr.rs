@@ -75,6 +75,25 @@ impl Expr {
         self.terms.is_empty().then_some(&self.constant)
     }
 
+    /// The variable, if the expression is nothing else.
+    pub(crate) fn as_var(&self) -> Option<Var> {
+        match self.terms() {
+            [(var, factor)] if *factor == 1 && self.constant.is_zero() => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// `(a, b, k)` if the expression is `a − b − k`, or without a `b` if it is `a − k`.
+    pub(crate) fn as_difference(&self) -> Option<(Var, Option<Var>, Rational)> {
+        match self.terms() {
+            [(a, one)] if *one == 1 => Some((*a, None, -&self.constant)),
+            [(a, one), (b, other)] if *one == 1 && *other == -1 => {
+                Some((*a, Some(*b), -&self.constant))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether the expression is an integer at every point: integer numbers on integer variables.
     pub(crate) fn is_integer_valued(&self) -> bool {
         self.constant.is_integer()
@@ -83,7 +102,7 @@ impl Expr {
 
     /// About how many steps an operation on all of its numbers takes.
     pub(crate) fn cost(&self) -> usize {
-        self.constant.cost() + self.terms.iter().map(|(_, factor)| factor.cost()).sum::<usize>()
+        self.numbers().map(Rational::cost).sum()
     }
 
     /// The cost of dividing it by `divisor`, as far as the numbers are long.
@@ -140,6 +159,12 @@ impl Expr {
             }
         }
         Expr::new(terms, constant)
+    }
+
+    /// The value of `var` at which the expression is zero, if it occurs and that value has its sort.
+    pub(crate) fn solve_for(&self, var: Var) -> Option<Expr> {
+        let value = var - self / self.terms.at(var)?;
+        (!var.is_integer() || value.is_integer_valued()).then_some(value)
     }
 
     pub(crate) fn scale(&mut self, factor: &Rational) {

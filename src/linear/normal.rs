@@ -56,11 +56,7 @@ impl Normal {
             Some(_) => expr.content(),
         };
         Normal {
-            form: expr
-                .terms()
-                .iter()
-                .map(|(var, factor)| (*var, (factor / &scale).numer()))
-                .collect(),
+            form: expr.iter().map(|(var, factor)| (var, (factor / &scale).numer())).collect(),
             relation: if scale.is_negative() { relation.mirrored() } else { relation },
             threshold: -(expr.constant() / &scale),
             scale,

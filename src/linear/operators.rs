@@ -30,44 +30,30 @@ impl<T: Into<Rational>> DivAssign<T> for Expr {
     }
 }
 
+/// Derives an operator from its assigning form on an [`Expr`].
+macro_rules! by_assignment {
+    ($(#[$doc:meta])* $trait:ident<$right:ty> for $type:ty, $method:ident, $assign:ident) => {
+        $(#[$doc])*
+        impl<T: Into<$right>> $trait<T> for $type {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                let mut result = Expr::from(self);
+                result.$assign(other);
+                result
+            }
+        }
+    };
+}
+
 macro_rules! operand {
     ($($type:ty),*) => {$(
-        impl<T: Into<Expr>> Add<T> for $type {
-            type Output = Expr;
-            fn add(self, other: T) -> Expr {
-                let mut sum = Expr::from(self);
-                sum += other;
-                sum
-            }
-        }
-
-        impl<T: Into<Expr>> Sub<T> for $type {
-            type Output = Expr;
-            fn sub(self, other: T) -> Expr {
-                let mut difference = Expr::from(self);
-                difference -= other;
-                difference
-            }
-        }
-
-        impl<T: Into<Rational>> Mul<T> for $type {
-            type Output = Expr;
-            fn mul(self, factor: T) -> Expr {
-                let mut product = Expr::from(self);
-                product *= factor;
-                product
-            }
-        }
-
-        /// Exact division, of integers too. Panics on zero, as that of a [`Rational`] does.
-        impl<T: Into<Rational>> Div<T> for $type {
-            type Output = Expr;
-            fn div(self, divisor: T) -> Expr {
-                let mut quotient = Expr::from(self);
-                quotient /= divisor;
-                quotient
-            }
-        }
+        by_assignment!(Add<Expr> for $type, add, add_assign);
+        by_assignment!(Sub<Expr> for $type, sub, sub_assign);
+        by_assignment!(Mul<Rational> for $type, mul, mul_assign);
+        by_assignment!(
+            /// Exact division, of integers too. Panics on zero, as that of a [`Rational`] does.
+            Div<Rational> for $type, div, div_assign
+        );
 
         impl Neg for $type {
             type Output = Expr;
