@@ -15,7 +15,6 @@ const DEPTH: usize = 4;
 
 struct Decision {
     var: Var,
-    value: DeltaRational,
     /// The length of the stack before the decision.
     mark: usize,
     /// By the sign of the variable in it: the inequality that the last backjump here left as a
@@ -23,7 +22,7 @@ struct Decision {
     learned: [Option<Inequality>; 2],
 }
 
-struct Search {
+struct ModelSearch {
     context: Context,
     decisions: Vec<Decision>,
     /// By variable index: the position of its decision.
@@ -43,7 +42,7 @@ pub(crate) fn solve<'a>(
 ) -> Result<Result<BTreeMap<Var, Rational>, Inequality>, Stop> {
     let context = Context::new(constraints, DEPTH);
     let slots = context.vars.last().map_or(0, |var| var.index() + 1);
-    let mut search = Search {
+    let mut search = ModelSearch {
         context,
         decisions: Vec::new(),
         levels: vec![None; slots],
@@ -68,7 +67,7 @@ pub(crate) fn solve<'a>(
     }
 }
 
-impl Search {
+impl ModelSearch {
     fn select(&self) -> Option<Var> {
         let undecided =
             self.context.vars.iter().rev().filter(|var| self.levels[var.index()].is_none());
@@ -83,11 +82,11 @@ impl Search {
         learned: [Option<Inequality>; 2],
     ) {
         let value = choose(&self.last_values[var.index()], lower, upper);
-        self.last_values[var.index()] = value.clone();
         self.levels[var.index()] = Some(self.decisions.len());
         let mark = self.context.len();
         self.context.decide(var, &value);
-        self.decisions.push(Decision { var, value, mark, learned });
+        self.last_values[var.index()] = value;
+        self.decisions.push(Decision { var, mark, learned });
     }
 
     /// Undoes the latest decision that `conflicting` mentions. If the variable has room left it
@@ -145,8 +144,8 @@ impl Search {
     fn evaluate(&self, inequality: &Inequality) -> DeltaRational {
         let mut sum = inequality.offset();
         for (var, factor) in inequality.expr.terms() {
-            if let Some(level) = self.levels[var.index()] {
-                sum.add_product(&self.decisions[level].value, factor);
+            if self.levels[var.index()].is_some() {
+                sum.add_product(&self.last_values[var.index()], factor);
             }
         }
         sum
