@@ -2,8 +2,8 @@
 #![forbid(unsafe_code)]
 
 // The floors, from the ground up. A module imports only from those before its own floor.
-mod balance;
 mod budget;
+mod effort;
 mod error;
 mod linear;
 mod number;

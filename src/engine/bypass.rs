@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::conjunction::Refuted;
-use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
+use crate::effort::Balance;
 use crate::integer::{Backoff, Growth};
 use crate::linear::{Constraint, Expr, Var};
 use crate::sharing::{Deferred, Persistent};

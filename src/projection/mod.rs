@@ -7,11 +7,11 @@
 //! not be integral, it is rounded by a new kept variable, a *floor*. That spares a case for each
 //! residue, and makes the method complete when real variables are kept.
 
+mod floors;
 mod integers;
 mod reals;
-mod shadow;
 
-pub(crate) use shadow::Shadow;
+pub(crate) use floors::Shadow;
 
 use hashbrown::HashMap;
 
@@ -19,7 +19,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
 use crate::stamp::Stamp;
-use shadow::Floors;
+use floors::Floors;
 
 /// In the choice of an integer variable, a bound in which it has a factor counts as this many without.
 const FACTOR_WEIGHT: u64 = 8;

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::aside::Aside;
 use super::project::Projector;
+use super::subsolver::Aside;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::term::{Term, Terms};

@@ -11,8 +11,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::aside::Aside;
 use super::eliminate::{cover, disjunction};
+use super::subsolver::Aside;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Interpolant, Part};
 use crate::error::Error;

@@ -1,7 +1,6 @@
 //! Questions about terms beyond satisfiability. Each works in solvers of its own or in a scope, and
 //! leaves nothing behind but its answer.
 
-mod aside;
 mod audit;
 mod cell;
 mod eliminate;
@@ -9,10 +8,11 @@ mod implicant;
 mod interpolate;
 mod optimize;
 mod project;
+mod subsolver;
 
-pub(crate) use aside::minimal_core;
 pub(crate) use eliminate::eliminate;
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
 pub(crate) use optimize::{Goal, Optimization, Reach, Standing};
 pub(crate) use project::Projector;
+pub(crate) use subsolver::minimal_core;

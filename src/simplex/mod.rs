@@ -24,7 +24,8 @@ mod chains;
 mod conflict;
 mod derived;
 mod descent;
-mod gearbox;
+mod float_copy;
+mod handover;
 mod implied;
 mod listing;
 mod locks;
@@ -41,7 +42,6 @@ mod revised;
 mod revised_tests;
 mod row;
 mod rule;
-mod shadow;
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -49,9 +49,9 @@ mod vertex;
 
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
 pub(crate) use conflict::{Sum, Summand};
+pub(crate) use float_copy::{Bookmark, Shadow};
 pub(crate) use implied::Implied;
 pub(crate) use row::Row;
-pub(crate) use shadow::{Bookmark, Shadow};
 
 use smallvec::SmallVec;
 
@@ -61,7 +61,7 @@ use assignment::Assignment;
 use bounds::Bounds;
 use chains::Chains;
 use derived::DerivedBounds;
-use gearbox::Gearbox;
+use handover::Gearbox;
 use listing::Listing;
 use locks::Locks;
 use revised::Memory;

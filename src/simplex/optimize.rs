@@ -1,6 +1,6 @@
 //! The primal simplex: pushing one column as far as the bounds allow.
 
-use super::gearbox::Meter;
+use super::handover::Meter;
 use super::row::Entry;
 use super::{Column, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};

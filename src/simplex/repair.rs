@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::descent::Repair;
-use super::gearbox::Meter;
+use super::handover::Meter;
 use super::row::Entry;
 use super::rule::Rule;
 use super::{Bound, Column, ColumnSet, Side, Simplex, Status};

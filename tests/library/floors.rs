@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 const FLOORS: &[&[&str]] = &[
     &[
-        "balance",
+        "effort",
         "budget",
         "error",
         "linear",

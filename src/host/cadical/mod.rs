@@ -24,10 +24,10 @@
 //! [`Cadical`] leaves every decision to CaDiCaL. [`Guided`] makes them itself, in the theory's phases.
 
 mod callbacks;
+mod controller;
 mod guided;
 mod instance;
 mod names;
-mod pilot;
 
 use std::any::Any;
 use std::cell::{RefCell, RefMut};
@@ -37,9 +37,9 @@ use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ExternalPropagator, Status, Terminator};
 
+pub(crate) use controller::Pilot;
 pub use guided::Guided;
 pub(crate) use instance::{Instance, Returned, Search};
-pub(crate) use pilot::Pilot;
 
 use super::feed::Feed;
 use super::inbox::{Inbox, reason_clause};

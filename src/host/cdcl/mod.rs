@@ -3,6 +3,8 @@
 mod analyze;
 mod clauses;
 mod decide;
+#[cfg(feature = "cadical")]
+mod decider;
 mod derivation;
 mod frontier;
 mod order;
@@ -11,8 +13,6 @@ mod record;
 mod restarts;
 mod scopes;
 mod search;
-#[cfg(feature = "cadical")]
-mod shadow;
 mod trail;
 mod watches;
 
@@ -25,6 +25,8 @@ use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
 use analyze::Analysis;
 use clauses::{ClauseRef, Clauses, Standing};
+#[cfg(feature = "cadical")]
+pub(super) use decider::{Choice, Shadow};
 use derivation::Support;
 pub(crate) use derivation::{Inference, Rule};
 use frontier::Frontier;
@@ -32,8 +34,6 @@ use order::Order;
 use record::Record;
 use restarts::Restarts;
 use scopes::{Scope, Survivor};
-#[cfg(feature = "cadical")]
-pub(super) use shadow::{Choice, Shadow};
 use trail::{Reason, Trail};
 
 /// A CDCL SAT solver that drives any [`Theory`]. See [`Arithmetic`](crate::theory::Arithmetic) for

@@ -7,8 +7,8 @@
 //! Meanwhile each call begins with a short trial of first gear, so a small change stays cheap.
 
 use super::Simplex;
-use crate::balance::Balance;
 use crate::budget::{Budget, Stop};
+use crate::effort::Balance;
 
 /// Steps by which first gear may overdraw in any case. Fewer get to a large program sooner; more
 /// keep a search from shifting up for one hard check.

@@ -1,0 +1,5 @@
+//! How work is shared out.
+
+mod balance;
+
+pub(crate) use balance::Balance;
