@@ -30,14 +30,14 @@ const READING_PER_TERM: u64 = 64;
 /// How many checks go the usual way after one that had to.
 const PAUSE: Growth = Growth { factor: 2, addend: 1 };
 
-pub(super) enum Answer {
+pub(crate) enum Answer {
     /// The [`model`](Bypass::model) is there to be asked for.
     Sat,
     Unsat(Refuted),
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Bypass {
+pub(crate) struct Bypass {
     solver: Solver,
     /// By term: the variable of each constant that has been in a constraint. It outlasts the claim, and
     /// keeps its value for the next.

@@ -8,10 +8,9 @@ mod prepare;
 mod program;
 mod rethink;
 
-use super::backend::{Backend, HostKind};
+use super::backend::{Backend, HostKind, Search};
 use super::bypass::{Answer, Bypass};
 use super::conjunction::{self, Refuted};
-use super::search::Search;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::integer::Backoff;

@@ -11,7 +11,7 @@ use crate::tables::Memo;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
 #[derive(Clone, Default)]
-pub(super) struct Plugin {
+pub(crate) struct Plugin {
     pub arithmetic: Arithmetic,
     /// By variable: an atom that is equivalent to it, and so knows which value would cost least.
     pub proxies: Memo<Lit>,

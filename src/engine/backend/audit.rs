@@ -8,7 +8,7 @@ use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
 #[derive(Clone, Default)]
-pub(super) struct Audit {
+pub(crate) struct Audit {
     /// The first claim that failed.
     pub failure: Option<String>,
     /// Explanations that wait for a call with a budget, each as constraints that cannot all hold.

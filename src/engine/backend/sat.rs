@@ -28,7 +28,7 @@ pub enum HostKind {
 }
 
 #[derive(Clone)]
-pub(super) enum Backend {
+pub(crate) enum Backend {
     Builtin(Box<Cdcl>),
     #[cfg(feature = "cadical")]
     Cadical(Box<Resident>),

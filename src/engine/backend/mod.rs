@@ -1,11 +1,22 @@
 //! A host and its theory, as the one solver that the clause form is written to.
 
+mod audit;
+#[cfg(feature = "batsat")]
+mod foreign;
+mod plugin;
+mod replay;
+#[cfg(feature = "cadical")]
+mod resident;
+mod sat;
+
 use std::sync::OnceLock;
 
 use hashbrown::HashSet;
 
-use super::backend::{Backend, HostKind};
-use super::plugin::Plugin;
+use plugin::Plugin;
+pub(super) use sat::Backend;
+pub use sat::HostKind;
+
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Sort, Var};
@@ -16,7 +27,7 @@ use crate::theory::{BoolVar, Lit};
 use crate::verdict::Verdict;
 
 #[derive(Clone, Default)]
-pub(super) struct Search {
+pub(crate) struct Search {
     pub backend: Backend,
     pub plugin: Plugin,
     /// The theory's variables, oldest first.

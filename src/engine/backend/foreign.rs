@@ -5,7 +5,7 @@ use super::replay::Answer;
 use crate::budget::{Budget, Stop};
 use crate::theory::{Effort, Finding, Host, Lit, Theory};
 
-pub(super) fn solve_with_batsat(
+pub(crate) fn solve_with_batsat(
     clauses: &[Vec<Lit>],
     vars: usize,
     plugin: &mut Plugin,

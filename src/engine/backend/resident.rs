@@ -14,7 +14,7 @@ use crate::host::cadical::{Instance, Pilot, Returned, Search};
 use crate::host::local_search::Partner;
 use crate::theory::{Arithmetic, Lit};
 
-pub(super) struct Resident {
+pub(crate) struct Resident {
     pub pilot: Pilot,
     worker: Option<Worker>,
 }
@@ -70,7 +70,7 @@ impl Clone for Resident {
 }
 
 /// A resident CaDiCaL that has begun a check, with its theory.
-pub(super) struct Hosted<'a> {
+pub(crate) struct Hosted<'a> {
     pub host: &'a mut Resident,
     pub plugin: &'a mut Plugin,
 }

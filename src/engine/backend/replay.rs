@@ -6,10 +6,10 @@ use crate::theory::Lit;
 use crate::verdict::Verdict;
 
 /// Solves clauses on so many variables, under assumptions.
-pub(super) type Solve = fn(&[Vec<Lit>], usize, &mut Plugin, &[Lit], &mut Budget) -> Answer;
+pub(crate) type Solve = fn(&[Vec<Lit>], usize, &mut Plugin, &[Lit], &mut Budget) -> Answer;
 
 #[derive(Clone)]
-pub(super) struct Answer {
+pub(crate) struct Answer {
     pub verdict: Verdict,
     pub values: Vec<bool>,
     pub core: Vec<Lit>,
@@ -18,7 +18,7 @@ pub(super) struct Answer {
 }
 
 #[derive(Clone)]
-pub(super) struct Replay {
+pub(crate) struct Replay {
     pub solve: Solve,
     pub vars: usize,
     pub clauses: Vec<Vec<Lit>>,
