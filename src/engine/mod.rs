@@ -1,9 +1,9 @@
 //! Scopes and checks on terms: the choice of host, the theory as its plugin, and the audit.
 
 mod backend;
-mod bypass;
 mod conjunction;
 mod context;
+mod technique;
 
 pub use backend::HostKind;
 pub(crate) use context::{Context, Core};

@@ -1,19 +1,15 @@
 //! From terms to clauses: the circuit, its simplification passes, and the clause form.
 
 mod circuit;
-mod counting;
 mod encode;
 mod lower;
 mod simplify;
-mod simulate;
 mod substitution;
 
-pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Wire};
-pub(crate) use counting::find_overload;
+pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Gate, Wire};
 pub(crate) use encode::{Encoder, Target};
 pub(crate) use lower::{Debt, Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{
     add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
 };
-pub(crate) use simulate::simulate;
 pub(crate) use substitution::{Tracked, find_definitions};

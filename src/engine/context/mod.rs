@@ -6,11 +6,11 @@
 mod passing;
 mod prepare;
 mod program;
-mod rethink;
+mod resimplify;
 
 use super::backend::{Backend, HostKind, Search};
-use super::bypass::{Answer, Bypass};
 use super::conjunction::{self, Refuted};
+use super::technique::bypass::{Answer, Bypass};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::integer::Backoff;

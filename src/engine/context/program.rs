@@ -7,9 +7,10 @@
 use super::{Context, Evidence};
 use crate::budget::{Budget, Stop};
 use crate::engine::conjunction::Conjunction;
+use crate::engine::technique::simulation::simulate;
 use crate::error::Error;
 use crate::integer::Growth;
-use crate::preprocess::{Target, Wire, simulate};
+use crate::preprocess::{Target, Wire};
 use crate::solver::Engine;
 use crate::term::{Interpretation, Term};
 use crate::theory::Lit;

@@ -7,10 +7,10 @@ mod overload;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::circuit::{Circuit, Gate, Wire};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
+use crate::preprocess::{Circuit, Gate, Wire};
 use differences::{Point, Precedence, Ranges};
 use groups::{Exclusions, Task};
 use overload::{Overload, Span};

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use super::conjunction::Refuted;
 use crate::budget::{Budget, Stop};
 use crate::effort::Balance;
+use crate::engine::conjunction::Refuted;
 use crate::integer::{Backoff, Growth};
 use crate::linear::{Constraint, Expr, Var};
 use crate::sharing::{Deferred, Persistent};

@@ -13,7 +13,7 @@ use super::{distinct_operands, short_clause};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Var};
 use crate::number::Rational;
-use crate::preprocess::circuit::{Circuit, Wire};
+use crate::preprocess::{Circuit, Wire};
 use crate::solver::{Outcome, Solver};
 
 /// The numbers from `origin + least` to `origin + greatest`.
@@ -180,8 +180,8 @@ impl<'a> Facts<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::technique::counting::find_overload;
     use crate::linear::{Relation, Sort};
-    use crate::preprocess::find_overload;
 
     /// Five tasks of length 2 on the machines 1 and 2, all between the times 0 and 4.
     fn crowd() -> (Circuit, Vec<Wire>) {

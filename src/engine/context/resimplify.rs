@@ -5,8 +5,8 @@
 
 use super::{Context, Core};
 use crate::budget::{Budget, Stop};
+use crate::engine::technique::counting::find_overload;
 use crate::integer::Growth;
-use crate::preprocess::find_overload;
 use crate::term::Term;
 
 /// The steps for counting, beyond as many as the check has spent by then.
