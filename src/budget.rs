@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::effort::Ledger;
+
 /// Steps between looks at the clock and the interrupt flag: delay against the cost of looking.
 const POLL_INTERVAL: u64 = 4096;
 /// The length from which a number is *long*: one operation on it can take as long as that many steps.
@@ -165,7 +167,16 @@ impl Limits {
             reported: Progress::default(),
             ignores_objective: false,
             limits: self.clone(),
+            ledger: Ledger::default(),
+            has_owner: false,
         }
+    }
+
+    /// The same for a call of the solver that has this `ledger`, whatever others work for it.
+    pub(crate) fn start_for(&self, ledger: &Ledger) -> Budget {
+        let mut budget = Budget { has_owner: true, ..self.start() };
+        budget.ledger.follow(ledger);
+        budget
     }
 
     /// These limits, and the given ones too.
@@ -202,6 +213,9 @@ pub struct Budget {
     reported: Progress,
     ignores_objective: bool,
     limits: Limits,
+    pub(crate) ledger: Ledger,
+    /// Whether the ledger is that of one solver throughout.
+    has_owner: bool,
 }
 
 impl Budget {
@@ -220,6 +234,14 @@ impl Budget {
     /// The steps charged so far.
     pub fn spent(&self) -> u64 {
         self.spent
+    }
+
+    /// Has a host's account serve the theory with this `ledger`.
+    #[inline]
+    pub(crate) fn serve(&mut self, ledger: &Ledger) {
+        if !self.has_owner {
+            self.ledger.follow(ledger);
+        }
     }
 
     /// The time since the account was opened, if a limit depends on it.

@@ -36,6 +36,8 @@ pub enum Error {
     Stopped(Stop),
     /// The literal is the reason of a bound that is still in force.
     ReasonInUse,
+    /// No technique of this name can be switched off.
+    NoSuchSwitch(String),
 }
 
 impl fmt::Display for Error {
@@ -49,6 +51,7 @@ impl fmt::Display for Error {
             Error::VariableInUse => "the variable still occurs in an atom, shared term or form",
             Error::ReasonInUse => "the literal is the reason of a bound that is still in force",
             Error::InvalidNumber(text) => return write!(f, "`{text}` is not a rational number"),
+            Error::NoSuchSwitch(name) => return write!(f, "no technique `{name}` has a switch"),
             Error::DivisionByZero => "the denominator is zero",
             Error::Satisfiable => "the constraints are satisfiable",
             Error::MixedSplit => "the refutation splits on a term that mixes both sides of a cut",

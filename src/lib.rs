@@ -51,6 +51,7 @@ pub mod smtlib;
 
 pub use budget::{Budget, Interrupt, Limits, Progress, Stop};
 pub use certificate::Certificate;
+pub use effort::{Switches, Usage};
 pub use error::Error;
 pub use integer::SearchOrder;
 pub use linear::{Constraint, Expr, Model, Relation, Show, Var};

@@ -20,6 +20,11 @@ impl Verdict {
         satisfiable
             .map_or_else(Verdict::Unknown, |sat| if sat { Verdict::Sat } else { Verdict::Unsat })
     }
+
+    /// The inverse of [`of`](Self::of).
+    pub(crate) fn decided(self) -> Result<bool, Stop> {
+        if let Verdict::Unknown(stop) = self { Err(stop) } else { Ok(self == Verdict::Sat) }
+    }
 }
 
 /// `sat`, `unsat` or `unknown`.
