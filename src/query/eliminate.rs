@@ -11,7 +11,7 @@ use super::project::Projector;
 use super::subsolver::Aside;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::term::{Term, Terms};
+use crate::term::{Node, Op, Term, Terms};
 
 type Cube = Vec<Term>;
 
@@ -80,7 +80,8 @@ fn independent_parts(
         }
         term
     };
-    let conjuncts = terms.conjuncts(formula);
+    let mut conjuncts: Vec<Term> = terms.conjuncts(&[formula]).iter().map(|it| it.0).collect();
+    conjuncts.retain(|&it| !matches!(terms.node(it), Node::Apply(Op::And, _)));
     for term in terms.reachable(&conjuncts, budget)? {
         if terms.is_constant(term) && is_doomed(term) {
             parents.insert(term, term);

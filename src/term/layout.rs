@@ -1,5 +1,7 @@
 //! The text of something with shared parts, each of which is written once, under a name.
 
+use super::operator::Type;
+
 /// A stretch of a part's text.
 pub(crate) enum Piece {
     Text(Vec<u8>),
@@ -10,6 +12,20 @@ pub(crate) enum Piece {
 impl Piece {
     pub fn text(text: impl Into<Vec<u8>>) -> Piece {
         Piece::Text(text.into())
+    }
+
+    /// `(head operand…)`
+    pub fn application(
+        head: &str,
+        operands: impl Iterator<Item: IntoIterator<Item = Piece>>,
+    ) -> Vec<Piece> {
+        let mut pieces = vec![Piece::text(format!("({head}"))];
+        for operand in operands {
+            pieces.push(Piece::text(" "));
+            pieces.extend(operand);
+        }
+        pieces.push(Piece::text(")"));
+        pieces
     }
 }
 
@@ -50,6 +66,14 @@ impl Layout {
 
     pub fn name(&self, part: usize) -> &[u8] {
         self.names[part].as_deref().unwrap_or_default()
+    }
+
+    /// Appends a line with the `define-fun` of a part that has a name.
+    pub fn define(&self, part: usize, sort: Type, output: &mut Vec<u8>) {
+        let sort = format!(" () {sort} ");
+        output.extend([b"(define-fun ", self.name(part), sort.as_bytes()].concat());
+        self.write(part, output);
+        output.extend(b")\n");
     }
 
     /// Appends the text of a part, in which those that have names are written as such.

@@ -21,6 +21,11 @@ impl Type {
         self == expected || (self, expected) == (Type::Int, Type::Real)
     }
 
+    /// What this type counts as: without `has_integers`, every number is a real.
+    pub fn effective(self, has_integers: bool) -> Type {
+        if self == Type::Int && !has_integers { Type::Real } else { self }
+    }
+
     /// The sort of a variable that stands for a number of this type.
     pub fn var_sort(self) -> Sort {
         if self == Type::Int { Sort::Int } else { Sort::Real }

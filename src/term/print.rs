@@ -24,6 +24,36 @@ pub(crate) fn number_text(number: &Rational, sort: Type) -> String {
 }
 
 impl Op {
+    /// The function that SMT-LIB itself has under this name.
+    #[inline]
+    pub fn standard(name: &[u8]) -> Option<Op> {
+        Some(match name {
+            b"not" => Op::Not,
+            b"and" => Op::And,
+            b"or" => Op::Or,
+            b"=>" => Op::Implies,
+            b"xor" => Op::Xor,
+            b"ite" => Op::Ite,
+            b"=" => Op::Equal,
+            b"distinct" => Op::Distinct,
+            b"<" => Op::Compare(Relation::Lt),
+            b"<=" => Op::Compare(Relation::Le),
+            b">=" => Op::Compare(Relation::Ge),
+            b">" => Op::Compare(Relation::Gt),
+            b"+" => Op::Add,
+            b"-" => Op::Subtract,
+            b"*" => Op::Multiply,
+            b"/" => Op::Divide,
+            b"div" => Op::Div,
+            b"mod" => Op::Mod,
+            b"abs" => Op::Abs,
+            b"to_real" => Op::ToReal,
+            b"to_int" => Op::ToInt,
+            b"is_int" => Op::IsInt,
+            _ => return None,
+        })
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Op::Not => "not",
@@ -115,14 +145,12 @@ impl Printer {
     /// A `define-fun` for each shared part, and an `assert` for each root.
     pub fn as_commands(&self) -> Vec<u8> {
         let mut text = Vec::new();
-        let definitions = self.shared.iter().map(|&(part, sort)| {
-            let sort = format!(" () {sort} ");
-            ([b"(define-fun ", self.layout.name(part), sort.as_bytes()].concat(), part)
-        });
-        let assertions = self.roots.iter().map(|&root| (b"(assert ".to_vec(), root));
-        for (head, part) in definitions.chain(assertions) {
-            text.extend(head);
-            self.layout.write(part, &mut text);
+        for &(part, sort) in &self.shared {
+            self.layout.define(part, sort, &mut text);
+        }
+        for &root in &self.roots {
+            text.extend(b"(assert ");
+            self.layout.write(root, &mut text);
             text.extend(b")\n");
         }
         text
@@ -137,10 +165,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn sort(&self, term: Term) -> Type {
-        match self.terms.sort(term) {
-            Type::Int if !self.has_integers => Type::Real,
-            sort => sort,
-        }
+        self.terms.sort(term).effective(self.has_integers)
     }
 
     fn application(&self, term: Term, op: Op, arguments: &[Term]) -> Vec<Piece> {
@@ -155,15 +180,7 @@ impl Writer<'_> {
             (Op::And | Op::Distinct, []) | (Op::Distinct, [_]) => vec![Piece::text("true")],
             (Op::Or, []) => vec![Piece::text("false")],
             (Op::And | Op::Or | Op::Add | Op::Multiply | Op::ToReal, [only]) => argument(only),
-            _ => {
-                let mut pieces = vec![Piece::text(format!("({}", op.symbol()))];
-                for operand in arguments {
-                    pieces.push(Piece::text(" "));
-                    pieces.extend(argument(operand));
-                }
-                pieces.push(Piece::text(")"));
-                pieces
-            }
+            _ => Piece::application(op.symbol(), arguments.iter().map(argument)),
         }
     }
 }

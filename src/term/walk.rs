@@ -9,6 +9,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::sweep::Sweep;
+use crate::tables::Interner;
 
 /// Two numeric terms, and how the first is to compare with the second.
 pub(crate) type Comparison = (Term, Relation, Term);
@@ -46,17 +47,18 @@ impl Terms {
         (term, sign)
     }
 
-    /// The operands of nested conjunctions, in their order and without repeats.
-    pub fn conjuncts(&self, root: Term) -> Vec<Term> {
-        let (mut conjuncts, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![root]);
-        while let Some(term) = pending.pop() {
-            match self.node(term) {
-                _ if !seen.insert(term) => {}
-                Node::Apply(Op::And, operands) => pending.extend(operands.iter().rev()),
-                _ => conjuncts.push(term),
+    /// The `roots` and the operands of nested conjunctions, in the order of the text and without
+    /// repeats, each with the conjunction that it is from.
+    pub fn conjuncts(&self, roots: &[Term]) -> Interner<Term, Option<Term>> {
+        let mut parents = Interner::default();
+        let mut pending = Vec::from_iter(roots.iter().rev().map(|&it| (it, None)));
+        while let Some((term, parent)) = pending.pop() {
+            if let (None, Node::Apply(Op::And, operands)) = (parents.find(&term), self.node(term)) {
+                pending.extend(operands.iter().rev().map(|&it| (it, Some(term))));
             }
+            parents.intern(term, |_| parent);
         }
-        conjuncts
+        parents
     }
 
     /// The comparisons that a `claim` is the conjunction of, in their order, if it is one. A nested
