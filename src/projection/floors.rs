@@ -9,7 +9,7 @@ use crate::number::Rational;
 use crate::tables::Interner;
 
 /// A conjunction on the kept variables and the floors.
-pub(crate) struct Shadow {
+pub(crate) struct Projected {
     /// Normalised, and with at most one bound on each side of a form.
     pub constraints: Vec<Constraint>,
     /// Expressions whose values are integers.
@@ -44,7 +44,11 @@ impl Projection {
 }
 
 impl Floors {
-    pub fn shadow(self, constraints: Vec<Constraint>, budget: &mut Budget) -> Result<Shadow, Stop> {
+    pub fn express(
+        self,
+        constraints: Vec<Constraint>,
+        budget: &mut Budget,
+    ) -> Result<Projected, Stop> {
         let (mut exact, mut floors, mut integral) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
         for (operand, (var, is_exact)) in self.0.iter() {
             let operand = operand.substitute(|it| exact.get(&it));
@@ -59,7 +63,7 @@ impl Floors {
             let constraint = without_floor(constraint.normalized(), &operands, &floors);
             plain.push(constraint.substitute(|var| exact.get(&var)).normalized());
         }
-        Ok(Shadow { constraints: tightest(plain.into_iter()), integral, floors })
+        Ok(Projected { constraints: tightest(plain.into_iter()), integral, floors })
     }
 }
 

@@ -11,7 +11,7 @@ mod floors;
 mod integers;
 mod reals;
 
-pub(crate) use floors::Shadow;
+pub(crate) use floors::Projected;
 
 use hashbrown::HashMap;
 
@@ -71,11 +71,11 @@ impl Projection {
         }
     }
 
-    pub fn finish(mut self, budget: &mut Budget) -> Result<Shadow, Stop> {
+    pub fn finish(mut self, budget: &mut Budget) -> Result<Projected, Stop> {
         self.join_opposite_bounds();
         self.eliminate_reals(budget)?;
         self.eliminate_integers(budget)?;
-        self.floors.shadow(self.constraints, budget)
+        self.floors.express(self.constraints, budget)
     }
 
     /// Makes `e = 0` of `e ≤ 0` and `−e ≤ 0`. An equation projects exactly, and to a divisibility.

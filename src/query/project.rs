@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::implicant::{Implicant, Number};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::projection::{Projection, Shadow};
+use crate::projection::{Projected, Projection};
 use crate::term::{Interpretation, Term, Terms};
 
 /// A formula with the constants that are to be eliminated from it.
@@ -57,7 +57,7 @@ impl Projector {
             meanings.extend(term.map(|term| (var, term)));
         }
         constraints.iter().for_each(|it| projection.add(it.expr().clone(), it.relation()));
-        let Shadow { constraints, integral, floors } = projection.finish(budget)?;
+        let Projected { constraints, integral, floors } = projection.finish(budget)?;
         for (var, operand) in floors {
             meanings.insert(var, terms.floor_of(&operand, |it| meanings[&it]));
         }
