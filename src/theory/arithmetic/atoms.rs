@@ -30,45 +30,45 @@ impl Atom {
         &self.conditions[usize::from(value)]
     }
 
-    fn rung(&self, var: BoolVar) -> Rung {
+    fn threshold(&self, var: BoolVar) -> Threshold {
         let (threshold, value, is_equation) = match &self.conditions {
             [_, Condition::Bound(Side::Upper, limit)] => (limit.clone(), true, false),
             [Condition::Bound(_, limit), _] => (limit.clone(), false, false),
             [Condition::Equal(threshold), _] => (threshold.clone().into(), false, true),
             [Condition::Different(threshold), _] => (threshold.clone().into(), true, true),
         };
-        Rung { threshold, lit: var.lit(value), is_equation }
+        Threshold { value: threshold, lit: var.lit(value), is_equation }
     }
 }
 
-/// `lit` says `column ≤ threshold`, or `column = threshold` if it is an equation.
+/// `lit` says `column ≤ value`, or `column = value` if it is an equation.
 #[derive(Clone)]
-pub(super) struct Rung {
-    pub threshold: DeltaRational,
+pub(super) struct Threshold {
+    pub value: DeltaRational,
     pub lit: Lit,
     pub is_equation: bool,
 }
 
 /// The atoms of one column.
 #[derive(Clone, Default)]
-struct Ladder {
-    rungs: SmallVec<[Rung; 2]>,
+struct Thresholds {
+    sorted: SmallVec<[Threshold; 2]>,
     /// So many at the end have yet to find their places.
     unsorted: usize,
 }
 
-impl Ladder {
-    /// The most new rungs that are put in one by one. For more, the whole ladder is sorted.
+impl Thresholds {
+    /// The most new thresholds that are put in one by one. For more, all are sorted.
     const MOST_INSERTED: usize = 8;
 
     fn sort(&mut self) {
-        let (rungs, unsorted) = (&mut self.rungs, std::mem::take(&mut self.unsorted));
-        if unsorted > Ladder::MOST_INSERTED {
-            return rungs.sort_by(|a, b| a.threshold.cmp(&b.threshold));
+        let (sorted, unsorted) = (&mut self.sorted, std::mem::take(&mut self.unsorted));
+        if unsorted > Thresholds::MOST_INSERTED {
+            return sorted.sort_by(|a, b| a.value.cmp(&b.value));
         }
-        for new in rungs.len() - unsorted..rungs.len() {
-            let place = rungs[..new].partition_point(|it| it.threshold <= rungs[new].threshold);
-            rungs[place..=new].rotate_right(1);
+        for new in sorted.len() - unsorted..sorted.len() {
+            let place = sorted[..new].partition_point(|it| it.value <= sorted[new].value);
+            sorted[place..=new].rotate_right(1);
         }
     }
 }
@@ -89,7 +89,7 @@ pub(super) struct Atoms {
     /// By literal.
     causes: Vec<Cause>,
     is_muted: Vec<bool>,
-    ladders: PerColumn<Ladder>,
+    thresholds: PerColumn<Thresholds>,
     /// How many of a column's atoms are neither asserted nor implied.
     open: PerColumn<u32>,
 }
@@ -119,10 +119,10 @@ impl Atoms {
         };
         let conditions = [normal.relation.negated(), normal.relation].map(condition);
         let atom = Atom { column, conditions, origin, constraint: Box::new(constraint) };
-        self.ladders.cover(column);
-        let ladder = &mut self.ladders[column];
-        ladder.rungs.push(atom.rung(var));
-        ladder.unsorted += 1;
+        self.thresholds.cover(column);
+        let thresholds = &mut self.thresholds[column];
+        thresholds.sorted.push(atom.threshold(var));
+        thresholds.unsorted += 1;
         self.open.cover(column);
         self.open[column] += 1;
         if self.places.len() <= var.index() {
@@ -143,50 +143,47 @@ impl Atoms {
         if let Some((moved, Atom { column, .. })) = self.atoms.get(position as usize) {
             self.places[moved.index()] = Some((position, *column));
         }
-        let threshold = atom.rung(var).threshold;
-        let start = self.ladder(atom.column).partition_point(|rung| rung.threshold < threshold);
-        let ladder = &mut self.ladders[atom.column];
-        let offset = ladder.rungs[start..].iter().position(|rung| rung.lit.var() == var);
-        ladder.rungs.remove(start + offset.expect("an atom is on its ladder"));
+        let threshold = atom.threshold(var).value;
+        let start = self.thresholds(atom.column).partition_point(|it| it.value < threshold);
+        let thresholds = &mut self.thresholds[atom.column];
+        let offset = thresholds.sorted[start..].iter().position(|it| it.lit.var() == var);
+        thresholds.sorted.remove(start + offset.expect("an atom is among those of its column"));
         self.open[atom.column] -= 1;
         relaxation.release(atom.column);
     }
 
     /// The variables of the atoms on a column.
     pub fn on(&self, column: Column) -> impl Iterator<Item = BoolVar> {
-        self.ladders
-            .get(column)
-            .into_iter()
-            .flat_map(|ladder| &ladder.rungs)
-            .map(|rung| rung.lit.var())
+        self.thresholds.get(column).into_iter().flat_map(|it| &it.sorted).map(|it| it.lit.var())
     }
 
     /// The atoms on a column, by increasing threshold.
     #[inline]
-    pub fn ladder(&mut self, column: Column) -> &[Rung] {
-        self.ladders.cover(column);
-        let ladder = &mut self.ladders[column];
-        if ladder.unsorted > 0 {
-            ladder.sort();
+    pub fn thresholds(&mut self, column: Column) -> &[Threshold] {
+        self.thresholds.cover(column);
+        let thresholds = &mut self.thresholds[column];
+        if thresholds.unsorted > 0 {
+            thresholds.sort();
         }
-        &ladder.rungs
+        &thresholds.sorted
     }
 
-    /// An atom of a column whose [`ladder`](Self::ladder) has been asked for.
+    /// An atom of a column whose [`thresholds`](Self::thresholds) have been asked for.
     #[inline]
-    pub fn rung(&self, column: Column, index: usize) -> &Rung {
-        &self.ladders[column].rungs[index]
+    pub fn threshold(&self, column: Column, index: usize) -> &Threshold {
+        &self.thresholds[column].sorted[index]
     }
 
     /// The literal of an earlier split that says `column ≤ threshold`.
     pub fn find_split(&mut self, column: Column, threshold: &DeltaRational) -> Option<Lit> {
-        let start = self.ladder(column).partition_point(|rung| rung.threshold < *threshold);
-        let equal = self.ladders[column].rungs[start..]
-            .iter()
-            .take_while(|rung| rung.threshold == *threshold);
-        equal
-            .map(|rung| rung.lit)
-            .find(|lit| self.get(lit.var()).is_some_and(|it| it.origin == Origin::Split))
+        let start = self.thresholds(column).partition_point(|it| it.value < *threshold);
+        let equal =
+            self.thresholds[column].sorted[start..].iter().take_while(|it| it.value == *threshold);
+        equal.map(|it| it.lit).find(|&lit| self.is_split(lit))
+    }
+
+    pub fn is_split(&self, lit: Lit) -> bool {
+        self.get(lit.var()).is_some_and(|atom| atom.origin == Origin::Split)
     }
 
     #[inline]
@@ -230,11 +227,11 @@ impl Atoms {
 
     /// Makes the atoms of a column stand for themselves again, when one of its bounds goes.
     pub fn clear_subsumed(&mut self, column: Column) {
-        self.ladders.cover(column);
-        self.ladders[column]
-            .rungs
+        self.thresholds.cover(column);
+        self.thresholds[column]
+            .sorted
             .iter()
-            .for_each(|rung| self.marks[rung.lit.var().index()] &= !(3 * SUBSUMED));
+            .for_each(|it| self.marks[it.lit.var().index()] &= !(3 * SUBSUMED));
     }
 
     #[inline]

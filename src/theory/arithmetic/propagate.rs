@@ -141,24 +141,22 @@ impl Arithmetic {
         host: &mut dyn Host,
         mut cause: impl FnMut(&Self) -> Cause,
     ) {
-        let ladder = self.atoms.ladder(column);
-        let below = |value: &DeltaRational| ladder.partition_point(|rung| rung.threshold < *value);
+        let thresholds = self.atoms.thresholds(column);
+        let below = |value: &DeltaRational| thresholds.partition_point(|it| it.value < *value);
         let range = match side {
             Side::Lower => previous.map_or(0, below)..below(value),
             Side::Upper => {
-                below(value)
-                    ..previous.map_or(ladder.len(), |it| {
-                        ladder.partition_point(|rung| rung.threshold <= *it)
-                    })
+                below(value)..previous.map_or(thresholds.len(), |previous| {
+                    thresholds.partition_point(|it| it.value <= *previous)
+                })
             }
         };
         for index in range {
-            let rung = self.atoms.rung(column, index);
-            if !self.atoms.is_open(rung.lit.var()) || (rung.is_equation && rung.threshold == *value)
-            {
+            let atom = self.atoms.threshold(column, index);
+            if !self.atoms.is_open(atom.lit.var()) || (atom.is_equation && atom.value == *value) {
                 continue;
             }
-            let lit = if side == Side::Upper && !rung.is_equation { rung.lit } else { !rung.lit };
+            let lit = if side == Side::Upper && !atom.is_equation { atom.lit } else { !atom.lit };
             let cause = cause(self);
             self.atoms.set_implied(lit, cause);
             self.implied.push(lit.var());
