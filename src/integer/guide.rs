@@ -11,7 +11,7 @@ use super::Branch;
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
-use crate::simplex::{Bookmark, Column, PerColumn, Reason, Shadow, Side, Simplex};
+use crate::simplex::{Bookmark, Column, FloatCopy, PerColumn, Reason, Side, Simplex};
 
 /// A value closer than this to an integer counts as one.
 const INTEGRALITY: f64 = 1e-6;
@@ -111,7 +111,7 @@ struct Parent {
 }
 
 pub(super) struct Guide {
-    shadow: Shadow,
+    shadow: FloatCopy,
     /// The integer variables, each with its position in the shadow.
     integers: Vec<(usize, Column)>,
     /// The nodes above the last one, by depth.
@@ -128,7 +128,7 @@ impl Guide {
         budget: &mut Budget,
     ) -> Result<Guide, Stop> {
         let goal = experience.choose_goal(relaxation);
-        let shadow = Shadow::new(&mut relaxation.simplex, goal, budget)?;
+        let shadow = FloatCopy::new(&mut relaxation.simplex, goal, budget)?;
         let structurals = shadow.structurals().iter().copied().enumerate();
         let integers = structurals.filter(|it| relaxation.is_integer(it.1)).collect();
         Ok(Guide { shadow, integers, parents: Vec::new(), split_at: None })

@@ -202,14 +202,8 @@ impl Simplex {
 
     /// The tightest bounds, in the order of the trail.
     pub fn tightest_bounds(&self) -> impl Iterator<Item = &Bound> {
-        let in_force = |index: usize, it: &Bound| {
-            self.bounds.id(it.column, it.side) == Some(BoundId(index as u32))
-        };
-        self.trail()
-            .iter()
-            .enumerate()
-            .filter(move |(index, it)| in_force(*index, it))
-            .map(|(_, it)| it)
+        let bounds = self.trail().iter().zip((0..).map(BoundId));
+        bounds.filter(|&(it, id)| self.bounds.id(it.column, it.side) == Some(id)).map(|it| it.0)
     }
 
     #[inline]

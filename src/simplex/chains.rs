@@ -16,6 +16,7 @@ use std::cmp::Reverse;
 
 use super::{Bound, Column, PerColumn, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
 use crate::number::Rational;
 
 /// The depth from which rows are nested. More leave more problems flat, where pivots are cheaper; fewer
@@ -87,12 +88,16 @@ impl Simplex {
                 && self.is_slack(column)
                 && self.measure(column) >> self.chains.doublings >= FIRST_DEPTH
                 && !self.tableau.is_nested
+                && budget.ledger.switches.allow(Technique::Chains)
             {
                 self.start_over(true);
                 continue;
             }
             if self.tableau.is_nested && self.is_slack(column) {
-                self.link_firm(column, budget)?;
+                let links = self.chains.links;
+                let link =
+                    |it: &mut _| self.link_firm(column, it).map(|()| self.chains.links > links);
+                Technique::Chains.run(budget, link)?;
             }
             self.chains.seen += 1;
         }
@@ -168,11 +173,11 @@ impl Simplex {
         self.chains.loose_repairs += usize::from(is_loose);
     }
 
-    /// Empties the tableau, for rows of one kind or the other. Nested ones start in first gear.
+    /// Empties the tableau, for rows of one kind or the other. Nested ones start in the tableau.
     #[cold]
     pub(super) fn start_over(&mut self, is_nested: bool) {
         if is_nested {
-            self.gearbox.shift_down();
+            self.handover.return_to_tableau();
         }
         self.empty_tableau();
         self.tableau.is_nested = is_nested;

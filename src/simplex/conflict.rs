@@ -97,14 +97,10 @@ impl Sum {
                         parts.add((part.newest, part.serial), &part.sum, ());
                     }
                 }
-                let is_due =
-                    |&(newest, _): &(BoundId, u64)| bounds.peek().is_none_or(|it| it.0 <= newest);
-                next = parts
+                let is_due = parts
                     .priority()
-                    .is_some_and(is_due)
-                    .then(|| parts.next())
-                    .flatten()
-                    .map(|it| it.0);
+                    .is_some_and(|&(newest, _)| bounds.peek().is_none_or(|it| it.0 <= newest));
+                next = if is_due { parts.next().map(|it| it.0) } else { None };
                 if next.is_none() {
                     let (_, reason) = bounds.pop()?;
                     // Besides a repeated bound, this drops the second bound of an equation.

@@ -10,7 +10,7 @@ use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Int};
 
 /// Bounds on columns that were free or not there when it was made are left out.
-pub(crate) struct Shadow {
+pub(crate) struct FloatCopy {
     /// The exact rows; its variables have no bounds.
     program: Program<'static>,
     float: Float,
@@ -26,21 +26,21 @@ pub(crate) struct Shadow {
 /// A basis to come back to.
 pub(crate) struct Bookmark(Vec<Place>);
 
-impl Shadow {
+impl FloatCopy {
     /// After a successful check. The bound of the `goal` is the one that the values keep away from.
     pub fn new(
         simplex: &mut Simplex,
         goal: Option<(Column, Side)>,
         budget: &mut Budget,
-    ) -> Result<Shadow, Stop> {
-        if !simplex.gearbox.is_in_second {
+    ) -> Result<FloatCopy, Stop> {
+        if !simplex.handover.is_revised {
             simplex.remember_tableau();
         }
         let columns = simplex.program_columns(None);
         let (program, places) = simplex.program(&columns, goal.map(|it| (it.0, it.1.opposite())));
         let basis = Basis { places, is_warm: true, pivots: 0 };
         budget.spend(Float::cost_of(&program))?;
-        let mut float = Float::new(&program, basis);
+        let mut float = Float::new(&program, basis, budget.ledger.seed);
         float.solve_root(program.objective, budget)?;
         float.restart(None);
 
@@ -50,7 +50,7 @@ impl Shadow {
         let mut variables = PerColumn(vec![None; simplex.columns as usize]);
         columns.iter().enumerate().for_each(|(number, &it)| variables[it] = Some(number));
         let root = simplex.trail().len();
-        Ok(Shadow { program, float, columns, variables, root, narrowed: Vec::new() })
+        Ok(FloatCopy { program, float, columns, variables, root, narrowed: Vec::new() })
     }
 
     pub fn structurals(&self) -> &[Column] {
@@ -91,7 +91,7 @@ impl Shadow {
     }
 
     /// `Some(false)` if the bounds cannot hold, with the conflict in the simplex. That is exact.
-    /// `Some(true)` if they seem to hold at the shadow's values.
+    /// `Some(true)` if they seem to hold at the copy's values.
     pub fn check(
         &mut self,
         simplex: &mut Simplex,

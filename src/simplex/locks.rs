@@ -43,12 +43,8 @@ impl Locks {
     #[inline]
     fn of(&self, term: Column, toward: Side) -> impl Iterator<Item = Column> {
         let at = |link: Link| link.map(|it| &self.stack[it as usize]);
-        let locks =
-            std::iter::successors(
-                at(self.newest[term][toward as usize]),
-                move |it| at(it.previous),
-            );
-        locks.map(|it| it.slack)
+        let newest = at(self.newest[term][toward as usize]);
+        std::iter::successors(newest, move |it| at(it.previous)).map(|it| it.slack)
     }
 }
 

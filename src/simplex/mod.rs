@@ -15,8 +15,8 @@
 //! On long numbers one pivot can outlast a limit, so there it may be stopped between two rows. The
 //! tableau is then emptied, and the values are the last that satisfied the bounds.
 //!
-//! Pivoting in the tableau is *first gear*. A call that grows long shifts to *second gear*, a revised
-//! simplex on a factorised basis; see [`gearbox`] for when, and [`revised`] for how.
+//! A call that grows long goes to a revised simplex on a factorised basis; see [`handover`] for when,
+//! and [`revised`] for how.
 
 mod assignment;
 mod bounds;
@@ -27,6 +27,7 @@ mod descent;
 mod float_copy;
 mod handover;
 mod implied;
+mod invariants;
 mod listing;
 mod locks;
 mod lp;
@@ -49,7 +50,7 @@ mod vertex;
 
 pub(crate) use bounds::{Bound, BoundId, Reason, Side};
 pub(crate) use conflict::{Sum, Summand};
-pub(crate) use float_copy::{Bookmark, Shadow};
+pub(crate) use float_copy::{Bookmark, FloatCopy};
 pub(crate) use implied::Implied;
 pub(crate) use row::Row;
 
@@ -61,7 +62,7 @@ use assignment::Assignment;
 use bounds::Bounds;
 use chains::Chains;
 use derived::DerivedBounds;
-use handover::Gearbox;
+use handover::Handover;
 use listing::Listing;
 use locks::Locks;
 use revised::Memory;
@@ -195,7 +196,7 @@ pub(crate) struct Simplex {
     bounds: Bounds,
     locks: Locks,
     assignment: Assignment,
-    gearbox: Gearbox,
+    handover: Handover,
     memory: Memory,
     /// The basic columns that this check has repaired without a pivot, since its last one.
     spared: ColumnSet,
@@ -208,7 +209,7 @@ pub(crate) struct Simplex {
     longest_factor: u64,
     pivots: u64,
     #[cfg(test)]
-    forced_rule: Option<rule::Rule>,
+    forced_rule: Option<rule::PivotRule>,
 }
 
 impl Simplex {
@@ -222,7 +223,7 @@ impl Simplex {
         for (column, coefficient) in terms {
             self.longest_factor = self.longest_factor.max(coefficient.bits());
             self.definitions[column].users.push(slack);
-            self.gearbox.size += 1;
+            self.handover.size += 1;
             self.definitions[slack].terms.push((column, coefficient));
         }
         slack
@@ -243,7 +244,7 @@ impl Simplex {
         self.definitions[column].is_slack = status == Status::Dormant;
         self.status[column] = status;
         self.memory.forget(column);
-        self.gearbox.size += 1;
+        self.handover.size += 1;
         column
     }
 
@@ -262,7 +263,7 @@ impl Simplex {
         self.definitions[column].is_slack = false;
         self.memory.forget(column);
         self.chains.forget(column);
-        self.gearbox.size -= 1 + self.definition(column).len() as u64;
+        self.handover.size -= 1 + self.definition(column).len() as u64;
         while let Some((used, _)) = self.definitions[column].terms.pop() {
             let users = &mut self.definitions[used].users;
             let position = users.iter().rposition(|&user| user == column);
@@ -320,7 +321,7 @@ impl Simplex {
 
     /// The number of columns and of terms in definitions.
     pub fn size(&self) -> u64 {
-        self.gearbox.size
+        self.handover.size
     }
 
     pub fn pivots(&self) -> u64 {

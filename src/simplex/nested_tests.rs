@@ -1,8 +1,7 @@
 //! Nested rows, forced on short chains, against flat ones.
 
 use super::revised_tests::assert_justified;
-use super::rule::Rule;
-use super::tests::assert_invariants;
+use super::rule::PivotRule;
 use super::*;
 use crate::budget::Limits;
 use crate::random::Random;
@@ -100,7 +99,7 @@ impl Pair {
 }
 
 /// Returns how many conflicts there were, and how many of those ended at an earlier one's bound.
-fn compare(seeds: u64, rule: Option<Rule>) -> (usize, usize) {
+fn compare(seeds: u64, rule: Option<PivotRule>) -> (usize, usize) {
     let (mut conflicts, mut shortened) = (0, 0);
     for seed in 0..seeds {
         let (flat, nested, slacks) = Default::default();
@@ -137,7 +136,7 @@ fn compare(seeds: u64, rule: Option<Rule>) -> (usize, usize) {
                     if pair.random.below(12) == 0 { pair.random.below(mark + 1) } else { 0 };
                 pair.backtrack(mark - further);
             }
-            assert_invariants(&pair.nested);
+            pair.nested.assert_invariants(false);
         }
     }
     (conflicts, shortened)
@@ -151,7 +150,7 @@ fn nested_rows_agree_with_flat_ones() {
 
 #[test]
 fn nested_rows_agree_under_blands_rule() {
-    assert!(compare(100, Some(Rule::Bland)).0 > 700);
+    assert!(compare(100, Some(PivotRule::Bland)).0 > 700);
 }
 
 /// The first link is tentative, and violated when the stopped check lets a firm one use it.

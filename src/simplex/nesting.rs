@@ -59,14 +59,15 @@ impl Unfolding {
         budget.spend(row.entries.len() * (3 + unit.cost()))
     }
 
-    /// The next term of the flat row.
-    fn next_nonbasic(
+    /// The next term of the row without the basic columns above a `rank`; for 0, of the flat row.
+    fn next_term(
         &mut self,
         tableau: &Tableau,
+        rank: u64,
         budget: &mut Budget,
     ) -> Result<Option<(Column, Rational)>, Stop> {
         while let Some((column, factor)) = self.0.next() {
-            if !tableau.has_row(column) {
+            if !tableau.has_row_above(column, rank) {
                 return Ok(Some((column, factor)));
             }
             self.open(tableau, column, &factor, budget)?;
@@ -147,7 +148,7 @@ impl Simplex {
         }
         let mut unfolding = Unfolding::of(&self.tableau, column, &Rational::ONE, budget)?;
         let levers =
-            std::iter::from_fn(|| unfolding.next_nonbasic(&self.tableau, budget).transpose());
+            std::iter::from_fn(|| unfolding.next_term(&self.tableau, 0, budget).transpose());
         levers.take(NEAREST_LEVERS).collect()
     }
 
@@ -161,7 +162,7 @@ impl Simplex {
     ) -> Result<Option<Column>, Stop> {
         let mut unfolding = Unfolding::of(&self.tableau, basic, &Rational::ONE, budget)?;
         for _ in 0..most {
-            let lever = unfolding.next_nonbasic(&self.tableau, budget)?.map(|it| it.0);
+            let lever = unfolding.next_term(&self.tableau, 0, budget)?.map(|it| it.0);
             if lever.is_none_or(&is_fit) {
                 return Ok(lever);
             }
@@ -198,14 +199,10 @@ impl Simplex {
 
     /// The row of `basic` without the basic columns above a `rank`.
     fn unfolded(&self, basic: Column, rank: u64, budget: &mut Budget) -> Result<Row, Stop> {
-        let (tableau, mut terms) = (&self.tableau, Vec::new());
-        let mut unfolding = Unfolding::of(tableau, basic, &Rational::ONE, budget)?;
-        while let Some((column, factor)) = unfolding.0.next() {
-            if tableau.has_row_above(column, rank) {
-                unfolding.open(tableau, column, &factor, budget)?;
-            } else {
-                terms.push((column, factor));
-            }
+        let mut unfolding = Unfolding::of(&self.tableau, basic, &Rational::ONE, budget)?;
+        let mut terms = Vec::new();
+        while let Some(term) = unfolding.next_term(&self.tableau, rank, budget)? {
+            terms.push(term);
         }
         Row::of(&terms, budget)
     }

@@ -21,11 +21,11 @@ impl Simplex {
         self.drive(
             budget,
             |simplex, meter, budget| simplex.climb(objective, side, meter, budget),
-            |simplex, budget| simplex.optimize_in_second_gear(objective, side, budget),
+            |simplex, budget| simplex.optimize_revised(objective, side, budget),
         )
     }
 
-    /// First gear; `None` if the `meter` runs out.
+    /// In the tableau; `None` if the `meter` runs out.
     fn climb(
         &mut self,
         objective: Column,
@@ -35,7 +35,7 @@ impl Simplex {
     ) -> Result<Option<Option<DeltaRational>>, Stop> {
         // The ratio test must see every bound.
         for index in 0..self.trail().len() {
-            if meter.has_run_out(&mut self.gearbox, budget) {
+            if meter.has_run_out(&mut self.handover, budget) {
                 return Ok(None);
             }
             let work = self.ensure_awake(self.trail()[index].column, budget)?;
@@ -43,7 +43,7 @@ impl Simplex {
             budget.spend(work)?;
         }
         let mut stalls = 0;
-        while !meter.has_run_out(&mut self.gearbox, budget) {
+        while !meter.has_run_out(&mut self.handover, budget) {
             let mut work = self.ensure_awake(objective, budget)?;
             self.flatten(objective, budget)?;
             let Some((entering, toward)) = self.improving_column(objective, side, stalls > STALLS)

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::descent::Repair;
 use super::handover::Meter;
 use super::row::Entry;
-use super::rule::Rule;
+use super::rule::PivotRule;
 use super::{Bound, Column, ColumnSet, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{Int, Rational};
@@ -22,6 +22,9 @@ impl Simplex {
     pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         let is_feasible = self.check_survivors(budget)? && self.check_trail(budget)?;
         self.assignment.survived = if is_feasible { 0 } else { self.trail().len() };
+        if cfg!(debug_assertions) && self.is_small() && !budget.has_met_long_numbers() {
+            self.assert_invariants(is_feasible);
+        }
         Ok(is_feasible)
     }
 
@@ -40,10 +43,10 @@ impl Simplex {
     }
 
     fn check_trail(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        self.drive(budget, Self::repair, Self::check_in_second_gear)
+        self.drive(budget, Self::repair, Self::check_revised)
     }
 
-    /// First gear; `None` if the `meter` runs out.
+    /// In the tableau; `None` if the `meter` runs out.
     #[inline]
     fn repair(&mut self, meter: &mut Meter, budget: &mut Budget) -> Result<Option<bool>, Stop> {
         self.follow_chains(budget)?;
@@ -52,7 +55,7 @@ impl Simplex {
         let start = self.pivots;
         self.spared.clear();
         loop {
-            let rule = Rule::after(self.pivots - start, self.columns);
+            let rule = PivotRule::after(self.pivots - start, self.columns);
             #[cfg(test)]
             let rule = self.forced_rule.unwrap_or(rule);
             let Some((leaving, side)) = self.select_leaving(rule, budget)? else {
@@ -70,7 +73,7 @@ impl Simplex {
                 }
                 return Ok(Some(false));
             };
-            if meter.has_run_out(&mut self.gearbox, budget) {
+            if meter.has_run_out(&mut self.handover, budget) {
                 return Ok(None);
             }
             let planned = budget.spent() - planning;
@@ -96,7 +99,7 @@ impl Simplex {
         &mut self,
         basic: Column,
         side: Side,
-        rule: Rule,
+        rule: PivotRule,
         budget: &mut Budget,
     ) -> Result<Option<Repair>, Stop> {
         if self.descends(rule) {
@@ -118,13 +121,13 @@ impl Simplex {
     /// Whether rows are repaired by a [descent](super::descent), which keeps the columns that it moves
     /// within their bounds.
     #[inline]
-    fn descends(&self, rule: Rule) -> bool {
-        self.tableau.is_nested && !matches!(rule, Rule::Bland)
+    fn descends(&self, rule: PivotRule) -> bool {
+        self.tableau.is_nested && !matches!(rule, PivotRule::Bland)
     }
 
     /// Whether a nested row that has been brought to a new bound can do without its pivot. The bound may
     /// be a mere question, which should leave the chain as it is; if it fails again, it gets the pivot.
-    fn may_stay_basic(&self, basic: Column, side: Side, rule: Rule) -> bool {
+    fn may_stay_basic(&self, basic: Column, side: Side, rule: PivotRule) -> bool {
         self.descends(rule)
             && self.bounds.id(basic, side).is_some_and(|id| id.index() >= self.assignment.committed)
             && !self.spared.contains(basic)
@@ -160,7 +163,7 @@ impl Simplex {
     /// are tested only once all rows are satisfied.
     fn select_leaving(
         &mut self,
-        rule: Rule,
+        rule: PivotRule,
         budget: &mut Budget,
     ) -> Result<Option<(Column, Side)>, Stop> {
         loop {
@@ -218,7 +221,7 @@ impl Simplex {
     }
 
     /// An entry whose column can move `basic` back inside its bound on `side`.
-    fn select_entering(&self, basic: Column, side: Side, rule: Rule) -> Option<&Entry> {
+    fn select_entering(&self, basic: Column, side: Side, rule: PivotRule) -> Option<&Entry> {
         let mut best: Option<((u64, Column), &Entry)> = None;
         for entry in &self.tableau.row(basic).entries {
             let rank = (self.entering_cost(entry, rule), entry.column);

@@ -1,9 +1,9 @@
-//! Second gear: a check or an optimisation as a linear program on a factorised basis.
+//! The revised simplex: a check or an optimisation as a linear program on a factorised basis.
 //!
 //! The program has a row for each slack that has a bound. Its answer comes back as exact values or
 //! as a conflict; the tableau is then emptied, with every structural column nonbasic and every slack
 //! dormant, and the basis is remembered apart from it. Until there is an answer the tableau is left
-//! alone, so first gear can always go on where it broke off.
+//! alone, so the tableau can always go on where it broke off.
 
 use super::lp::{self, Answer, Basis, Move, Place, Program, Variable};
 use super::{Column, ColumnSet, PerColumn, Side, Simplex, Status};
@@ -14,7 +14,7 @@ use crate::number::{DeltaRational, Int, Rational};
 /// as it would multiply into every other.
 const RESTING_BITS: u64 = 32;
 
-/// What second gear keeps from call to call.
+/// What the revised simplex keeps from call to call.
 #[derive(Clone, Default)]
 pub(super) struct Memory {
     /// `None` for a column that has not been in a program.
@@ -40,11 +40,8 @@ fn side(up: bool) -> Side {
 }
 
 impl Simplex {
-    /// The verdict on the bounds, or `None` if first gear must find it.
-    pub(super) fn check_in_second_gear(
-        &mut self,
-        budget: &mut Budget,
-    ) -> Result<Option<bool>, Stop> {
+    /// The verdict on the bounds, or `None` if the tableau must find it.
+    pub(super) fn check_revised(&mut self, budget: &mut Budget) -> Result<Option<bool>, Stop> {
         if self.keeps_negative(&self.memory.proof, budget)? {
             self.blame(self.memory.proof.clone());
             return Ok(Some(false));
@@ -66,8 +63,8 @@ impl Simplex {
         })
     }
 
-    /// As [`optimize`](Self::optimize), or `None` if first gear must do it.
-    pub(super) fn optimize_in_second_gear(
+    /// As [`optimize`](Self::optimize), or `None` if the tableau must do it.
+    pub(super) fn optimize_revised(
         &mut self,
         objective: Column,
         side: Side,
@@ -91,8 +88,8 @@ impl Simplex {
         objective: Option<(Column, Side)>,
         budget: &mut Budget,
     ) -> Result<(Vec<Column>, Option<Answer>), Stop> {
-        if !self.gearbox.is_in_second {
-            self.gearbox.shift_up();
+        if !self.handover.is_revised {
+            self.handover.leave_tableau();
             self.remember_tableau();
         }
         let start = budget.spent();
@@ -107,12 +104,12 @@ impl Simplex {
         self.memory.is_warm = basis.is_warm;
         let has_pivoted = std::mem::replace(&mut self.pivots, basis.pivots) < basis.pivots;
         match answer {
-            Ok(_) => self.gearbox.charge_second(budget.spent() - start),
+            Ok(_) => self.handover.charge_revised(budget.spent() - start),
             Err(_) if has_pivoted => {}
-            Err(_) => self.gearbox.charge_lost(budget.spent() - start),
+            Err(_) => self.handover.charge_lost(budget.spent() - start),
         }
         if let Ok(None) = answer {
-            self.gearbox.shift_down();
+            self.handover.return_to_tableau();
         }
         Ok((columns, answer?))
     }
@@ -244,14 +241,15 @@ impl Simplex {
     }
 
     /// Pivots the tableau to the remembered basis, unless that takes more than `allowance` steps. Then
-    /// first gear starts from the basis of the slacks, where a small change to a large program is cheap.
+    /// the tableau starts from the basis of the slacks, where a small change to a large program is
+    /// cheap.
     #[cold]
-    pub(super) fn try_shifting_down(
+    pub(super) fn try_returning_to_tableau(
         &mut self,
         allowance: u64,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
-        self.gearbox.shift_down();
+        self.handover.return_to_tableau();
         self.empty_tableau();
         let rebuilt = budget.attempt(allowance, |budget| self.rebuild_tableau(budget));
         if rebuilt != Ok(Some(())) {
@@ -262,7 +260,10 @@ impl Simplex {
 
     /// No value changes. Short rows go first, as they fill in least.
     fn rebuild_tableau(&mut self, budget: &mut Budget) -> Result<(), Stop> {
-        debug_assert!(!self.tableau.is_nested, "nested rows leave second gear after each call");
+        debug_assert!(
+            !self.tableau.is_nested,
+            "nested rows leave the revised simplex after each call"
+        );
         let is_leaving =
             |it: &Column| self.is_slack(*it) && self.remembered_place(*it) != Place::Basic;
         let mut leaving: Vec<Column> = self.all_columns().filter(is_leaving).collect();

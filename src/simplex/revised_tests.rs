@@ -1,6 +1,5 @@
-//! Second gear, forced on small systems that floating point finds hard, against first gear alone.
+//! The revised simplex, forced on small systems that floats find hard, against the tableau alone.
 
-use super::tests::assert_invariants;
 use super::*;
 use crate::budget::{Budget, Limits};
 use crate::random::Random;
@@ -78,16 +77,16 @@ pub(super) fn assert_justified(simplex: &Simplex, is_feasible: bool) {
     assert!(form.iter().all(Rational::is_zero) && most < DeltaRational::ZERO);
 }
 
-/// Asserts, checks, optimises and backtracks at random in two copies, one of which never shifts up.
-/// `prepare` sees the other before each call. Returns how often that one ended a call in second gear
-/// as feasible, infeasible, optimal and unbounded.
+/// Asserts, checks, optimises and backtracks at random in two copies, one of which keeps to the tableau.
+/// `prepare` sees the other before each call. Returns how often that one ended a call in the revised
+/// simplex as feasible, infeasible, optimal and unbounded.
 fn compare(kind: Kind, seeds: u64, prepare: impl Fn(&mut Simplex, &mut Random)) -> [usize; 4] {
     let (mut counts, budget) = ([0; 4], &mut Budget::unlimited());
     for seed in 0..seeds {
         let random = &mut Random::new(seed);
         let mut exact = kind.system(random);
         let mut tested = exact.clone();
-        exact.gearbox.forced = Some(u64::MAX);
+        exact.handover.forced = Some(u64::MAX);
         let pick = |random: &mut Random| {
             (Column(random.below(STRUCTURALS + SLACKS) as u32), Side::BOTH[random.below(2)])
         };
@@ -105,7 +104,7 @@ fn compare(kind: Kind, seeds: u64, prepare: impl Fn(&mut Simplex, &mut Random)) 
                 is_consistent = tested.check(budget).unwrap();
                 assert_eq!(exact.check(budget), Ok(is_consistent), "{kind:?} {seed}");
                 assert_justified(&tested, is_consistent);
-                counts[usize::from(!is_consistent)] += usize::from(tested.gearbox.is_in_second);
+                counts[usize::from(!is_consistent)] += usize::from(tested.handover.is_revised);
             }
             if is_consistent {
                 let (column, side) = pick(random);
@@ -114,48 +113,48 @@ fn compare(kind: Kind, seeds: u64, prepare: impl Fn(&mut Simplex, &mut Random)) 
                 assert!(optimum.as_ref().is_none_or(|it| *it == *tested.value(column)));
                 assert_justified(&tested, true);
                 counts[2 + usize::from(optimum.is_none())] +=
-                    usize::from(tested.gearbox.is_in_second);
+                    usize::from(tested.handover.is_revised);
             } else {
                 let length = mark - random.below(mark / 3 + 1);
                 exact.backtrack(length);
                 tested.backtrack(length);
             }
-            assert_invariants(&tested);
+            tested.assert_invariants(false);
         }
     }
     counts
 }
 
 fn assert_agreement(kind: Kind, seeds: u64) {
-    let counts = compare(kind, seeds, |simplex, _| simplex.gearbox.forced = Some(0));
+    let counts = compare(kind, seeds, |simplex, _| simplex.handover.forced = Some(0));
     assert!(counts.iter().all(|&count| count as u64 > seeds), "{counts:?}");
 }
 
 #[test]
-fn second_gear_agrees_on_degenerate_systems() {
+fn the_revised_simplex_agrees_on_degenerate_systems() {
     assert_agreement(Kind::Degenerate, 100);
 }
 
 #[test]
-fn second_gear_agrees_on_ill_conditioned_systems() {
+fn the_revised_simplex_agrees_on_ill_conditioned_systems() {
     assert_agreement(Kind::IllConditioned, 40);
 }
 
 #[test]
-fn second_gear_agrees_on_numbers_beyond_floats() {
+fn the_revised_simplex_agrees_on_numbers_beyond_floats() {
     assert_agreement(Kind::OutOfRange, 8);
 }
 
 #[test]
 fn a_shift_or_a_stop_at_any_step_leaves_the_simplex_sound() {
     let counts = compare(Kind::Degenerate, 100, |simplex, random| {
-        simplex.gearbox.forced = Some(random.below(3) as u64 * 30);
+        simplex.handover.forced = Some(random.below(3) as u64 * 30);
         let budget = &mut Limits::new().steps(random.below(1500) as u64).start();
         if simplex.check(budget) == Ok(true) {
             _ = simplex.optimize(Column(0), Side::Upper, budget);
             assert_justified(simplex, true);
         }
-        assert_invariants(simplex);
+        simplex.assert_invariants(false);
     });
     assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
 }

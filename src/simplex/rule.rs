@@ -12,7 +12,7 @@ const SPARSE_PIVOTS: u64 = 20;
 const STEEP_PIVOTS: u64 = 1000;
 
 #[derive(Clone, Copy)]
-pub(super) enum Rule {
+pub(super) enum PivotRule {
     /// A row that is a conflict already, else the shortest; and the column that the fewest rows and
     /// definitions depend on.
     Sparse,
@@ -22,15 +22,15 @@ pub(super) enum Rule {
     Bland,
 }
 
-impl Rule {
+impl PivotRule {
     #[inline]
-    pub fn after(pivots: u64, columns: u32) -> Rule {
+    pub fn after(pivots: u64, columns: u32) -> PivotRule {
         if pivots < SPARSE_PIVOTS {
-            Rule::Sparse
+            PivotRule::Sparse
         } else if pivots < STEEP_PIVOTS + u64::from(columns) {
-            Rule::Steep
+            PivotRule::Steep
         } else {
-            Rule::Bland
+            PivotRule::Bland
         }
     }
 }
@@ -46,16 +46,16 @@ impl Simplex {
         &self,
         basic: Column,
         side: Side,
-        rule: Rule,
+        rule: PivotRule,
         work: &mut usize,
     ) -> u64 {
         let row = self.tableau.row(basic);
         match rule {
-            Rule::Sparse => {
+            PivotRule::Sparse => {
                 let can_help = |entry: &Entry| self.can_move(entry.column, entry.blocking(side));
                 u64::from(row.entries.iter().any(can_help)) << 32 | row.entries.len() as u64
             }
-            Rule::Steep => {
+            PivotRule::Steep => {
                 *work += row.entries.len() / 4;
                 let unit = 1.0 / row.denominator.to_f64();
                 let square = |it: f64| it * it;
@@ -64,18 +64,18 @@ impl Simplex {
                 let limit = self.limit(basic, side).map_or(0.0, |limit| limit.real.to_f64());
                 cost_of(square(limit - self.assignment.values[basic].real.to_f64()) / (1.0 + norm))
             }
-            Rule::Bland => 0,
+            PivotRule::Bland => 0,
         }
     }
 
     #[inline]
-    pub(super) fn entering_cost(&self, entry: &Entry, rule: Rule) -> u64 {
+    pub(super) fn entering_cost(&self, entry: &Entry, rule: PivotRule) -> u64 {
         match rule {
-            Rule::Sparse => self.reach(entry.column) as u64,
-            Rule::Steep => {
+            PivotRule::Sparse => self.reach(entry.column) as u64,
+            PivotRule::Steep => {
                 cost_of(entry.coefficient.to_f64().abs() / self.tableau.height(entry.column) as f64)
             }
-            Rule::Bland => 0,
+            PivotRule::Bland => 0,
         }
     }
 }

@@ -30,8 +30,8 @@ impl Program<'_> {
         budget: &mut Budget,
     ) -> Result<Option<Vec<DeltaRational>>, Stop> {
         budget.spend(Float::cost_of(self))?;
-        let mut float =
-            Float::new(self, Basis { places: places.to_vec(), is_warm: true, pivots: 0 });
+        let basis = Basis { places: places.to_vec(), is_warm: true, pivots: 0 };
+        let mut float = Float::new(self, basis, budget.ledger.seed);
         float.narrow_bounds();
         float.run(budget)?;
         let (structurals, slacks) = self.variables.split_at(self.structurals());

@@ -10,6 +10,7 @@ use super::exact::{Kernel, Point};
 use super::float::{Claim, Float};
 use super::{Answer, Basis, Identity, Move, Place, Program};
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
 use crate::number::{DeltaRational, Int, Rational, product_cost};
 
 /// Runs of floating point on one program. Each gains about nine digits.
@@ -27,7 +28,7 @@ pub(crate) fn solve(
     budget: &mut Budget,
 ) -> Result<Option<Answer>, Stop> {
     budget.spend(Float::cost_of(program))?;
-    let mut float = Float::new(program, std::mem::take(basis));
+    let mut float = Float::new(program, std::mem::take(basis), budget.ledger.seed);
     let answer = refine(program, &mut float, budget);
     *basis = float.basis;
     answer
@@ -64,8 +65,9 @@ fn refine(
         if round == 0 && program.objective.is_none() && !program.has_equations() {
             let allowance = VERTEX_STEPS * (program.rows.size() + program.variables.len()) as u64;
             finding = budget.attempt(allowance, |budget| inspector.inspect(budget))?;
+            let interior = |budget: &mut Budget| program.interior_point(float.places(), budget);
             if finding.is_none()
-                && let Some(values) = program.interior_point(float.places(), budget)?
+                && let Some(values) = Technique::InteriorPoint.run(budget, interior)?
             {
                 return Ok(Some(Answer::Feasible(values)));
             }
@@ -142,10 +144,7 @@ impl<'a> Inspector<'a> {
             },
             Claim::Endless(entering) => {
                 let is_ray = |rates: &Vec<Rational>| {
-                    let improves = |it: Move| {
-                        moves(entering, rates).any(|m| (m.variable, m.up) == (it.variable, it.up))
-                    };
-                    self.program.objective.is_some_and(improves)
+                    moves(entering, rates).any(|it| Some(it) == self.program.objective)
                         && moves(entering, rates).all(|it| self.limit(it).is_none())
                 };
                 self.kernel

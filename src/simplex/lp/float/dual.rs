@@ -35,7 +35,7 @@ impl Breakpoint {
     }
 }
 
-pub(super) enum Step {
+pub(super) enum Iteration {
     Taken,
     /// No bound is violated.
     Within,
@@ -55,23 +55,23 @@ impl Float {
                 self.basic.iter().for_each(|&variable| self.candidates.insert(variable));
             }
             match self.dual_step() {
-                Step::Taken => {}
-                Step::Within => break,
-                Step::Stuck(_) if self.lu.updates() > 0 => self.freshness = 0,
-                Step::Stuck(wanted) => return Ok(Claim::Stuck(wanted)),
+                Iteration::Taken => {}
+                Iteration::Within => break,
+                Iteration::Stuck(_) if self.lu.updates() > 0 => self.freshness = 0,
+                Iteration::Stuck(wanted) => return Ok(Claim::Stuck(wanted)),
             }
         }
         Ok(Claim::Finished)
     }
 
     /// One pivot, or instead of it a call for new factors.
-    pub(super) fn dual_step(&mut self) -> Step {
+    pub(super) fn dual_step(&mut self) -> Iteration {
         let Some(leaving @ Move { variable, up }) = self.select_leaving() else {
-            return Step::Within;
+            return Iteration::Within;
         };
         let violation = (self.values[variable] - self.ranges[variable].limit(up)).abs();
         self.compute_row(variable);
-        let (mut breakpoints, mut step) = (std::mem::take(&mut self.breakpoints), Step::Taken);
+        let (mut breakpoints, mut step) = (std::mem::take(&mut self.breakpoints), Iteration::Taken);
         match self.select_entering(up, violation, &mut breakpoints) {
             Some(chosen) => {
                 self.flip(&breakpoints);
@@ -82,7 +82,7 @@ impl Float {
                     self.dual_pivot(chosen, leaving);
                 }
             }
-            None if violation >= EXCUSABLE => step = Step::Stuck(Move { variable, up: !up }),
+            None if violation >= EXCUSABLE => step = Iteration::Stuck(Move { variable, up: !up }),
             None if self.lu.updates() > 0 => self.freshness = 0,
             None => *self.ranges[variable].limit_mut(up) = self.values[variable],
         }

@@ -27,7 +27,7 @@ const LEAST_PIVOT: f64 = 1e-9;
 /// drifted too far.
 const DRIFT: f64 = 1e-7;
 /// Iterations in one run, for each variable, after which floating point is taken to be lost.
-const PATIENCE: usize = 20;
+const ITERATIONS_PER_VAR: usize = 20;
 
 /// What a run believes of its last basis.
 #[derive(Clone, Copy)]
@@ -117,7 +117,7 @@ impl Float {
         4 * program.rows.size() + 8 * program.variables.len()
     }
 
-    pub fn new(program: &Program, basis: Basis) -> Float {
+    pub fn new(program: &Program, basis: Basis, seed: u64) -> Float {
         let (height, width) = (program.rows.len(), program.variables.len());
         let exponents = scale::exponents(program);
         let mut rows = Matrix::default();
@@ -128,7 +128,7 @@ impl Float {
             rows.push(row.iter().map(entry).chain([(slack, -1.0)]));
         }
         let mut float = Float {
-            random: Random::new(basis.pivots),
+            random: Random::new(basis.pivots ^ seed),
             basis,
             goal: None,
             columns: rows.transposed(width),
@@ -151,7 +151,8 @@ impl Float {
             iterations_left: 0,
             work: 0,
         };
-        float.load_bounds(program);
+        let range = |(number, variable)| float.range_of(number, variable);
+        float.ranges = program.variables.iter().enumerate().map(range).collect();
         if let Some(Move { variable, up }) = program.objective {
             float.costs[variable] = if up { -1.0 } else { 1.0 };
         }
@@ -171,7 +172,7 @@ impl Float {
 
     /// Afterwards as many variables are basic as there are rows.
     pub(super) fn run(&mut self, budget: &mut Budget) -> Result<Claim, Stop> {
-        self.iterations_left = PATIENCE * self.values.len();
+        self.iterations_left = ITERATIONS_PER_VAR * self.values.len();
         self.refactor(budget)?;
         if self.costs.iter().all(|&cost| cost == 0.0) {
             return self.dual(false, budget);

@@ -5,8 +5,8 @@
 //! One bound is set aside as the *goal*. Its variable is pushed as far inside it as the others allow,
 //! which tells good splits from bad ones; a node at which it stays outside is cut off.
 
-use super::dual::Step;
-use super::{Claim, Float, PATIENCE, TOLERANCE};
+use super::dual::Iteration;
+use super::{Claim, Float, ITERATIONS_PER_VAR, TOLERANCE};
 use crate::budget::{Budget, Stop};
 use crate::simplex::lp::{Move, Place, Variable};
 
@@ -78,7 +78,7 @@ impl Float {
     }
 
     pub fn solve_node(&mut self, budget: &mut Budget) -> Result<Outlook, Stop> {
-        self.iterations_left = PATIENCE * self.rows.len() + PROBE_PIVOTS;
+        self.iterations_left = ITERATIONS_PER_VAR * self.rows.len() + PROBE_PIVOTS;
         while self.goes_on(budget)? {
             if self.freshness == 0 {
                 self.refactor(budget)?;
@@ -98,9 +98,9 @@ impl Float {
             return Some(Outlook::Closed(goal.inward));
         }
         match self.dual_step() {
-            Step::Within => Some(Outlook::Open),
-            Step::Stuck(wanted) => Some(Outlook::Closed(wanted)),
-            Step::Taken => None,
+            Iteration::Within => Some(Outlook::Open),
+            Iteration::Stuck(wanted) => Some(Outlook::Closed(wanted)),
+            Iteration::Taken => None,
         }
     }
 

@@ -65,11 +65,6 @@ fn logarithm(value: &Rational) -> i64 {
 }
 
 impl Float {
-    pub(super) fn load_bounds(&mut self, program: &Program) {
-        let range = |(number, variable)| self.range_of(number, variable);
-        self.ranges = program.variables.iter().enumerate().map(range).collect();
-    }
-
     pub fn narrow_bounds(&mut self) {
         for Range { lower, upper, .. } in &mut self.ranges {
             let most = (*upper - *lower) / 4.0;
