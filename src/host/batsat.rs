@@ -106,16 +106,13 @@ impl<T: Theory + ?Sized> Bridge<'_, T> {
         {
             return self.end(Verdict::Unknown(stop), solver);
         }
+        let is_false = |lit: Lit| solver.value(to_batsat(lit).var()) == lbool::new(!lit.value());
         // batsat would not notice a lemma that is already false.
-        inbox.find_conflict(self.theory, |lit| {
-            solver.value(to_batsat(lit).var()) == lbool::new(!lit.value())
-        });
+        inbox.find_conflict(self.theory, is_false);
         // batsat would drop the literals that are false at level 0 itself, but then take a lemma
         // with one literal left for a decision.
         let at_root = |lit: Lit| self.at_root.get(lit.var().index()) == Some(&true);
-        let is_void = |lit: Lit| {
-            at_root(lit) && solver.value(to_batsat(lit).var()) == lbool::new(!lit.value())
-        };
+        let is_void = |lit: Lit| at_root(lit) && is_false(lit);
         let translate = |clause: &Vec<Lit>| {
             let mut clause: Vec<_> =
                 clause.iter().copied().filter(|&lit| !is_void(lit)).map(to_batsat).collect();

@@ -15,5 +15,5 @@ pub(crate) mod local_search;
 mod splitter;
 
 pub use cdcl::Cdcl;
-pub(crate) use cdcl::{Inference, Rule};
+pub(crate) use cdcl::{Derivation, Inference};
 pub use local_search::LocalSearch;

@@ -16,7 +16,7 @@ use super::subsolver::Aside;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Interpolant, Part};
 use crate::error::Error;
-use crate::host::{Inference, Rule};
+use crate::host::{Derivation, Inference};
 use crate::refutation::Refutation;
 use crate::term::{Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
@@ -65,8 +65,8 @@ fn from_refutation(
     for Inference { rule, clause, earlier } in &refutation.inferences {
         budget.spend(4 * groups.len() * (clause.len() + earlier.len()))?;
         let interpolants = match *rule {
-            Rule::Lemma => of_lemma(terms, &refutation, clause, groups.len(), budget)?,
-            Rule::Given(number) => {
+            Derivation::Lemma => of_lemma(terms, &refutation, clause, groups.len(), budget)?,
+            Derivation::Given(number) => {
                 let at_cut = |cut| {
                     if refutation.groups[number] >= cut {
                         return terms.truth(true);
@@ -79,7 +79,7 @@ fn from_refutation(
                 };
                 cuts.clone().map(at_cut).collect()
             }
-            Rule::Resolution | Rule::Premise => {
+            Derivation::Resolution | Derivation::Premise => {
                 let pivots = pivots(&refutation.inferences, clause, earlier);
                 let lasts: Vec<usize> =
                     pivots.iter().map(|&var| refutation.last_group(var)).collect();

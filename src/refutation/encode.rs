@@ -134,7 +134,7 @@ impl<'a> Encoder<'a> {
             self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) })
         });
         let lits: Vec<Lit> = trigger.map(|it| !it).into_iter().chain(own).collect();
-        self.host.add_duty(trigger, &lits);
+        self.host.oblige(trigger, &lits);
         self.groups.push(self.group);
         self.sources.push(source);
         budget.spend(16 + 16 * lits.len())

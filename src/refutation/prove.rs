@@ -66,13 +66,13 @@ pub(crate) fn prove(
         };
         let clause: Vec<Literal> = inference.clause.iter().map(literal).collect();
         positions.push(match inference.rule {
-            host::Rule::Given(number) => match refutation.sources[number] {
+            host::Derivation::Given(number) => match refutation.sources[number] {
                 Source::Assertion(term) => writer.push(clause, Rule::Assume(term)),
                 Source::Definition(term) => writer.push(clause, Rule::Definition(term)),
                 Source::Congruence(a, b) => writer.push(clause, Rule::Congruence(a, b)),
                 Source::Lifted(literal) => writer.lifted(literal, clause)?,
             },
-            host::Rule::Lemma => writer.lemma(&clause)?,
+            host::Derivation::Lemma => writer.lemma(&clause)?,
             _ => writer.push(
                 clause,
                 Rule::Resolution(inference.earlier.iter().map(|&it| positions[it]).collect()),

@@ -10,18 +10,18 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
 use crate::host::LocalSearch;
-use crate::host::cadical::{Instance, Pilot, Returned, Search};
+use crate::host::cadical::{Controller, Instance, Loan, Returned};
 use crate::host::local_search::Partner;
 use crate::theory::{Arithmetic, Lit};
 
 pub(crate) struct Resident {
-    pub pilot: Pilot,
+    pub controller: Controller,
     worker: Option<Worker>,
 }
 
 /// The thread ends when this is dropped.
 struct Worker {
-    requests: Sender<(u64, Box<Search<Plugin>>)>,
+    requests: Sender<(u64, Box<Loan<Plugin>>)>,
     /// Never locked; the mutex only makes it `Sync`.
     replies: Mutex<Receiver<Returned<Plugin>>>,
 }
@@ -39,7 +39,7 @@ impl Worker {
         Some(Worker { requests, replies: Mutex::new(replies) })
     }
 
-    fn search_for(&mut self, steps: u64, search: Box<Search<Plugin>>) -> Returned<Plugin> {
+    fn search_for(&mut self, steps: u64, search: Box<Loan<Plugin>>) -> Returned<Plugin> {
         self.requests.send((steps, search)).expect("the thread is waiting");
         self.replies.get_mut().expect("it is never locked").recv().expect("the thread answers")
     }
@@ -47,7 +47,7 @@ impl Worker {
 
 impl Resident {
     pub fn new() -> Resident {
-        Resident { pilot: Pilot::new(true), worker: None }
+        Resident { controller: Controller::new(true), worker: None }
     }
 
     /// Begins a check and ends it, without local search.
@@ -57,7 +57,7 @@ impl Resident {
         assumptions: &[Lit],
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
-        self.pilot.begin(assumptions);
+        self.controller.begin(assumptions);
         let answer = Hosted { host: self, plugin }.search_for(u64::MAX, budget)?;
         Ok(answer.expect("no count of steps exceeds the greatest"))
     }
@@ -65,7 +65,7 @@ impl Resident {
 
 impl Clone for Resident {
     fn clone(&self) -> Resident {
-        Resident { pilot: self.pilot.clone(), worker: None }
+        Resident { controller: self.controller.clone(), worker: None }
     }
 }
 
@@ -81,25 +81,25 @@ impl Partner for Hosted<'_> {
     }
 
     fn size(&self) -> usize {
-        self.host.pilot.size()
+        self.host.controller.size()
     }
 
     fn units(&self) -> impl Iterator<Item = Lit> {
-        self.host.pilot.units()
+        self.host.controller.units()
     }
 
     fn clauses(&self) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
-        self.host.pilot.open_clauses()
+        self.host.controller.open_clauses()
     }
 
     fn conflicts(&self) -> u64 {
-        self.host.pilot.state().conflicts_in_call()
+        self.host.controller.state().conflicts_in_call()
     }
 
     fn search_for(&mut self, steps: u64, budget: &mut Budget) -> Result<Option<bool>, Stop> {
-        let Resident { pilot, worker } = &mut *self.host;
-        let search = Box::new(Search {
-            pilot: std::mem::replace(pilot, Pilot::new(true)),
+        let Resident { controller, worker } = &mut *self.host;
+        let search = Box::new(Loan {
+            controller: std::mem::replace(controller, Controller::new(true)),
             theory: std::mem::take(self.plugin),
             budget: std::mem::replace(budget, Budget::unlimited()),
         });
@@ -109,12 +109,12 @@ impl Partner for Hosted<'_> {
             // Without a thread nothing is kept, so a pause would lose all that was learned.
             None => Instance::new().search_for(u64::MAX, search),
         };
-        (*pilot, *self.plugin, *budget) = (search.pilot, search.theory, search.budget);
+        (*controller, *self.plugin, *budget) = (search.controller, search.theory, search.budget);
         answer.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     fn steer(&mut self, walk: &LocalSearch) {
-        self.host.pilot.rephase(self.plugin, &Vec::from_iter(walk.phases()));
+        self.host.controller.decider.rephase(self.plugin, &Vec::from_iter(walk.phases()));
         self.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
     }
 }

@@ -68,7 +68,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.vars(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.state().vars(),
+            Backend::Cadical(host) => host.controller.state().vars(),
             Backend::Foreign(replay) => replay.vars,
         }
     }
@@ -77,7 +77,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.new_var(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.new_var(),
+            Backend::Cadical(host) => host.controller.decider.new_var(),
             Backend::Foreign(replay) => {
                 replay.vars += 1;
                 BoolVar::new(replay.vars - 1)
@@ -87,9 +87,9 @@ impl Backend {
 
     pub fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         match self {
-            Backend::Builtin(host) => host.add_duty(trigger, clause),
+            Backend::Builtin(host) => host.oblige(trigger, clause),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.add_clause(trigger, clause),
+            Backend::Cadical(host) => host.controller.add_clause(trigger, clause),
             Backend::Foreign(replay) => replay.clauses.push(clause.to_vec()),
         }
     }
@@ -99,7 +99,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.add_premise(lit),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.add_premise(lit),
+            Backend::Cadical(host) => host.controller.add_premise(lit),
             Backend::Foreign(replay) => replay.premises.push(lit),
         }
     }
@@ -118,7 +118,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.push_scope(plugin, budget),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.push(),
+            Backend::Cadical(host) => host.controller.push(),
             Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
         }
     }
@@ -128,7 +128,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.pop_scope(plugin),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.pop(plugin),
+            Backend::Cadical(host) => host.controller.pop(plugin),
             Backend::Foreign(replay) => {
                 let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
                 replay.vars = vars;
@@ -144,7 +144,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.set_seed(seed),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.set_seed(seed),
+            Backend::Cadical(host) => host.controller.decider.set_seed(seed),
             Backend::Foreign(_) => {}
         }
     }
@@ -170,7 +170,7 @@ impl Backend {
             }
             #[cfg(feature = "cadical")]
             Backend::Cadical(host) => {
-                host.pilot.begin(assumptions);
+                host.controller.begin(assumptions);
                 head_start(&mut Hosted { host, plugin }, budget)
             }
             Backend::Foreign(_) => Ok(None),
@@ -195,7 +195,7 @@ impl Backend {
             }
             #[cfg(feature = "cadical")]
             Backend::Cadical(host) => {
-                let seed = host.pilot.state().seed();
+                let seed = host.controller.state().seed();
                 Verdict::of(take_turns(&mut Hosted { host, plugin }, seed, budget))
             }
             Backend::Foreign(replay) => {
@@ -211,7 +211,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.value(var),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.state().value(var),
+            Backend::Cadical(host) => host.controller.state().value(var),
             Backend::Foreign(replay) => replay.answer.as_ref()?.values.get(var.index()).copied(),
         }
     }
@@ -236,7 +236,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.core(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.core(),
+            Backend::Cadical(host) => host.controller.core(),
             Backend::Foreign(replay) => replay.answer.as_ref().map_or(&[], |answer| &answer.core),
         }
     }
@@ -245,7 +245,7 @@ impl Backend {
         match self {
             Backend::Builtin(host) => host.statistics(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.pilot.state().statistics(),
+            Backend::Cadical(host) => host.controller.state().statistics(),
             Backend::Foreign(_) => Statistics::default(),
         }
     }

@@ -12,9 +12,9 @@ use std::rc::Rc;
 
 use cadical_sys::{ExternalPropagator, Learner, Terminator};
 
-use super::instance::Search;
+use super::Controller;
 use super::names::Names;
-use crate::budget::Stop;
+use crate::budget::{Budget, Stop};
 use crate::host::cdcl::Choice;
 use crate::host::inbox::{Inbox, reason_clause};
 use crate::theory::{Effort, Lit, Theory};
@@ -24,6 +24,13 @@ use crate::theory::{Effort, Lit, Theory};
 const STEPS_PER_LITERAL: usize = 4;
 const STEPS_PER_POLL: usize = 2;
 
+/// What a search borrows. The callbacks must own it, so it is moved in and out.
+pub(crate) struct Loan<T> {
+    pub controller: Controller,
+    pub theory: T,
+    pub budget: Budget,
+}
+
 /// Why a call of CaDiCaL ends.
 pub(super) enum Halt {
     /// Whether there is a model.
@@ -31,8 +38,8 @@ pub(super) enum Halt {
     Pause,
     Stop(Stop),
     OutOfVars,
-    /// CaDiCaL's simplifications have broken what the pilot relies on: that it propagates the clauses,
-    /// and gives no value to a variable that is in none.
+    /// CaDiCaL's simplifications have broken what the controller relies on: that it propagates the
+    /// clauses, and gives no value to a variable that is in none.
     Derailed,
     /// A panic of the theory, held because unwinding through CaDiCaL would abort.
     Panic(Box<dyn Any + Send>),
@@ -40,7 +47,7 @@ pub(super) enum Halt {
 
 /// The state of one call of CaDiCaL.
 pub(super) struct Session<T> {
-    search: Box<Search<T>>,
+    loan: Box<Loan<T>>,
     names: Names,
     pause_at: u64,
     halt: Option<Halt>,
@@ -57,9 +64,9 @@ pub(super) struct Session<T> {
 }
 
 impl<T: Theory> Session<T> {
-    pub fn new(search: Box<Search<T>>, names: Names, pause_at: u64) -> Session<T> {
+    pub fn new(loan: Box<Loan<T>>, names: Names, pause_at: u64) -> Session<T> {
         Session {
-            search,
+            loan,
             names,
             pause_at,
             halt: None,
@@ -73,15 +80,15 @@ impl<T: Theory> Session<T> {
         }
     }
 
-    pub fn end(mut self) -> (Box<Search<T>>, Names, Option<Halt>) {
+    pub fn end(mut self) -> (Box<Loan<T>>, Names, Option<Halt>) {
         self.note_change();
-        (self.search, self.names, self.halt)
+        (self.loan, self.names, self.halt)
     }
 
     fn note_change(&mut self) {
         self.is_stale = true;
         if let Some(lit) = self.next.take() {
-            self.search.pilot.shadow.put_back(lit);
+            self.loan.controller.decider.put_back(lit);
         }
     }
 
@@ -98,13 +105,14 @@ impl<T: Theory> Session<T> {
         }
         self.note_change();
         self.work += STEPS_PER_LITERAL * literals.len();
-        let pilot = &mut self.search.pilot;
+        let controller = &mut self.loan.controller;
         for lit in literals.iter().filter_map(|&literal| self.names.lit(literal)) {
-            let is_unused = lit.var().index() >= pilot.state().vars();
-            if is_unused || (pilot.shadow.level() == 0 && pilot.scope_of(lit.var()) > 0) {
+            let is_unused = lit.var().index() >= controller.state().vars();
+            if is_unused || (controller.decider.level() == 0 && controller.scope_of(lit.var()) > 0)
+            {
                 self.halt = Some(Halt::Derailed);
-            } else if pilot.shadow.value(lit).is_none() {
-                pilot.shadow.assign(lit);
+            } else if controller.decider.value(lit).is_none() {
+                controller.decider.assign(lit);
             }
         }
     }
@@ -112,27 +120,28 @@ impl<T: Theory> Session<T> {
     /// The next implied literal. `None` if there is a clause to fetch, a decision to make, or a halt.
     fn advance(&mut self) -> Option<Lit> {
         loop {
-            let pilot = &mut self.search.pilot;
-            if self.halt.is_some() || self.inbox.conflict.is_some() || !pilot.lemmas.is_empty() {
+            let controller = &mut self.loan.controller;
+            if self.halt.is_some() || self.inbox.conflict.is_some() || !controller.lemmas.is_empty()
+            {
                 return None;
             }
-            let level = pilot.shadow.level();
+            let level = controller.decider.level();
             while let Some(lit) = self.implied.pop_front() {
                 // Before the activation literals are true, they cannot be part of a reason.
-                let is_known = lit.var().index() < pilot.state().vars()
-                    && (level > 0 || pilot.scope_of(lit.var()) == 0);
-                if is_known && pilot.shadow.value(lit) != Some(true) {
+                let is_known = lit.var().index() < controller.state().vars()
+                    && (level > 0 || controller.scope_of(lit.var()) == 0);
+                if is_known && controller.decider.value(lit) != Some(true) {
                     return Some(lit);
                 }
             }
             // The theory hears the assumptions all at once.
-            let is_assuming = level < pilot.assumed_levels();
+            let is_assuming = level < controller.assumed_levels();
             if self.is_stale && (level == 0 || !is_assuming) {
                 self.check(Effort::Partial);
             } else if is_assuming || self.next.is_some() {
                 return None;
             } else {
-                match pilot.shadow.choose(&self.search.theory, &mut self.work) {
+                match controller.decider.choose(&self.loan.theory, &mut self.work) {
                     Choice::Decide(lit) => self.next = Some(lit),
                     Choice::Enough => self.check(Effort::Final),
                     Choice::Violated => self.halt = Some(Halt::Derailed),
@@ -142,47 +151,47 @@ impl<T: Theory> Session<T> {
     }
 
     fn check(&mut self, effort: Effort) {
-        let (Search { pilot, theory, budget }, inbox) = (&mut *self.search, &mut self.inbox);
-        let shadow = &mut pilot.shadow;
+        let (Loan { controller, theory, budget }, inbox) = (&mut *self.loan, &mut self.inbox);
+        let decider = &mut controller.decider;
         self.is_stale = false;
-        shadow.sync(theory);
-        let result = inbox.collect(theory, effort, budget, || shadow.new_var());
+        decider.sync(theory);
+        let result = inbox.collect(theory, effort, budget, || decider.new_var());
         let is_news = |lit: &Lit| {
-            lit.var().index() < shadow.solver().vars() && shadow.value(*lit) != Some(true)
+            lit.var().index() < decider.solver().vars() && decider.value(*lit) != Some(true)
         };
         self.implied.extend(inbox.implied.drain(..).filter(is_news));
         let is_quiet =
             inbox.conflict.is_none() && inbox.lemmas.is_empty() && self.implied.is_empty();
         for lemma in inbox.lemmas.drain(..) {
-            shadow.heed(&lemma);
+            decider.heed(&lemma);
             if !matches!(lemma[..], [first, second] if first == !second) {
-                pilot.lemmas.push(lemma);
+                controller.lemmas.push(lemma);
             }
         }
         self.halt = match result {
             Err(stop) => Some(Halt::Stop(stop)),
-            _ if !self.names.has_room_for(shadow.solver().vars()) => Some(Halt::OutOfVars),
-            _ => (effort == Effort::Final && is_quiet && shadow.is_complete())
+            _ if !self.names.has_room_for(decider.solver().vars()) => Some(Halt::OutOfVars),
+            _ => (effort == Effort::Final && is_quiet && decider.is_complete())
                 .then_some(Halt::Answer(true)),
         };
     }
 
     /// Prepares a valid clause for CaDiCaL to read.
     fn send(&mut self, clause: &[Lit]) {
-        let pilot = &self.search.pilot;
+        let controller = &self.loan.controller;
         let youngest = clause.iter().map(|lit| lit.var()).max();
-        let scopes = youngest.map_or(0, |var| pilot.scope_of(var));
+        let scopes = youngest.map_or(0, |var| controller.scope_of(var));
         self.outgoing.extend(self.names.guarded(clause, scopes));
         self.work += clause.len();
     }
 
     fn bump(&mut self, lits: &[Lit]) {
-        lits.iter().for_each(|lit| self.search.pilot.shadow.bump(lit.var()));
+        lits.iter().for_each(|lit| self.loan.controller.decider.bump(lit.var()));
     }
 
     fn explain(&mut self, propagated: i32) {
         let lit = self.names.lit(propagated).expect("the theory implied it");
-        let clause = reason_clause(&mut self.search.theory, lit);
+        let clause = reason_clause(&mut self.loan.theory, lit);
         self.bump(&clause);
         self.send(&clause);
     }
@@ -197,14 +206,14 @@ impl<T: Theory> Session<T> {
             self.send(&conflict);
             return Some(true);
         }
-        let lemma = self.search.pilot.lemmas.pop()?;
+        let lemma = self.loan.controller.lemmas.pop()?;
         self.send(&lemma);
         Some(false)
     }
 
     fn must_halt(&mut self) -> bool {
         if self.halt.is_none() {
-            let budget = &mut self.search.budget;
+            let budget = &mut self.loan.budget;
             self.halt = match budget.spend(STEPS_PER_POLL + std::mem::take(&mut self.work)) {
                 Err(stop) => Some(Halt::Stop(stop)),
                 Ok(()) => (budget.spent() > self.pause_at).then_some(Halt::Pause),
@@ -214,8 +223,8 @@ impl<T: Theory> Session<T> {
     }
 }
 
-/// Between two calls CaDiCaL only backtracks to level 0, where the pilot already is, and tells of the
-/// facts that survive that.
+/// Between two calls CaDiCaL only backtracks to level 0, where the controller already is, and tells of
+/// the facts that survive that.
 enum Slot<T> {
     Idle { facts: Vec<i32> },
     Busy(Box<Session<T>>),
@@ -263,12 +272,12 @@ impl<T: Theory> Terminator for Callbacks<T> {
 /// The variables of a learned clause become more active, as in Chaff.
 impl<T: Theory> Learner for Callbacks<T> {
     fn learning(&mut self, _: i32) -> bool {
-        self.with(|session| session.search.pilot.shadow.count_conflict()).is_some()
+        self.with(|session| session.loan.controller.decider.count_conflict()).is_some()
     }
 
     fn learn(&mut self, literal: i32) {
         self.with(|session| {
-            let vars = session.search.pilot.state().vars();
+            let vars = session.loan.controller.state().vars();
             let lit = (literal != 0).then(|| session.names.lit(literal)).flatten();
             session.bump(lit.filter(|lit| lit.var().index() < vars).as_slice());
         });
@@ -290,7 +299,7 @@ impl<T: Theory> ExternalPropagator for Callbacks<T> {
     fn notify_new_decision_level(&mut self) {
         self.with(|session| {
             session.note_change();
-            session.search.pilot.shadow.open_level();
+            session.loan.controller.decider.open_level();
         });
     }
 
@@ -298,7 +307,7 @@ impl<T: Theory> ExternalPropagator for Callbacks<T> {
         self.with(|session| {
             session.note_change();
             session.implied.clear();
-            session.search.pilot.shadow.backtrack(level);
+            session.loan.controller.decider.backtrack(level);
         });
     }
 
@@ -309,7 +318,7 @@ impl<T: Theory> ExternalPropagator for Callbacks<T> {
 
     fn cb_decide(&mut self) -> i32 {
         let decide = |session: &mut Session<T>| {
-            session.search.pilot.shadow.count_decision();
+            session.loan.controller.decider.count_decision();
             session.next.take().map(|lit| session.names.literal(lit))
         };
         self.with(decide).flatten().unwrap_or(0)

@@ -8,7 +8,7 @@
 use hashbrown::HashSet;
 
 use crate::host::Cdcl;
-use crate::host::cdcl::Shadow;
+use crate::host::cdcl::Decider;
 use crate::theory::{BoolVar, Lit, Theory};
 
 /// The words of closed scopes that CaDiCaL may carry along: so many, and so many for each word in
@@ -23,7 +23,7 @@ const WORDS_PER_SCOPE: usize = 16;
 pub(super) struct Scope {
     vars: usize,
     pub clauses: usize,
-    duties: usize,
+    obligations: usize,
     premises: usize,
 }
 
@@ -37,8 +37,8 @@ pub(super) struct Loaded {
 
 /// From this alone an [`Instance`](super::Instance) can be built, so it may be cloned and sent.
 #[derive(Clone)]
-pub(crate) struct Pilot {
-    pub(super) shadow: Shadow,
+pub(crate) struct Controller {
+    pub decider: Decider,
     /// The clauses end to end, and where each one ends.
     lits: Vec<Lit>,
     ends: Vec<usize>,
@@ -52,11 +52,11 @@ pub(crate) struct Pilot {
     pub(super) core: Vec<Lit>,
 }
 
-impl Pilot {
+impl Controller {
     /// With `is_lazy`, a search assigns only as much as the clauses need, as [`Cdcl::lazy`] does.
-    pub fn new(is_lazy: bool) -> Pilot {
-        Pilot {
-            shadow: Shadow::new(is_lazy),
+    pub fn new(is_lazy: bool) -> Controller {
+        Controller {
+            decider: Decider::new(is_lazy),
             lits: Vec::new(),
             ends: Vec::new(),
             scopes: Vec::new(),
@@ -70,26 +70,18 @@ impl Pilot {
 
     /// The variables, their values and the statistics.
     pub fn state(&self) -> &Cdcl {
-        self.shadow.solver()
+        self.decider.solver()
     }
 
     pub fn core(&self) -> &[Lit] {
         &self.core
     }
 
-    pub fn set_seed(&mut self, seed: u64) {
-        self.shadow.set_seed(seed);
-    }
-
-    pub fn new_var(&mut self) -> BoolVar {
-        self.shadow.new_var()
-    }
-
-    /// Adds a clause, as [`Cdcl::add_duty`] does.
+    /// Adds a clause, as [`Cdcl::oblige`] does.
     pub fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
-        self.shadow.backtrack(0);
-        self.shadow.cover(clause);
-        self.shadow.add_duty(trigger, clause);
+        self.decider.backtrack(0);
+        self.decider.cover(clause);
+        self.decider.oblige(trigger, clause);
         self.lits.extend(clause);
         self.ends.push(self.lits.len());
     }
@@ -106,7 +98,7 @@ impl Pilot {
         self.scopes.push(Scope {
             vars: self.state().vars(),
             clauses: self.ends.len(),
-            duties: self.shadow.duties(),
+            obligations: self.decider.obligations(),
             premises: self.premises,
         });
     }
@@ -114,9 +106,9 @@ impl Pilot {
     /// Closes the innermost scope, and leaves the theory with no literal of its variables.
     pub fn pop(&mut self, theory: &mut impl Theory) {
         let scope = self.scopes.pop().expect("a scope is open");
-        self.shadow.backtrack(0);
-        self.shadow.sync(theory);
-        self.shadow.truncate(scope.vars, scope.duties);
+        self.decider.backtrack(0);
+        self.decider.sync(theory);
+        self.decider.truncate(scope.vars, scope.obligations);
         let words = self.start_of(scope.clauses);
         if self.loaded.scopes > self.scopes.len() {
             self.loaded.dead_words += WORDS_PER_SCOPE + self.start_of(self.loaded.clauses) - words;
@@ -132,18 +124,13 @@ impl Pilot {
     /// Prepares a check with the same theory as before, whose new atoms are on new variables.
     pub fn begin(&mut self, assumptions: &[Lit]) {
         self.retreat();
-        self.shadow.cover(assumptions);
-        self.shadow.begin();
+        self.decider.cover(assumptions);
+        self.decider.begin();
         self.assumptions.truncate(self.premises);
         // CaDiCaL gives no level to a repeat, and the levels must be counted as it does.
         let mut seen: HashSet<Lit> = self.assumptions.iter().copied().collect();
         self.assumptions.extend(assumptions.iter().filter(|&&lit| seen.insert(lit)));
         self.core.clear();
-    }
-
-    /// Starts afresh but for the learned clauses, with `phases` as the values to try first.
-    pub fn rephase(&mut self, theory: &mut impl Theory, phases: &[Lit]) {
-        self.shadow.rephase(theory, phases);
     }
 
     /// The facts and the assumptions.
@@ -155,8 +142,8 @@ impl Pilot {
     pub fn open_clauses(&self) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
         (0..self.clauses())
             .map(|index| self.clause(index).iter().copied())
-            .filter(|lits| lits.clone().all(|lit| self.shadow.fact(lit) != Some(true)))
-            .map(|lits| lits.filter(|&lit| self.shadow.fact(lit).is_none()))
+            .filter(|lits| lits.clone().all(|lit| self.decider.fact(lit) != Some(true)))
+            .map(|lits| lits.filter(|&lit| self.decider.fact(lit).is_none()))
     }
 
     /// The words that the clauses take.
@@ -189,9 +176,9 @@ impl Pilot {
     }
 
     fn retreat(&mut self) {
-        self.shadow.backtrack(0);
+        self.decider.backtrack(0);
         if self.scopes.is_empty() {
-            self.shadow.settle_duties();
+            self.decider.settle_obligations();
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::panic::resume_unwind;
 
-use super::{Instance, Pilot, Search};
+use super::{Controller, Instance, Loan};
 use crate::budget::Budget;
 use crate::theory::{BoolVar, Lit, Theory};
 use crate::verdict::Verdict;
@@ -28,57 +28,57 @@ use crate::verdict::Verdict;
 /// ```
 pub struct Guided<T> {
     /// `None` only while the instance has it.
-    search: Option<Box<Search<T>>>,
+    loan: Option<Box<Loan<T>>>,
     instance: Instance<T>,
 }
 
 impl<T: Theory + 'static> Guided<T> {
     /// A solver without variables or clauses, for a theory at level 0.
     pub fn new(theory: T) -> Guided<T> {
-        let search = Search { pilot: Pilot::new(false), theory, budget: Budget::unlimited() };
-        Guided { search: Some(Box::new(search)), instance: Instance::new() }
+        let loan = Loan { controller: Controller::new(false), theory, budget: Budget::unlimited() };
+        Guided { loan: Some(Box::new(loan)), instance: Instance::new() }
     }
 
     /// The theory, for registering atoms and reading its model.
     pub fn theory(&mut self) -> &mut T {
-        &mut self.search().theory
+        &mut self.loan().theory
     }
 
     /// A new variable. Indices count up from 0, and the theory's splits take some too.
     pub fn new_var(&mut self) -> BoolVar {
-        self.search().pilot.new_var()
+        self.loan().controller.decider.new_var()
     }
 
     /// Adds a clause. Variables up to the greatest in it are created if need be.
     pub fn add_clause(&mut self, clause: &[Lit]) {
-        self.search().pilot.add_clause(None, clause);
+        self.loan().controller.add_clause(None, clause);
     }
 
     /// Decides the clauses modulo the theory, with the `assumptions` true for this call only. Every
     /// atom of the theory must be on a variable that this solver has created.
     pub fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Verdict {
-        let mut search = self.search.take().expect("no search is running");
-        search.pilot.shadow.replay();
-        search.pilot.begin(assumptions);
-        std::mem::swap(budget, &mut search.budget);
-        let (search, answer) = self.instance.search_for(u64::MAX, search);
-        std::mem::swap(budget, &mut self.search.insert(search).budget);
+        let mut loan = self.loan.take().expect("no search is running");
+        loan.controller.decider.replay();
+        loan.controller.begin(assumptions);
+        std::mem::swap(budget, &mut loan.budget);
+        let (loan, answer) = self.instance.search_for(u64::MAX, loan);
+        std::mem::swap(budget, &mut self.loan.insert(loan).budget);
         let answer = answer.unwrap_or_else(|panic| resume_unwind(panic));
         Verdict::of(answer.map(|it| it.expect("no count of steps exceeds the greatest")))
     }
 
     /// After [`Verdict::Sat`]: the value of a variable.
     pub fn value(&self, var: BoolVar) -> Option<bool> {
-        self.search.as_ref()?.pilot.state().value(var)
+        self.loan.as_ref()?.controller.state().value(var)
     }
 
     /// After [`Verdict::Unsat`]: assumptions that cannot all be true.
     pub fn core(&self) -> &[Lit] {
-        self.search.as_ref().map_or(&[], |search| search.pilot.core())
+        self.loan.as_ref().map_or(&[], |loan| loan.controller.core())
     }
 
-    fn search(&mut self) -> &mut Search<T> {
-        self.search.as_mut().expect("no search is running")
+    fn loan(&mut self) -> &mut Loan<T> {
+        self.loan.as_mut().expect("no search is running")
     }
 }
 

@@ -37,9 +37,10 @@ use std::rc::Rc;
 
 use cadical_sys::{CaDiCal, ExternalPropagator, Status, Terminator};
 
-pub(crate) use controller::Pilot;
+pub(crate) use callbacks::Loan;
+pub(crate) use controller::Controller;
 pub use guided::Guided;
-pub(crate) use instance::{Instance, Returned, Search};
+pub(crate) use instance::{Instance, Returned};
 
 use super::feed::Feed;
 use super::inbox::{Inbox, reason_clause};

@@ -1,4 +1,4 @@
-//! CaDiCaL's numbers for the pilot's variables and scopes.
+//! CaDiCaL's numbers for the controller's variables and scopes.
 
 use cadical_sys::CaDiCal;
 
@@ -7,7 +7,7 @@ use crate::theory::{BoolVar, Lit};
 /// Every variable is observed from the start, so CaDiCaL never eliminates one.
 #[derive(Default)]
 pub(super) struct Names {
-    /// By variable, those that the pilot has yet to create included.
+    /// By variable, those that the controller has yet to create included.
     own: Vec<i32>,
     /// By CaDiCaL's number less one; `None` for an activation literal.
     vars: Vec<Option<BoolVar>>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::derivation::{Step, Support};
+use super::derivation::{Derived, Support};
 use super::scopes::Survivor;
 use super::trail::Trail;
 use super::watches::{Watch, Watches};
@@ -44,7 +44,7 @@ pub(super) struct Clauses {
     arena: Vec<Lit>,
     pub watches: Watches,
     /// Of those clauses that have one, in their order.
-    supports: Vec<(ClauseRef, Arc<Step>)>,
+    supports: Vec<(ClauseRef, Arc<Derived>)>,
 }
 
 impl Clauses {

@@ -1,7 +1,7 @@
 //! Choosing the next decision.
 //!
-//! A lazy solver decides only variables that an unsatisfied duty waits for: after a conflict the most
-//! active of them (VSIDS), and otherwise one of the oldest such duty, which needs no heap.
+//! A lazy solver decides only variables that an unsatisfied obligation waits for: after a conflict the
+//! most active of them (VSIDS), and otherwise one of the oldest such obligation, which needs no heap.
 
 use super::Cdcl;
 use crate::theory::{Lit, Theory};
@@ -16,7 +16,7 @@ impl Cdcl {
         self.try_choose(theory, work).expect("a clause without a free literal would be a conflict")
     }
 
-    /// The same, or `None` on meeting a duty that is false.
+    /// The same, or `None` on meeting an obligation that is false.
     #[inline]
     pub(super) fn try_choose<T: Theory + ?Sized>(
         &mut self,
@@ -47,8 +47,8 @@ impl Cdcl {
                 }
             }
         }
-        let Some(duty) = frontier.first_open(trail, work) else { return Some(None) };
-        let mut open = duty.iter().copied().filter(|&it| trail.value(it).is_none());
+        let Some(obligation) = frontier.first_open(trail, work) else { return Some(None) };
+        let mut open = obligation.iter().copied().filter(|&it| trail.value(it).is_none());
         let agrees = open.clone().find(|&lit| preferred(order.saved(lit.var())) == lit);
         agrees.or(open.next()).map(Some)
     }

@@ -6,21 +6,21 @@ use crate::theory::{BoolVar, Lit, Theory};
 /// A copy of a foreign solver's trail, with the order of variables and the justification frontier.
 /// It is a [`Cdcl`] that has no clause to propagate, and no level for a scope.
 #[derive(Clone)]
-pub(in crate::host) struct Shadow(Cdcl);
+pub(crate) struct Decider(Cdcl);
 
 /// What to do once propagation has ended without a conflict.
-pub(in crate::host) enum Choice {
+pub(crate) enum Choice {
     Decide(Lit),
     /// The assignment suffices.
     Enough,
-    /// A duty is false, and propagation has not noticed.
+    /// An obligation is false, and propagation has not noticed.
     Violated,
 }
 
-impl Shadow {
-    /// With `is_lazy`, an assignment suffices once it satisfies the duties; otherwise it is total.
-    pub fn new(is_lazy: bool) -> Shadow {
-        Shadow(Cdcl { is_lazy, ..Cdcl::default() })
+impl Decider {
+    /// With `is_lazy`, an assignment suffices once it satisfies the obligations; otherwise it is total.
+    pub fn new(is_lazy: bool) -> Decider {
+        Decider(Cdcl { is_lazy, ..Cdcl::default() })
     }
 
     /// The variables, their values and the counters.
@@ -62,9 +62,10 @@ impl Shadow {
         self.0.is_lazy || self.0.trail.lits().len() == self.0.trail.vars()
     }
 
-    /// At level 0: notes a clause for [`choose`](Self::choose) to satisfy. Even a short one is a duty,
-    /// so that no model rests on how well the foreign solver propagates what it has simplified.
-    pub fn add_duty(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
+    /// At level 0: notes a clause for [`choose`](Self::choose) to satisfy. Even a short one is an
+    /// obligation, so that no model rests on how well the foreign solver propagates what it has
+    /// simplified.
+    pub fn oblige(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         let Cdcl { trail, frontier, is_lazy, .. } = &mut self.0;
         if *is_lazy && clause.iter().all(|&lit| trail.value(lit) != Some(true)) {
             let trigger = trigger.filter(|&lit| trail.value(lit).is_none());
@@ -72,27 +73,29 @@ impl Shadow {
         }
     }
 
-    pub fn duties(&self) -> usize {
-        self.0.frontier.duties()
+    pub fn obligations(&self) -> usize {
+        self.0.frontier.obligations()
     }
 
-    /// At level 0: works off what the facts settle, once for all later searches. The duties so far
+    /// At level 0: works off what the facts settle, once for all later searches. The obligations so far
     /// can no longer be [dropped](Self::truncate).
-    pub fn settle_duties(&mut self) {
+    pub fn settle_obligations(&mut self) {
         let Cdcl { trail, frontier, .. } = &mut self.0;
         frontier.activate(trail);
         frontier.first_open(trail, &mut 0);
     }
 
-    /// At level 0: drops the newest variables and duties.
-    pub fn truncate(&mut self, vars: usize, duties: usize) {
-        self.0.frontier.truncate(duties);
+    /// At level 0: drops the newest variables and obligations.
+    pub fn truncate(&mut self, vars: usize, obligations: usize) {
+        self.0.frontier.truncate(obligations);
         self.0.resize(vars);
     }
 
     /// Prepares a search, from level 0.
     pub fn begin(&mut self) {
         self.0.begin(&[]);
+        // The assumptions and scopes are with the foreign solver.
+        self.0.order.takes_inactive = false;
     }
 
     /// Has the theory told everything again, as it may have new atoms on old variables.

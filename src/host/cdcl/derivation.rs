@@ -8,11 +8,11 @@ use super::Cdcl;
 use crate::theory::Lit;
 
 /// The last step of a derivation; `None` if it has none that is recorded.
-pub(super) type Support = Option<Arc<Step>>;
+pub(super) type Support = Option<Arc<Derived>>;
 
 /// Why a clause holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rule {
+pub(crate) enum Derivation {
     Premise,
     /// It was added after this many others.
     Given(usize),
@@ -22,24 +22,24 @@ pub(crate) enum Rule {
     Resolution,
 }
 
-pub(super) struct Step {
-    rule: Rule,
+pub(super) struct Derived {
+    rule: Derivation,
     clause: Box<[Lit]>,
-    earlier: Vec<Arc<Step>>,
+    earlier: Vec<Arc<Derived>>,
 }
 
-impl Step {
+impl Derived {
     pub fn new(
-        rule: Rule,
+        rule: Derivation,
         clause: impl IntoIterator<Item = Lit>,
-        earlier: Vec<Arc<Step>>,
-    ) -> Arc<Step> {
-        Arc::new(Step { rule, clause: clause.into_iter().collect(), earlier })
+        earlier: Vec<Arc<Derived>>,
+    ) -> Arc<Derived> {
+        Arc::new(Derived { rule, clause: clause.into_iter().collect(), earlier })
     }
 }
 
 /// Takes a long derivation apart in a loop, where the default would recurse.
-impl Drop for Step {
+impl Drop for Derived {
     fn drop(&mut self) {
         while let Some(step) = self.earlier.pop() {
             if let Some(step) = &mut Arc::into_inner(step) {
@@ -53,8 +53,8 @@ impl Drop for Step {
 pub(super) fn premises(support: &Support) -> Vec<Lit> {
     let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), Vec::from_iter(support));
     while let Some(step) = pending.pop() {
-        found.extend(step.clause.iter().filter(|_| step.rule == Rule::Premise));
-        let is_new = |it: &&Arc<Step>| it.earlier.is_empty() || seen.insert(Arc::as_ptr(it));
+        found.extend(step.clause.iter().filter(|_| step.rule == Derivation::Premise));
+        let is_new = |it: &&Arc<Derived>| it.earlier.is_empty() || seen.insert(Arc::as_ptr(it));
         pending.extend(step.earlier.iter().filter(is_new));
     }
     found.sort();
@@ -64,7 +64,7 @@ pub(super) fn premises(support: &Support) -> Vec<Lit> {
 
 /// A step that names the earlier ones by their positions.
 pub(crate) struct Inference {
-    pub rule: Rule,
+    pub rule: Derivation,
     pub clause: Box<[Lit]>,
     pub earlier: Vec<usize>,
 }
@@ -86,7 +86,7 @@ impl Cdcl {
                 continue;
             }
             let position = match step.rule {
-                Rule::Lemma => *lemmas.entry(&step.clause).or_insert(inferences.len()),
+                Derivation::Lemma => *lemmas.entry(&step.clause).or_insert(inferences.len()),
                 _ => inferences.len(),
             };
             if position == inferences.len() {

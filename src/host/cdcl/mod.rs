@@ -26,9 +26,9 @@ use crate::verdict::Verdict;
 use analyze::Analysis;
 use clauses::{ClauseRef, Clauses, Standing};
 #[cfg(feature = "cadical")]
-pub(super) use decider::{Choice, Shadow};
+pub(super) use decider::{Choice, Decider};
 use derivation::Support;
-pub(crate) use derivation::{Inference, Rule};
+pub(crate) use derivation::{Derivation, Inference};
 use frontier::Frontier;
 use order::Order;
 use record::Record;
@@ -100,7 +100,7 @@ impl Cdcl {
     /// Adds a clause. Variables up to the greatest in it are created if need be; but see
     /// [`new_var`](Self::new_var).
     pub fn add_clause(&mut self, clause: &[Lit]) {
-        self.add_duty(None, clause);
+        self.oblige(None, clause);
     }
 
     /// Decides the clauses modulo `theory`, with the `assumptions` true for this call only. After
@@ -135,14 +135,14 @@ impl Cdcl {
         self.statistics
     }
 
-    /// A solver that assigns only as much as its [duties](Self::add_duty) need.
+    /// A solver that assigns only as much as its [obligations](Self::oblige) need.
     pub(crate) fn lazy() -> Cdcl {
         Cdcl { is_lazy: true, ..Cdcl::default() }
     }
 
     /// Adds a clause. A lazy solver may leave it unsatisfied while the `trigger`, whose negation is
     /// among its literals, has no value.
-    pub(crate) fn add_duty(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
+    pub(crate) fn oblige(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         self.restore_survivors();
         self.cover(clause);
         self.backtrack(self.root());
@@ -155,7 +155,7 @@ impl Cdcl {
                 self.frontier.add(trigger, open);
             }
         }
-        self.insert(Rule::Given(self.given), clause);
+        self.insert(Derivation::Given(self.given), clause);
         self.given += 1;
         self.clauses.watches.tidy();
     }
@@ -169,6 +169,7 @@ impl Cdcl {
         self.backtrack(self.root() + shared);
         assumptions.clone_into(&mut self.assumptions);
         (self.conflicts_in_call, self.has_bare_refutation) = (0, false);
+        self.order.takes_inactive = assumptions.is_empty() && self.scopes.is_empty();
         self.requests.clear();
         self.core.clear();
         self.clauses.watches.tidy();
@@ -198,6 +199,15 @@ impl Cdcl {
         self.trail.starts().get(self.root()).map_or(lits, |&end| &lits[..end])
     }
 
+    pub(crate) fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The facts and the assumptions.
+    pub(crate) fn units(&self) -> impl Iterator<Item = Lit> {
+        self.facts().iter().chain(&self.assumptions).copied()
+    }
+
     /// What the [`facts`](Self::facts) leave of the clauses that were not learned.
     pub(crate) fn open_clauses(&self) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
         let is_open = |lits: &&[Lit]| lits.iter().all(|&lit| self.value_at_root(lit) != Some(true));
@@ -215,10 +225,6 @@ impl Cdcl {
 
     pub(crate) fn conflicts_in_call(&self) -> u64 {
         self.conflicts_in_call
-    }
-
-    pub(crate) fn seed(&self) -> u64 {
-        self.seed
     }
 
     pub(crate) fn vars(&self) -> usize {
@@ -276,7 +282,7 @@ impl Cdcl {
     }
 
     /// Adds a permanent clause at any level, backtracking as far as its watches need.
-    fn insert(&mut self, rule: Rule, clause: &[Lit]) {
+    fn insert(&mut self, rule: Derivation, clause: &[Lit]) {
         let mut lits = std::mem::take(&mut self.conflict);
         let at_root = |lit| self.value_at_root(lit);
         lits.clear();

@@ -19,6 +19,8 @@ pub(super) struct Order {
     increment: f64,
     /// With a seed other than 0: shuffles the variables that no conflict has touched.
     shuffle: Option<Random>,
+    /// Whether those are ordered too, oldest first. Only a search of the whole problem repays that.
+    pub takes_inactive: bool,
 }
 
 impl Default for Order {
@@ -30,6 +32,7 @@ impl Default for Order {
             phases: Vec::new(),
             increment: 1.0,
             shuffle: None,
+            takes_inactive: false,
         }
     }
 }
@@ -80,10 +83,10 @@ impl Order {
         }
     }
 
-    /// The same, if the variable has been in a conflict.
+    /// The same, if the variable has been in a conflict or that is not required.
     #[inline]
     pub fn offer_if_active(&mut self, var: BoolVar) {
-        if self.activities[var.index()] > 0.0 {
+        if self.takes_inactive || self.activities[var.index()] > 0.0 {
             self.offer(var);
         }
     }

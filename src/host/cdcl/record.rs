@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::derivation::{Rule, Step, Support};
+use super::derivation::{Derivation, Derived, Support};
 use super::{Cdcl, ClauseRef, Reason};
 use crate::theory::{BoolVar, Lit, Theory};
 
@@ -38,12 +38,12 @@ impl Record {
     }
 
     /// The support of a clause that is given, or is the theory's.
-    pub fn leaf(&self, rule: Rule, clause: impl IntoIterator<Item = Lit>) -> Support {
-        self.is_complete.then(|| Step::new(rule, clause, Vec::new()))
+    pub fn leaf(&self, rule: Derivation, clause: impl IntoIterator<Item = Lit>) -> Support {
+        self.is_complete.then(|| Derived::new(rule, clause, Vec::new()))
     }
 
     /// The support of a clause that follows by unit propagation through the `steps`, in this order.
-    fn join(&self, clause: impl IntoIterator<Item = Lit>, mut steps: Vec<Arc<Step>>) -> Support {
+    fn join(&self, clause: impl IntoIterator<Item = Lit>, mut steps: Vec<Arc<Derived>>) -> Support {
         if !self.is_complete {
             steps.sort_unstable_by_key(Arc::as_ptr);
             steps.dedup_by(|a, b| Arc::ptr_eq(a, b));
@@ -51,7 +51,11 @@ impl Record {
         if steps.len() <= 1 {
             return steps.pop();
         }
-        Some(Step::new(Rule::Resolution, clause.into_iter().filter(|_| self.is_complete), steps))
+        Some(Derived::new(
+            Derivation::Resolution,
+            clause.into_iter().filter(|_| self.is_complete),
+            steps,
+        ))
     }
 
     /// The supports of the facts on the variables of `lits`, each once, and then `last`.
@@ -59,7 +63,7 @@ impl Record {
         &mut self,
         lits: impl IntoIterator<Item = Lit>,
         last: Support,
-    ) -> Vec<Arc<Step>> {
+    ) -> Vec<Arc<Derived>> {
         self.traces += 1;
         let fact =
             |lit: Lit| self.visit(lit.var()).then(|| self.facts[lit.var().index()].clone())?;
@@ -88,7 +92,7 @@ impl Cdcl {
             self.record.recorded = self.trail.lits().len();
             self.record.resize(self.trail.vars());
         }
-        self.assign_fact(lit, Some(Step::new(Rule::Premise, [lit], Vec::new())));
+        self.assign_fact(lit, Some(Derived::new(Derivation::Premise, [lit], Vec::new())));
     }
 
     /// Assigns a literal at the root, without a reason.
@@ -144,7 +148,7 @@ impl Cdcl {
         kept.iter().for_each(|lit| _ = self.record.visit(lit.var()));
         let last = match falsified {
             Some(clause) => self.clauses.support(clause),
-            None => self.record.leaf(Rule::Lemma, self.conflict.iter().copied()),
+            None => self.record.leaf(Derivation::Lemma, self.conflict.iter().copied()),
         };
         let mut pending: Vec<Lit> = self.conflict.iter().map(|&lit| !lit).collect();
         // Each reason waits until `pending` is back at its length, so that it follows its antecedents.
@@ -180,7 +184,8 @@ impl Cdcl {
             Reason::Theory => {
                 let start = into.len();
                 explain(lit, into);
-                self.record.leaf(Rule::Lemma, into[start..].iter().map(|&it| !it).chain([lit]))
+                self.record
+                    .leaf(Derivation::Lemma, into[start..].iter().map(|&it| !it).chain([lit]))
             }
             Reason::Clause(clause) => {
                 let others = self.clauses.lits(clause).iter().filter(|&&it| it != lit);

@@ -14,7 +14,7 @@ use crate::theory::{BoolVar, Lit, Theory};
 pub(super) struct Scope {
     vars: usize,
     pub clauses: ClauseRef,
-    duties: usize,
+    obligations: usize,
     lasting_facts: usize,
     refutation: Option<Support>,
 }
@@ -37,7 +37,7 @@ impl Cdcl {
         self.scopes.push(Scope {
             vars: self.trail.vars(),
             clauses: self.clauses.end(),
-            duties: self.frontier.duties(),
+            obligations: self.frontier.obligations(),
             lasting_facts: self.lasting_facts.len(),
             refutation: self.refutation.clone(),
         });
@@ -52,7 +52,7 @@ impl Cdcl {
         let facts = self.lasting_facts.drain(scope.lasting_facts..);
         self.survivors.extend(facts.map(|(fact, standing)| (vec![fact], standing)));
         self.survivors.extend(self.clauses.truncate(scope.clauses, scope.vars, self.root()));
-        self.frontier.truncate(scope.duties);
+        self.frontier.truncate(scope.obligations);
         self.resize(scope.vars);
         self.refutation = scope.refutation;
         self.sync(theory);

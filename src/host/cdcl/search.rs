@@ -1,10 +1,13 @@
 //! The main loop, and the solver's side of the conversation with the theory.
 
 use super::analyze::MOST_KEPT_FACTS;
-use super::derivation::{Rule, premises};
+use super::derivation::{Derivation, premises};
 use super::{Cdcl, Reason};
 use crate::budget::{Budget, Stop};
 use crate::theory::{BoolVar, Effort, Finding, Host, Lit, Theory};
+
+/// The most variables at which a debug build checks the trail at each step of the search.
+const CHECKED_VARS: usize = 100;
 
 /// The solver as the theory sees it during one check.
 struct Listener<'a> {
@@ -80,6 +83,9 @@ impl Cdcl {
     ) -> Result<Option<bool>, Stop> {
         let start = budget.spent();
         while self.refutation.is_none() {
+            if cfg!(debug_assertions) && self.trail.vars() <= CHECKED_VARS {
+                self.trail.assert_invariants(&self.clauses, self.root());
+            }
             if std::mem::take(&mut self.has_bare_refutation) {
                 return Ok(Some(false));
             }
@@ -197,7 +203,7 @@ impl Cdcl {
         let work = if has_conflict || clash.is_some() { self.learn(None, theory) } else { 0 };
         for lemma in lemmas {
             self.heed(&lemma);
-            self.insert(Rule::Lemma, &lemma);
+            self.insert(Derivation::Lemma, &lemma);
         }
         budget.spend(work)?;
         let is_settled = self.trail.lits().len() == assigned

@@ -1,6 +1,6 @@
 //! The partial assignment, in the order in which it was made.
 
-use super::ClauseRef;
+use super::clauses::{ClauseRef, Clauses};
 use crate::theory::{BoolVar, Lit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,5 +95,21 @@ impl Trail {
         }
         self.starts.truncate(level);
         self.propagated = self.propagated.min(self.lits.len());
+    }
+
+    /// The values are those of the literals, each is on its level, and above the `root` the clause
+    /// that implied one had no other left.
+    pub fn assert_invariants(&self, clauses: &Clauses, root: usize) {
+        assert_eq!(self.values.iter().flatten().count(), 2 * self.lits.len());
+        for (position, &lit) in self.lits.iter().enumerate() {
+            let level = self.level_of(lit.var());
+            assert_eq!((self.value(lit), self.value(!lit)), (Some(true), Some(false)));
+            assert_eq!(level, self.starts.partition_point(|&start| start <= position));
+            if let (Reason::Clause(clause), true) = (self.reason(lit.var()), level > root) {
+                let is_spent =
+                    |it: Lit| self.value(it) == Some(false) && self.level_of(it.var()) <= level;
+                assert!(clauses.lits(clause).iter().filter(|&&it| !is_spent(it)).eq([&lit]));
+            }
+        }
     }
 }
