@@ -9,7 +9,7 @@ use super::{Formula, Variable, translate};
 use crate::budget::Budget;
 use crate::certificate::Flaw;
 use crate::error::Error;
-use crate::proof::{self, Step};
+use crate::proof::{self, ProofStep};
 use crate::refutation::prove;
 use crate::term::{Node, Term, Terms, Type};
 
@@ -36,7 +36,7 @@ use crate::term::{Node, Term, Terms, Type};
 #[derive(Clone)]
 pub struct Proof {
     pub(super) vocabulary: Vocabulary,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<ProofStep>,
 }
 
 /// A variable by its type and its number in its solver, which is all that storing it keeps.

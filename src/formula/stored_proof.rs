@@ -6,41 +6,12 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::proof::{Label, Proof, Vocabulary};
-use crate::linear::Relation;
 use crate::number::Rational;
-use crate::proof::{Rule, Step};
+use crate::proof::{Justification, ProofStep};
 use crate::serial::{SplitForm, StepForm};
 use crate::term::{Node, Op, Term, Type};
 
 const VERSION: u32 = 1;
-
-const OPERATORS: [Op; 22] = {
-    use {Op::*, Relation::*};
-    [
-        Not,
-        And,
-        Or,
-        Implies,
-        Xor,
-        Ite,
-        Equal,
-        Distinct,
-        Compare(Lt),
-        Compare(Le),
-        Compare(Ge),
-        Compare(Gt),
-        Add,
-        Subtract,
-        Multiply,
-        Divide,
-        Div,
-        Mod,
-        Abs,
-        ToReal,
-        ToInt,
-        IsInt,
-    ]
-};
 
 #[derive(Serialize, Deserialize)]
 struct ProofForm {
@@ -91,16 +62,16 @@ impl Serialize for Proof {
                 TermForm::Apply(op.symbol().into(), operands.iter().map(|it| it.index()).collect())
             }
         };
-        let step = |Step { clause, rule }: &Step| {
+        let step = |ProofStep { clause, rule }: &ProofStep| {
             let rule = match rule {
-                Rule::Assume(term) => RuleForm::Assume(term.index()),
-                Rule::Definition(term) => RuleForm::Definition(term.index()),
-                Rule::Congruence(a, b) => RuleForm::Congruence(a.index(), b.index()),
-                Rule::Lemma(splits, steps) => RuleForm::Lemma {
+                Justification::Assume(term) => RuleForm::Assume(term.index()),
+                Justification::Definition(term) => RuleForm::Definition(term.index()),
+                Justification::Congruence(a, b) => RuleForm::Congruence(a.index(), b.index()),
+                Justification::Lemma(splits, steps) => RuleForm::Lemma {
                     splits: splits.iter().map(SplitForm::of).collect(),
                     steps: steps.iter().map(StepForm::of).collect(),
                 },
-                Rule::Resolution(chain) => RuleForm::Resolution(chain.clone()),
+                Justification::Resolution(chain) => RuleForm::Resolution(chain.clone()),
             };
             (clause.iter().map(|(term, truth)| (term.index(), *truth)).collect(), rule)
         };
@@ -128,7 +99,7 @@ impl Vocabulary {
                 *self.constants.entry((sort, number)).or_insert_with(|| self.terms.constant(sort))
             }
             TermForm::Apply(symbol, operands) => {
-                let op = OPERATORS.into_iter().find(|it| it.symbol() == symbol)?;
+                let op = Op::standard(symbol.as_bytes())?;
                 let operands: Vec<Term> =
                     operands.into_iter().map(|it| self.term(it)).collect::<Option<_>>()?;
                 let sort = self.terms.result_type(op, &operands).ok()?;
@@ -137,21 +108,21 @@ impl Vocabulary {
         })
     }
 
-    fn read_step(&self, (clause, rule): (Vec<(usize, bool)>, RuleForm)) -> Option<Step> {
+    fn read_step(&self, (clause, rule): (Vec<(usize, bool)>, RuleForm)) -> Option<ProofStep> {
         let literal = |(term, truth)| {
             Some((self.term(term).filter(|&it| self.terms.sort(it) == Type::Bool)?, truth))
         };
         let rule = match rule {
-            RuleForm::Assume(term) => Rule::Assume(self.term(term)?),
-            RuleForm::Definition(term) => Rule::Definition(self.term(term)?),
-            RuleForm::Congruence(a, b) => Rule::Congruence(self.term(a)?, self.term(b)?),
-            RuleForm::Lemma { splits, steps } => Rule::Lemma(
+            RuleForm::Assume(term) => Justification::Assume(self.term(term)?),
+            RuleForm::Definition(term) => Justification::Definition(self.term(term)?),
+            RuleForm::Congruence(a, b) => Justification::Congruence(self.term(a)?, self.term(b)?),
+            RuleForm::Lemma { splits, steps } => Justification::Lemma(
                 splits.into_iter().map(SplitForm::read).collect(),
                 steps.into_iter().map(StepForm::read).collect(),
             ),
-            RuleForm::Resolution(chain) => Rule::Resolution(chain),
+            RuleForm::Resolution(chain) => Justification::Resolution(chain),
         };
-        Some(Step { clause: clause.into_iter().map(literal).collect::<Option<_>>()?, rule })
+        Some(ProofStep { clause: clause.into_iter().map(literal).collect::<Option<_>>()?, rule })
     }
 }
 

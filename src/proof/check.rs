@@ -1,21 +1,19 @@
 //! The checker's walk through the steps.
 
-use std::collections::BTreeSet;
-
 use hashbrown::{HashMap, HashSet};
 
 use super::linear::Atoms;
-use super::meaning::Meanings;
-use super::{Literal, Rule, Step, sorts};
+use super::meaning::{Denial, Meanings};
+use super::{Justification, Literal, ProofStep, sorts};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Flaw};
-use crate::term::{Node, Op, Term, Terms};
+use crate::term::{Term, Terms};
 
 /// What is wrong with the `steps` as a refutation of the `premises`, if anything.
 pub(crate) fn check(
     terms: &Terms,
     premises: &[Term],
-    steps: &[Step],
+    steps: &[ProofStep],
     budget: &mut Budget,
 ) -> Result<Option<Flaw>, Stop> {
     if !sorts::are_sound(terms, steps, budget)? {
@@ -23,21 +21,21 @@ pub(crate) fn check(
     }
     let premises: HashSet<Term> = premises.iter().copied().collect();
     let (mut atoms, mut meanings) = (Atoms::new(terms), Meanings::new(terms));
-    for (position, Step { clause, rule }) in steps.iter().enumerate() {
+    for (position, ProofStep { clause, rule }) in steps.iter().enumerate() {
         let denial = || Denial { terms, literals: clause.iter().copied().collect() };
         let (holds, complaint) = match *rule {
-            Rule::Assume(term) => (
+            Justification::Assume(term) => (
                 premises.contains(&term) && denial().truth(term) == Some(false),
                 "it assumes what is not among the formulas",
             ),
-            Rule::Definition(term) => (
+            Justification::Definition(term) => (
                 meanings.defines(term, &denial(), &mut atoms, budget)?,
                 "it does not follow from the meaning of the operator",
             ),
-            Rule::Congruence(a, b) => {
+            Justification::Congruence(a, b) => {
                 (meanings.agree(a, b, &denial(), &mut atoms, budget)?, "it is no congruence")
             }
-            Rule::Lemma(ref splits, ref tree) => {
+            Justification::Lemma(ref splits, ref tree) => {
                 let mut negations = Vec::new();
                 for &(term, truth) in clause {
                     negations.extend(atoms.constraint((term, !truth), budget)?);
@@ -46,7 +44,7 @@ pub(crate) fn check(
                 let certificate = Certificate::new(negations, splits.clone(), tree.clone());
                 (certificate.check().is_ok(), "its certificate fails")
             }
-            Rule::Resolution(ref chain) => {
+            Justification::Resolution(ref chain) => {
                 (propagates(clause, chain, &steps[..position], budget)?, "it is no resolvent")
             }
         };
@@ -63,7 +61,7 @@ pub(crate) fn check(
 fn propagates(
     clause: &[Literal],
     chain: &[usize],
-    earlier: &[Step],
+    earlier: &[ProofStep],
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
     let mut truths = HashMap::new();
@@ -71,7 +69,7 @@ fn propagates(
         return Ok(true);
     }
     for &link in chain {
-        let Some(Step { clause, .. }) = earlier.get(link) else { return Ok(false) };
+        let Some(ProofStep { clause, .. }) = earlier.get(link) else { return Ok(false) };
         budget.spend(1 + clause.len())?;
         let mut open = clause.iter().filter(|(term, truth)| truths.get(term) != Some(&!truth));
         let Some(unit) = open.next() else { return Ok(true) };
@@ -81,26 +79,4 @@ fn propagates(
         truths.insert(unit.0, unit.1);
     }
     Ok(false)
-}
-
-/// The supposition that each of some literals is false. A clause holds if that is absurd.
-pub(super) struct Denial<'a> {
-    terms: &'a Terms,
-    pub literals: BTreeSet<Literal>,
-}
-
-impl Denial<'_> {
-    /// The truth that a term then has, if one of the literals says so.
-    pub fn truth(&self, term: Term) -> Option<bool> {
-        [true, false]
-            .into_iter()
-            .find(|&it| self.literals.contains(&without_negations(self.terms, (term, !it))))
-    }
-}
-
-pub(super) fn without_negations(terms: &Terms, (mut term, mut truth): Literal) -> Literal {
-    while let Node::Apply(Op::Not, operand) = terms.node(term) {
-        (term, truth) = (operand[0], !truth);
-    }
-    (term, truth)
 }

@@ -1,14 +1,37 @@
 //! The checker's knowledge of what each operator means.
 
+use std::collections::BTreeSet;
+
 use hashbrown::{HashMap, HashSet};
 
 use super::Literal;
-use super::check::{Denial, without_negations};
 use super::linear::{Atoms, variable};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation};
 use crate::number::Rational;
 use crate::term::{Node, Op, Term, Terms, Type};
+
+/// The supposition that each of some literals is false. A clause holds if that is absurd.
+pub(super) struct Denial<'a> {
+    pub terms: &'a Terms,
+    pub literals: BTreeSet<Literal>,
+}
+
+impl Denial<'_> {
+    /// The truth that a term then has, if one of the literals says so.
+    pub fn truth(&self, term: Term) -> Option<bool> {
+        [true, false]
+            .into_iter()
+            .find(|&it| self.literals.contains(&without_negations(self.terms, (term, !it))))
+    }
+}
+
+fn without_negations(terms: &Terms, (mut term, mut truth): Literal) -> Literal {
+    while let Node::Apply(Op::Not, operand) = terms.node(term) {
+        (term, truth) = (operand[0], !truth);
+    }
+    (term, truth)
+}
 
 /// A formula has a certain truth exactly if all of some literals hold. `None` is one that the store
 /// lacks, and that no clause can mention.

@@ -19,14 +19,14 @@ use crate::term::Term;
 pub(crate) type Literal = (Term, bool);
 
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Step {
+pub(crate) struct ProofStep {
     pub clause: Vec<Literal>,
-    pub rule: Rule,
+    pub rule: Justification,
 }
 
 /// Why a clause holds.
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) enum Rule {
+pub(crate) enum Justification {
     /// It has this term, which is one of the premises.
     Assume(Term),
     /// By the meaning of the outermost operator of this term.

@@ -2,23 +2,27 @@
 
 use hashbrown::HashSet;
 
-use super::{Rule, Step};
+use super::{Justification, ProofStep};
 use crate::budget::{Budget, Stop};
 use crate::term::{Node, Term, Terms, Type};
 
 /// Whether all terms of the `steps` exist and are well sorted, and those in clauses are Boolean.
-pub(super) fn are_sound(terms: &Terms, steps: &[Step], budget: &mut Budget) -> Result<bool, Stop> {
+pub(super) fn are_sound(
+    terms: &Terms,
+    steps: &[ProofStep],
+    budget: &mut Budget,
+) -> Result<bool, Stop> {
     let (mut pending, mut seen) = (Vec::new(), HashSet::new());
-    for Step { clause, rule } in steps {
+    for ProofStep { clause, rule } in steps {
         let is_boolean = |term: Term| term.index() < terms.len() && terms.sort(term) == Type::Bool;
         if !clause.iter().all(|literal| is_boolean(literal.0)) {
             return Ok(false);
         }
         pending.extend(clause.iter().map(|literal| literal.0));
         match *rule {
-            Rule::Assume(term) | Rule::Definition(term) => pending.push(term),
-            Rule::Congruence(a, b) => pending.extend([a, b]),
-            Rule::Lemma(..) | Rule::Resolution(_) => {}
+            Justification::Assume(term) | Justification::Definition(term) => pending.push(term),
+            Justification::Congruence(a, b) => pending.extend([a, b]),
+            Justification::Lemma(..) | Justification::Resolution(_) => {}
         }
     }
     while let Some(term) = pending.pop() {
@@ -67,12 +71,17 @@ mod tests {
         };
         let branch = certificate::Step::Branch { split: 0, below: 0, above: 1 };
         let split = Split::Integer(Expr::from(variable(&terms, size)));
-        let lemma =
-            Rule::Lemma(vec![split], vec![sum(0, Case::Below), sum(1, Case::Above), branch]);
-        let mut steps =
-            Vec::from(premises.map(|it| Step { clause: vec![(it, true)], rule: Rule::Assume(it) }));
-        steps.push(Step { clause: premises.map(|it| (it, false)).into(), rule: lemma });
-        steps.push(Step { clause: Vec::new(), rule: Rule::Resolution(vec![0, 1, 2]) });
+        let lemma = Justification::Lemma(
+            vec![split],
+            vec![sum(0, Case::Below), sum(1, Case::Above), branch],
+        );
+        let mut steps = Vec::from(
+            premises
+                .map(|it| ProofStep { clause: vec![(it, true)], rule: Justification::Assume(it) }),
+        );
+        steps.push(ProofStep { clause: premises.map(|it| (it, false)).into(), rule: lemma });
+        steps
+            .push(ProofStep { clause: Vec::new(), rule: Justification::Resolution(vec![0, 1, 2]) });
         check(&terms, &premises, &steps, &mut Budget::unlimited()).unwrap().is_none()
     }
 

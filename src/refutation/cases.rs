@@ -5,7 +5,7 @@ use super::offsets::Offset;
 use super::prove::Writer;
 use crate::budget::Stop;
 use crate::linear::Relation;
-use crate::proof::{Literal, Rule};
+use crate::proof::{Justification, Literal};
 use crate::term::Term;
 
 /// What a clause rests on under one truth of a condition.
@@ -48,14 +48,13 @@ impl Writer<'_> {
             chain.extend(steps);
             chain.push(self.lemma(&negations)?);
             if position + 1 < count {
-                chain =
-                    vec![self.push(
-                        [&clause[..], &[(taken.0, !taken.1)]].concat(),
-                        Rule::Resolution(chain),
-                    )];
+                chain = vec![self.push(
+                    [&clause[..], &[(taken.0, !taken.1)]].concat(),
+                    Justification::Resolution(chain),
+                )];
             }
         }
-        Ok(self.push(clause, Rule::Resolution(chain)))
+        Ok(self.push(clause, Justification::Resolution(chain)))
     }
 
     /// The equation that gives the offset of a term, and its step.
@@ -80,9 +79,9 @@ impl Writer<'_> {
     /// The step for a `clause` that relates its `literal` to the same comparison of a branch.
     pub(super) fn lifted(&mut self, literal: Literal, clause: Vec<Literal>) -> Result<usize, Stop> {
         // What the values of a branch decide is proved first, from the inside out.
-        let mut pending = vec![(literal, clause)];
+        let (choices, mut pending) = (&self.refutation.choices, vec![(literal, clause)]);
         'proving: while let Some(((atom, truth), clause)) = pending.pop() {
-            let question = self.choices.question(self.terms, atom).expect("it has been lifted");
+            let question = choices.question(self.terms, atom).expect("it has been lifted");
             let mut cases = Vec::new();
             for position in [1, 2] {
                 let inner = question.about(self.terms.arguments(question.subject)[position]);
@@ -94,7 +93,7 @@ impl Writer<'_> {
                 if self.terms.as_number(inner.subject).is_none() {
                     let literal = (inner.atom(self.terms), truth);
                     case.negations.push((literal.0, !truth));
-                    match (self.choices.answer(self.terms, inner), self.units.get(&literal)) {
+                    match (choices.answer(self.terms, inner), self.units.get(&literal)) {
                         (None, _) => {}
                         (_, Some(&step)) => case.steps.push(step),
                         (_, None) => {

@@ -46,19 +46,20 @@ pub(super) struct Encoder<'a> {
     pending: Vec<Meeting>,
     /// The divisions by zero, each with its operator and group.
     divisions: Vec<(Term, Op, usize)>,
+    budget: &'a mut Budget,
 }
 
 impl<'a> Encoder<'a> {
     pub fn new(
         terms: &'a mut Terms,
-        host: Cdcl,
         choices: &'a Choices,
         offsets: &'a Offsets,
         has_integers: bool,
+        budget: &'a mut Budget,
     ) -> Encoder<'a> {
         Encoder {
             terms,
-            host,
+            host: Cdcl::recording(),
             theory: Grouped::default(),
             meanings: Vec::new(),
             groups: Vec::new(),
@@ -73,35 +74,29 @@ impl<'a> Encoder<'a> {
             met: HashSet::new(),
             pending: Vec::new(),
             divisions: Vec::new(),
+            budget,
         }
     }
 
-    pub fn add_group(&mut self, assertions: &[Term], budget: &mut Budget) -> Result<(), Stop> {
+    pub fn add_group(&mut self, assertions: &[Term]) -> Result<(), Stop> {
         for &assertion in assertions {
-            self.add(None, vec![(assertion, true)], Source::Assertion(assertion), budget)?;
+            self.add(None, vec![(assertion, true)], Source::Assertion(assertion))?;
         }
         while let Some(Meeting { term, sign, is_for_theory }) = self.pending.pop() {
             if let Some(question) =
                 self.choices.question(self.terms, term).filter(|_| !is_for_theory)
             {
-                self.lift(term, question, sign, budget)?;
+                self.lift(term, question, sign)?;
                 continue;
             }
             match self.terms.node(term) {
-                _ if self.terms.sort(term) != Type::Bool => self.define_number(term, budget)?,
-                Node::Apply(Op::Compare(_), sides) if sides.len() == 2 => {
-                    self.add_atom(term, budget)?
-                }
+                _ if self.terms.sort(term) != Type::Bool => self.define_number(term)?,
+                Node::Apply(Op::Compare(_), sides) if sides.len() == 2 => self.add_atom(term)?,
                 _ => {
-                    let trigger = self.formulas[&term].lit(sign);
-                    for clause in definitions::of_formula(self.terms, term, sign, budget)? {
-                        self.add_for(
-                            Some(trigger),
-                            clause,
-                            Source::Definition(term),
-                            |_| is_for_theory,
-                            budget,
-                        )?;
+                    let (trigger, source) =
+                        (self.formulas[&term].lit(sign), Source::Definition(term));
+                    for clause in definitions::of_formula(self.terms, term, sign, self.budget)? {
+                        self.add_for(Some(trigger), clause, source, |_| is_for_theory)?;
                     }
                 }
             }
@@ -112,14 +107,8 @@ impl<'a> Encoder<'a> {
     }
 
     /// Adds `trigger → clause`.
-    fn add(
-        &mut self,
-        trigger: Option<Lit>,
-        clause: Clause,
-        source: Source,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
-        self.add_for(trigger, clause, source, |_| false, budget)
+    fn add(&mut self, trigger: Option<Lit>, clause: Clause, source: Source) -> Result<(), Stop> {
+        self.add_for(trigger, clause, source, |_| false)
     }
 
     fn add_for(
@@ -128,7 +117,6 @@ impl<'a> Encoder<'a> {
         clause: Clause,
         source: Source,
         is_for_theory: impl Fn(Term) -> bool,
-        budget: &mut Budget,
     ) -> Result<(), Stop> {
         let own = clause.into_iter().map(|(term, sign)| {
             self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) })
@@ -137,7 +125,7 @@ impl<'a> Encoder<'a> {
         self.host.oblige(trigger, &lits);
         self.groups.push(self.group);
         self.sources.push(source);
-        budget.spend(16 + 16 * lits.len())
+        self.budget.spend(16 + 16 * lits.len())
     }
 
     fn literal(&mut self, Meeting { term, sign, is_for_theory }: Meeting) -> Lit {
@@ -159,21 +147,11 @@ impl<'a> Encoder<'a> {
     }
 
     /// The clauses that hold if the answer to a question is `sign`.
-    fn lift(
-        &mut self,
-        atom: Term,
-        question: Question,
-        sign: bool,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    fn lift(&mut self, atom: Term, question: Question, sign: bool) -> Result<(), Stop> {
         let (trigger, source) =
             (Some(self.formulas[&atom].lit(sign)), Source::Lifted((atom, !sign)));
         if let Some(answer) = self.choices.answer(self.terms, question) {
-            return if answer == sign {
-                Ok(())
-            } else {
-                self.add(trigger, Vec::new(), source, budget)
-            };
+            return if answer == sign { Ok(()) } else { self.add(trigger, Vec::new(), source) };
         }
         for (position, taken) in [(1, true), (2, false)] {
             let operands = self.terms.arguments(question.subject);
@@ -184,20 +162,20 @@ impl<'a> Encoder<'a> {
                 Some(_) => {}
                 None => clause.push((inner.atom(self.terms), sign)),
             }
-            self.add(trigger, clause, source, budget)?;
+            self.add(trigger, clause, source)?;
         }
         Ok(())
     }
 
-    fn add_atom(&mut self, atom: Term, budget: &mut Budget) -> Result<(), Stop> {
+    fn add_atom(&mut self, atom: Term) -> Result<(), Stop> {
         let Node::Apply(Op::Compare(relation), ref sides) = *self.terms.node(atom) else {
             unreachable!("the term is an inequality")
         };
         let (leaves, constant) =
-            self.offsets.difference(self.terms, sides[0], Some(sides[1]), budget)?;
+            self.offsets.difference(self.terms, sides[0], Some(sides[1]), self.budget)?;
         let expr =
             Expr::new(leaves.into_iter().map(|(it, factor)| (self.number(it), factor)), constant);
-        expr.spend_on_scaling(budget)?;
+        expr.spend_on_scaling(self.budget)?;
         // Its other sign, or an earlier group, may have registered it.
         let _ = self
             .theory
@@ -210,10 +188,9 @@ impl<'a> Encoder<'a> {
         let Grouped { arithmetic, numbers, .. } = &mut self.theory;
         let var = *self.numbers.entry(term).or_insert_with(|| {
             numbers.push(Number { term, span: self.group..=self.group });
-            if self.has_integers && self.terms.sort(term) == Type::Int {
-                arithmetic.int("")
-            } else {
-                arithmetic.real("")
+            match self.terms.sort(term).effective(self.has_integers) {
+                Type::Int => arithmetic.int(""),
+                _ => arithmetic.real(""),
             }
         });
         let span = &mut numbers[var.index()].span;
@@ -222,7 +199,7 @@ impl<'a> Encoder<'a> {
         var
     }
 
-    fn define_number(&mut self, term: Term, budget: &mut Budget) -> Result<(), Stop> {
+    fn define_number(&mut self, term: Term) -> Result<(), Stop> {
         let clauses = definitions::of_number(self.terms, term);
         if let (&Node::Apply(op, _), true) = (self.terms.node(term), clauses.is_empty()) {
             for index in 0..self.divisions.len() {
@@ -230,15 +207,14 @@ impl<'a> Encoder<'a> {
                 self.has_loose_divisions |= group != self.group;
                 if (its_op, group) == (op, self.group) {
                     let clause = definitions::congruence(self.terms, other, term);
-                    self.add(None, clause, Source::Congruence(other, term), budget)?;
+                    self.add(None, clause, Source::Congruence(other, term))?;
                 }
             }
             self.divisions.push((term, op, self.group));
-            budget.spend(self.divisions.len())?;
+            self.budget.spend(self.divisions.len())?;
         }
         // A condition is older than its choice, and an equation on that is newer.
-        let add =
-            |clause| self.add_for(None, clause, Source::Definition(term), |it| it > term, budget);
+        let add = |clause| self.add_for(None, clause, Source::Definition(term), |it| it > term);
         clauses.into_iter().try_for_each(add)
     }
 }

@@ -16,7 +16,7 @@ mod prove;
 use crate::budget::{Budget, Stop};
 use crate::certificate::Certificate;
 use crate::error::Error;
-use crate::host::{Cdcl, Inference};
+use crate::host::Inference;
 use crate::integer::{Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Var};
 use crate::proof::Literal;
@@ -39,21 +39,6 @@ enum Source {
     Lifted(Literal),
 }
 
-/// Assertions and their conjuncts, in the order of the text, each with the conjunction that it is from.
-type Parents = Interner<Term, Option<Term>>;
-
-fn conjuncts(terms: &Terms, assertions: &[Term]) -> Parents {
-    let (mut parents, mut pending) =
-        (Parents::default(), Vec::from_iter(assertions.iter().rev().map(|&it| (it, None))));
-    while let Some((term, parent)) = pending.pop() {
-        if let (None, Node::Apply(Op::And, operands)) = (parents.find(&term), terms.node(term)) {
-            pending.extend(operands.iter().rev().map(|&it| (it, Some(term))));
-        }
-        parents.intern(term, |_| parent);
-    }
-    parents
-}
-
 pub(crate) struct Refutation {
     /// The last one derives the empty clause.
     pub inferences: Vec<Inference>,
@@ -62,7 +47,8 @@ pub(crate) struct Refutation {
     sources: Vec<Source>,
     choices: Choices,
     offsets: Offsets,
-    parents: Parents,
+    /// Assertions and their conjuncts, each with the conjunction that it is from.
+    parents: Interner<Term, Option<Term>>,
     has_integers: bool,
     /// By Boolean variable; those of the theory's splits come after these.
     meanings: Vec<Term>,
@@ -83,12 +69,12 @@ impl Refutation {
         };
         let has_integers = subterms.iter().any(is_integer);
         // What one group says must not change the atoms of another.
-        let parents = if let [only] = groups { conjuncts(terms, only) } else { Parents::default() };
+        let parents = if let [only] = groups { terms.conjuncts(only) } else { Interner::default() };
         let offsets =
             Offsets::new(terms, &Vec::from_iter(parents.iter().map(|it| it.0)), &subterms, budget)?;
         let choices = Choices::new(terms, &subterms, budget)?;
-        let mut encoder = Encoder::new(terms, Cdcl::recording(), &choices, &offsets, has_integers);
-        groups.iter().try_for_each(|group| encoder.add_group(group, budget))?;
+        let mut encoder = Encoder::new(terms, &choices, &offsets, has_integers, budget);
+        groups.iter().try_for_each(|group| encoder.add_group(group))?;
         let Encoder {
             mut host, mut theory, meanings, groups, sources, has_loose_divisions, ..
         } = encoder;
@@ -141,11 +127,18 @@ impl Refutation {
         budget: &mut Budget,
     ) -> Result<(Vec<Lit>, Certificate), Stop> {
         let negations: Vec<Constraint> = lemma.iter().map(|&lit| self.constraint(!lit)).collect();
-        match decide(&negations, true, SearchOrder::DepthFirst, budget)? {
-            Decision::Unsat(core, Some(proof)) => {
-                Ok((core.iter().map(|&it| lemma[it]).collect(), proof))
-            }
-            _ => unreachable!("a lemma of the theory is valid"),
-        }
+        let (core, certificate) = refute(&negations, budget)?;
+        Ok((core.iter().map(|&it| lemma[it]).collect(), certificate))
+    }
+}
+
+/// Of the `negations` of a lemma's literals: the positions of a core, and its certificate.
+fn refute(
+    negations: &[Constraint],
+    budget: &mut Budget,
+) -> Result<(Vec<usize>, Certificate), Stop> {
+    match decide(negations, true, SearchOrder::DepthFirst, budget)? {
+        Decision::Unsat(core, Some(certificate)) => Ok((core, certificate)),
+        _ => unreachable!("a lemma is valid"),
     }
 }

@@ -2,17 +2,15 @@
 
 use hashbrown::HashMap;
 
-use super::choices::Choices;
-use super::{Parents, Refutation, Source};
+use super::{Refutation, Source, refute};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::error::Error;
 use crate::host;
-use crate::integer::{Decision, SearchOrder, decide};
-use crate::linear::{Constraint, Expr, Relation, Sort, Var};
-use crate::proof::{Literal, Rule, Step, variable};
+use crate::linear::{Constraint, Expr, Relation, Var};
+use crate::proof::{Justification, Literal, ProofStep, variable};
 use crate::stamp::Stamp;
-use crate::term::{Node, Op, Term, Terms, Type};
+use crate::term::{Node, Op, Term, Terms};
 use crate::theory::Lit;
 
 /// The longest lemma whose certificate is kept, for others that differ only in their variables.
@@ -20,10 +18,8 @@ const LONGEST_KEPT: usize = 4;
 
 pub(super) struct Writer<'a> {
     pub terms: &'a mut Terms,
-    pub choices: &'a Choices,
-    parents: &'a Parents,
-    has_integers: bool,
-    steps: Vec<Step>,
+    pub refutation: &'a Refutation,
+    steps: Vec<ProofStep>,
     /// The steps for valid literals, and for the cases of choices.
     pub units: HashMap<Literal, usize>,
     definitions: HashMap<Vec<Literal>, usize>,
@@ -39,14 +35,12 @@ pub(crate) fn prove(
     terms: &mut Terms,
     premises: &[Term],
     budget: &mut Budget,
-) -> Result<Vec<Step>, Error> {
+) -> Result<Vec<ProofStep>, Error> {
     let refutation = Refutation::new(terms, &[premises], budget)?;
     let mut writer = Writer {
         terms,
-        choices: &refutation.choices,
-        has_integers: refutation.has_integers,
+        refutation: &refutation,
         steps: Vec::new(),
-        parents: &refutation.parents,
         units: HashMap::new(),
         offsets: HashMap::new(),
         definitions: HashMap::new(),
@@ -67,15 +61,17 @@ pub(crate) fn prove(
         let clause: Vec<Literal> = inference.clause.iter().map(literal).collect();
         positions.push(match inference.rule {
             host::Derivation::Given(number) => match refutation.sources[number] {
-                Source::Assertion(term) => writer.push(clause, Rule::Assume(term)),
-                Source::Definition(term) => writer.push(clause, Rule::Definition(term)),
-                Source::Congruence(a, b) => writer.push(clause, Rule::Congruence(a, b)),
+                Source::Assertion(term) => writer.push(clause, Justification::Assume(term)),
+                Source::Definition(term) => writer.push(clause, Justification::Definition(term)),
+                Source::Congruence(a, b) => writer.push(clause, Justification::Congruence(a, b)),
                 Source::Lifted(literal) => writer.lifted(literal, clause)?,
             },
             host::Derivation::Lemma => writer.lemma(&clause)?,
             _ => writer.push(
                 clause,
-                Rule::Resolution(inference.earlier.iter().map(|&it| positions[it]).collect()),
+                Justification::Resolution(
+                    inference.earlier.iter().map(|&it| positions[it]).collect(),
+                ),
             ),
         });
     }
@@ -83,15 +79,15 @@ pub(crate) fn prove(
 }
 
 impl Writer<'_> {
-    pub fn push(&mut self, clause: Vec<Literal>, rule: Rule) -> usize {
-        self.steps.push(Step { clause, rule });
+    pub fn push(&mut self, clause: Vec<Literal>, rule: Justification) -> usize {
+        self.steps.push(ProofStep { clause, rule });
         self.steps.len() - 1
     }
 
     pub fn definition(&mut self, term: Term, clause: Vec<Literal>) -> usize {
         self.definitions.get(&clause).copied().unwrap_or_else(|| {
             self.definitions.insert(clause.clone(), self.steps.len());
-            self.push(clause, Rule::Definition(term))
+            self.push(clause, Justification::Definition(term))
         })
     }
 
@@ -99,9 +95,9 @@ impl Writer<'_> {
     pub fn fact(&mut self, fact: Term) -> usize {
         let mut path = vec![fact];
         while let Some(&term) = path.last() {
-            let step = match self.parents.get(&term).copied().flatten() {
+            let step = match self.refutation.parents.get(&term).copied().flatten() {
                 _ if self.units.contains_key(&(term, true)) => self.units[&(term, true)],
-                None => self.push(vec![(term, true)], Rule::Assume(term)),
+                None => self.push(vec![(term, true)], Justification::Assume(term)),
                 Some(parent) if !self.units.contains_key(&(parent, true)) => {
                     path.push(parent);
                     continue;
@@ -110,7 +106,7 @@ impl Writer<'_> {
                     let part = self.definition(parent, vec![(parent, false), (term, true)]);
                     self.push(
                         vec![(term, true)],
-                        Rule::Resolution(vec![self.units[&(parent, true)], part]),
+                        Justification::Resolution(vec![self.units[&(parent, true)], part]),
                     )
                 }
             };
@@ -137,11 +133,7 @@ impl Writer<'_> {
             let (summands, constant) =
                 terms.difference(sides[0], Some(sides[1]), |_| None, self.budget)?;
             let var = |(leaf, factor)| {
-                let sort = if self.has_integers && terms.sort(leaf) == Type::Int {
-                    Sort::Int
-                } else {
-                    Sort::Real
-                };
+                let sort = terms.sort(leaf).effective(self.refutation.has_integers).var_sort();
                 let new = || {
                     leaves.push(leaf);
                     if let Some(&(equation, step)) = self.offsets.get(&leaf) {
@@ -163,15 +155,11 @@ impl Writer<'_> {
         let (core, certificate) = match self.certificates.get(&negations) {
             Some(known) => known,
             None => {
-                let Decision::Unsat(core, Some(certificate)) =
-                    decide(&negations, true, SearchOrder::DepthFirst, self.budget)?
-                else {
-                    unreachable!("a lemma is valid")
-                };
+                let refuted = refute(&negations, self.budget)?;
                 if literals.len() <= LONGEST_KEPT {
-                    self.certificates.entry(negations).or_insert((core, certificate))
+                    self.certificates.entry(negations).or_insert(refuted)
                 } else {
-                    found = (core, certificate);
+                    found = refuted;
                     &found
                 }
             }
@@ -182,13 +170,19 @@ impl Writer<'_> {
             Split::Real(expr) => Split::Real(on_terms(expr)),
             Split::Disequality(_) => split.clone(),
         };
-        let rule =
-            Rule::Lemma(certificate.splits.iter().map(split).collect(), certificate.steps.clone());
+        let rule = Justification::Lemma(
+            certificate.splits.iter().map(split).collect(),
+            certificate.steps.clone(),
+        );
         let own = core.iter().filter_map(|&it| clause.get(it).copied()).collect();
         let mut chain: Vec<usize> =
             core.iter().filter_map(|it| Some(units[it.checked_sub(clause.len())?])).collect();
         let whole = core.iter().map(|&it| literals[it]).collect();
         chain.push(self.push(whole, rule));
-        Ok(if let [only] = chain[..] { only } else { self.push(own, Rule::Resolution(chain)) })
+        Ok(if let [only] = chain[..] {
+            only
+        } else {
+            self.push(own, Justification::Resolution(chain))
+        })
     }
 }

@@ -5,7 +5,7 @@ use super::script::Script;
 use super::syntax::{Fault, Token};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
-use crate::proof::{self, Step};
+use crate::proof::{self, ProofStep};
 use crate::refutation::prove;
 use crate::term::Term;
 
@@ -15,7 +15,7 @@ impl Script {
         &mut self,
         premises: &[Term],
         budget: &mut Budget,
-    ) -> Result<Result<Vec<Step>, String>, Stop> {
+    ) -> Result<Result<Vec<ProofStep>, String>, Stop> {
         Ok(match prove(&mut self.context.terms, premises, budget) {
             Ok(steps) => match proof::check(&self.context.terms, premises, &steps, budget)? {
                 Some(flaw) => Err(flaw.to_string()),
@@ -57,11 +57,8 @@ impl Script {
         let steps = steps
             .map_err(|flaw| Fault::at(head, format!("the answer failed its check: {flaw}")))?;
 
-        let Script { declarations, context, .. } = self;
-        let (symbol, new_names) = (declarations.spelling(), declarations.new_names());
-        let has_integers = !declarations.has_only_reals();
-        let text = alethe::write(&context.terms, &steps, symbol, new_names, has_integers, budget);
-        context.drop_terms_from(before);
+        let text = alethe::write(&self.context.terms, &steps, &self.declarations, budget);
+        self.context.drop_terms_from(before);
         text.map_err(|stop| none(&stop.to_string()))
     }
 }

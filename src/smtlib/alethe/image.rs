@@ -27,10 +27,7 @@ impl<'a> Images<'a> {
 
     /// The type of the image of a term.
     pub fn sort(&self, term: Term) -> Type {
-        match self.source.sort(term) {
-            Type::Int if !self.has_integers => Type::Real,
-            sort => sort,
-        }
+        self.source.sort(term).effective(self.has_integers)
     }
 
     pub fn of(&mut self, root: Term) -> Term {

@@ -100,7 +100,7 @@ impl Translation<'_> {
             return std::mem::take(&mut sides[idle]);
         }
         let [(below, mut clause), (above, rest)] = sides;
-        let mut premises = vec![below, above];
+        let mut premises = Vec::new();
         if let Some(equation) = equation {
             let operands = [
                 equation.0,
@@ -109,23 +109,15 @@ impl Translation<'_> {
             ];
             let trichotomy = self.formula(Op::Or, &operands);
             let trichotomy = self.unit("la_disequality", trichotomy);
-            premises.insert(
-                0,
-                self.step("or", &operands.map(|it| (it, true)), vec![trichotomy], Vec::new()),
-            );
+            let literals = operands.map(|it| (it, true));
+            premises.push(self.step("or", &literals, vec![trichotomy], Vec::new()));
             clause.insert(equation);
         } else if cases[0].0 != cases[1].0 {
             let ones = vec![Argument::Factor(Rational::ONE), Argument::Factor(Rational::ONE)];
-            premises.insert(
-                0,
-                self.step(
-                    "la_generic",
-                    &cases.map(|(term, truth)| (term, !truth)),
-                    Vec::new(),
-                    ones,
-                ),
-            );
+            let literals = cases.map(|(term, truth)| (term, !truth));
+            premises.push(self.step("la_generic", &literals, Vec::new(), ones));
         }
+        premises.extend([below, above]);
         clause.extend(rest);
         (self.resolve(premises, &Vec::from_iter(clause.iter().copied())), clause)
     }

@@ -10,9 +10,10 @@ mod text;
 
 use hashbrown::HashMap;
 
+use super::declarations::Declarations;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::proof::{Literal, Rule, Step};
+use crate::proof::{Justification, Literal, ProofStep};
 use crate::term::{Op, Term, Terms, Type};
 use image::Images;
 
@@ -51,19 +52,17 @@ struct Translation<'a> {
     budget: &'a mut Budget,
 }
 
-/// The text of a proof. `symbol` gives that of a constant, and without `has_integers` all numbers
+/// The text of a proof. The `declarations` give that of each constant, and say whether all numbers
 /// are reals.
 pub(super) fn write(
     source: &Terms,
-    steps: &[Step],
-    symbol: impl Fn(Term) -> Vec<u8>,
-    new_name: impl FnMut() -> Vec<u8>,
-    has_integers: bool,
+    steps: &[ProofStep],
+    declarations: &Declarations,
     budget: &mut Budget,
 ) -> Result<Vec<u8>, Stop> {
     let mut translation = Translation {
         source,
-        images: Images::new(source, has_integers),
+        images: Images::new(source, !declarations.has_only_reals()),
         commands: Vec::new(),
         units: HashMap::new(),
         positions: HashMap::new(),
@@ -77,24 +76,31 @@ pub(super) fn write(
         ids.push(translation.translate(step, &ids)?);
     }
     let Translation { images, commands, budget, .. } = translation;
+    let (symbol, new_name) = (declarations.spelling(), declarations.new_names());
     text::write(&images.terms, &commands, |it| symbol(images.originals[&it]), new_name, budget)
 }
 
 impl Translation<'_> {
     /// A step whose clause is that of `step` or part of it, apart from double negations.
-    fn translate(&mut self, Step { clause, rule }: &Step, earlier: &[Id]) -> Result<Id, Stop> {
+    fn translate(
+        &mut self,
+        ProofStep { clause, rule }: &ProofStep,
+        earlier: &[Id],
+    ) -> Result<Id, Stop> {
         self.budget.spend(32 + 8 * clause.len())?;
         let images: Vec<Literal> =
             clause.iter().map(|&(term, truth)| (self.images.of(term), truth)).collect();
         let premises = match *rule {
-            Rule::Assume(term) => {
+            Justification::Assume(term) => {
                 let assertion = self.images.of(term);
                 vec![self.unit("assume", assertion)]
             }
-            Rule::Definition(term) => self.definition(term, &images),
-            Rule::Congruence(a, b) => self.congruence(a, b),
-            Rule::Lemma(ref splits, ref tree) => self.lemma(clause, splits, tree)?,
-            Rule::Resolution(ref chain) => chain.iter().rev().map(|&it| earlier[it]).collect(),
+            Justification::Definition(term) => self.definition(term, &images),
+            Justification::Congruence(a, b) => self.congruence(a, b),
+            Justification::Lemma(ref splits, ref tree) => self.lemma(clause, splits, tree)?,
+            Justification::Resolution(ref chain) => {
+                chain.iter().rev().map(|&it| earlier[it]).collect()
+            }
         };
         Ok(self.resolve(premises, &images))
     }

@@ -11,16 +11,6 @@ fn literal(number: &Rational, sort: Type, budget: &mut Budget) -> Result<String,
     Ok(format!("{number}{point}"))
 }
 
-/// `(head part…)`
-fn application(head: &str, parts: impl Iterator<Item = usize>) -> Vec<Piece> {
-    let operands = parts.flat_map(|it| [Piece::text(" "), Piece::Part(it)]);
-    [Piece::text(format!("({head}"))]
-        .into_iter()
-        .chain(operands)
-        .chain([Piece::text(")")])
-        .collect()
-}
-
 pub(super) fn write(
     terms: &Terms,
     commands: &[Command],
@@ -39,32 +29,24 @@ pub(super) fn write(
             }
             Node::Constant(..) | Node::Parameter(..) => vec![Piece::Text(symbol(term))],
             Node::Apply(op, operands) => {
-                application(op.symbol(), operands.iter().map(|it| parts[it.index()]))
+                let operands = operands.iter().map(|it| [Piece::Part(parts[it.index()])]);
+                Piece::application(op.symbol(), operands)
             }
         });
     }
     let conclusion = |command: &Command| {
-        let members = command.clause.iter().map(|it| parts[it.index()]);
+        let members = command.clause.iter().map(|it| [Piece::Part(parts[it.index()])]);
         layout.add(if command.rule == "assume" {
-            members.map(Piece::Part).collect()
+            members.flatten().collect()
         } else {
-            application("cl", members)
+            Piece::application("cl", members)
         })
     };
     let conclusions: Vec<usize> = commands.iter().map(conclusion).collect();
 
     let mut text = b"(\n".to_vec();
     for part in layout.name_shared(new_name) {
-        text.extend(
-            [
-                b"(define-fun ",
-                layout.name(part),
-                format!(" () {} ", terms.sort(used[part])).as_bytes(),
-            ]
-            .concat(),
-        );
-        layout.write(part, &mut text);
-        text.extend(b")\n");
+        layout.define(part, terms.sort(used[part]), &mut text);
     }
     let (assumptions, steps): (Vec<usize>, _) =
         (0..commands.len()).partition(|&it| commands[it].rule == "assume");
