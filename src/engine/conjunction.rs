@@ -100,11 +100,8 @@ impl Conjunction {
         budget: &mut Budget,
     ) -> Result<Outcome<Interpretation, Refuted>, Stop> {
         Ok(match self.solver.check_guided(certify, budget)? {
-            Outcome::Sat(model) => Outcome::Sat(self.interpret(model)),
-            Outcome::Unsat((handles, proof)) => {
-                Outcome::Unsat(self.blame(&handles, proof.as_ref()))
-            }
-            Outcome::Unknown(stop) => return Err(stop),
+            Ok(model) => Outcome::Sat(self.interpret(model)),
+            Err((handles, proof)) => Outcome::Unsat(self.blame(&handles, proof.as_ref())),
         })
     }
 

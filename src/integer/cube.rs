@@ -8,14 +8,15 @@ use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::{Column, ColumnSet, Reason, Side};
 
-/// Looks for an integer point among the columns of `part`. The `pinned` variables have integer
+/// Looks for an integer point in the part that is unsolved. The `pinned` variables have integer
 /// values that the constraints force, so they need no room.
 pub(super) fn unit_cube(
     relaxation: &mut Relaxation,
-    part: &[Column],
     pinned: &ColumnSet,
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
+    let part = &relaxation.unsolved_part();
+    budget.spend(4 * part.len())?;
     let mark = relaxation.mark();
     let found = match shrink(relaxation, part, pinned) {
         true => relaxation.simplex.check(budget),

@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 
 use super::lattice::Basis;
-use super::{Method, Prover, Refutation, Schedule, Search, SearchOrder, cone, lll};
+use super::{BranchAndBound, Method, Prover, Refutation, Schedule, SearchOrder, cone, lll};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var, Variables};
@@ -70,7 +70,7 @@ pub(crate) fn decide(
     let lookup = |reason| reduced.constraints[&index(reason)].clone();
     let mut prover = Prover::new(certify.then_some(&lookup), None);
     let refutation = match reduced.consistent {
-        true => Search::run(
+        true => BranchAndBound::run(
             &mut reduced.relaxation,
             &mut schedule,
             &mut prover,
@@ -90,7 +90,7 @@ pub(crate) fn decide(
         // Each translated premise is its original under the substitution, so the sums carry over.
         certificate.premises = core.iter().map(|&index| constraints[index].clone()).collect();
         for split in &mut certificate.splits {
-            if let Split::Integer(expr) | Split::Real(expr) = split {
+            if let Split::Integer(expr) = split {
                 *expr = expr.substitute(|var| {
                     Some(&change.basis.directions[change.order[var.index()]].form)
                 });

@@ -1,17 +1,33 @@
-//! The divisibility test on one row.
+//! The gcd test on one row.
 //!
 //! Part of a row, over integer columns whose coefficients share a factor `g`, is a multiple of `g`.
 //! If the bounds keep the rest of the row strictly between two multiples of `g`, there is no integer
 //! solution. The test answers with a split on that part divided by `g`: the simplex refutes both
 //! sides at once, so it needs no proof rule of its own.
 
+use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Form, Normal, Relation};
 use crate::number::{DeltaRational, Int, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::{Column, Row, Side};
 
-/// The form to split on, if the `row` of `basic` fails the test.
-pub(super) fn refuting_form(relaxation: &Relaxation, basic: Column, row: &Row) -> Option<Form> {
+/// The form to split on, if the row of one of the `columns` fails the test.
+pub(super) fn test(
+    relaxation: &mut Relaxation,
+    columns: &[Column],
+    budget: &mut Budget,
+) -> Result<Option<Form>, Stop> {
+    for &column in columns {
+        let Some(row) = relaxation.simplex.binding_row(column, budget)? else { continue };
+        budget.spend(8 * row.entries.len())?;
+        if let Some(form) = refuting_form(relaxation, column, &row) {
+            return Ok(Some(form));
+        }
+    }
+    Ok(None)
+}
+
+fn refuting_form(relaxation: &Relaxation, basic: Column, row: &Row) -> Option<Form> {
     let simplex = &relaxation.simplex;
     let mut terms: Vec<(Column, Int)> =
         row.entries.iter().map(|it| (it.column, it.coefficient.clone())).collect();

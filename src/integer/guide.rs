@@ -111,8 +111,8 @@ struct Parent {
 }
 
 pub(super) struct Guide {
-    shadow: FloatCopy,
-    /// The integer variables, each with its position in the shadow.
+    copy: FloatCopy,
+    /// The integer variables, each with its position in the copy.
     integers: Vec<(usize, Column)>,
     /// The nodes above the last one, by depth.
     parents: Vec<Option<Parent>>,
@@ -128,10 +128,10 @@ impl Guide {
         budget: &mut Budget,
     ) -> Result<Guide, Stop> {
         let goal = experience.choose_goal(relaxation);
-        let shadow = FloatCopy::new(&mut relaxation.simplex, goal, budget)?;
-        let structurals = shadow.structurals().iter().copied().enumerate();
+        let copy = FloatCopy::new(&mut relaxation.simplex, goal, budget)?;
+        let structurals = copy.structurals().iter().copied().enumerate();
         let integers = structurals.filter(|it| relaxation.is_integer(it.1)).collect();
-        Ok(Guide { shadow, integers, parents: Vec::new(), split_at: None })
+        Ok(Guide { copy, integers, parents: Vec::new(), split_at: None })
     }
 
     /// What to do at the next node of a depth-first search, whose bound is on `side`.
@@ -149,13 +149,13 @@ impl Guide {
         // A jump visits the whole path. Charging every node for it also slows an endless descent.
         budget.spend(STEPS_PER_LEVEL * depth)?;
         if is_child {
-            self.shadow.descend(simplex);
+            self.copy.descend(simplex);
         } else {
             let nearest = self.parents.iter().rev().flatten().next();
-            self.shadow.jump(simplex, nearest.map(|it| &it.basis));
+            self.copy.jump(simplex, nearest.map(|it| &it.basis));
         }
-        let Some(is_open) = self.shadow.check(simplex, budget)? else { return Ok(Advice::None) };
-        let room = self.shadow.room();
+        let Some(is_open) = self.copy.check(simplex, budget)? else { return Ok(Advice::None) };
+        let room = self.copy.room();
         if let (Some(Some(parent)), Some(side)) = (self.parents.last(), side) {
             let left = if is_open { room } else { 0.0 };
             experience.observe(parent.column, side, parent.value, (parent.room - left).max(0.0));
@@ -173,7 +173,7 @@ impl Guide {
             return Ok(Advice::None);
         };
         // A split must narrow the range on both sides, or the search might not end.
-        let value = self.shadow.value(position);
+        let value = self.copy.value(position);
         let narrows = |floor: &Rational| {
             let middle = DeltaRational::from(floor + Rational::HALF);
             let admits = |side: Side| {
@@ -185,7 +185,7 @@ impl Guide {
             return Ok(Advice::None);
         };
         self.split_at = Some(simplex.trail().len());
-        self.parents.push(Some(Parent { column, value, room, basis: self.shadow.bookmark() }));
+        self.parents.push(Some(Parent { column, value, room, basis: self.copy.bookmark() }));
         Ok(Advice::Split(Branch { lease: relaxation.lease(column), floor, first }))
     }
 
@@ -197,8 +197,8 @@ impl Guide {
     ) -> Result<Option<(usize, Column, Side)>, Stop> {
         let mut candidates = Vec::new();
         for &(position, column) in &self.integers {
-            let value = self.shadow.value(position);
-            if self.shadow.is_basic(position) && (value - value.round()).abs() > INTEGRALITY {
+            let value = self.copy.value(position);
+            if self.copy.is_basic(position) && (value - value.round()).abs() > INTEGRALITY {
                 let losses = experience.expected_losses(column, value);
                 candidates.push((experience.score(losses), losses, position, column));
             }
@@ -207,10 +207,10 @@ impl Guide {
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut misses) = (None::<(f64, _)>, 0);
         for (_, mut losses, position, column) in candidates {
-            let (value, room) = (self.shadow.value(position), self.shadow.room().max(0.0));
+            let (value, room) = (self.copy.value(position), self.copy.room().max(0.0));
             if experience.costs(column).iter().any(|it| it.count < RELIABLE) {
                 for side in Side::BOTH {
-                    let loss = self.shadow.probe(position, side, budget)?;
+                    let loss = self.copy.probe(position, side, budget)?;
                     experience.observe(column, side, value, loss.min(room));
                     losses[side as usize] = loss;
                 }
@@ -228,12 +228,12 @@ impl Guide {
         Ok(best.map(|it| it.1))
     }
 
-    /// Moves the simplex to a point with the shadow's integers, if there is one.
+    /// Moves the simplex to a point with the copy's integers, if there is one.
     fn try_rounded(&self, simplex: &mut Simplex, budget: &mut Budget) -> Result<(), Stop> {
         let length = simplex.trail().len();
         let is_consistent = self.integers.iter().all(|&(position, column)| {
             // No conflict of this check is ever explained, so the reason is immaterial.
-            Rational::try_from(self.shadow.value(position).round()).is_ok_and(|value| {
+            Rational::try_from(self.copy.value(position).round()).is_ok_and(|value| {
                 let value = value.into();
                 Side::BOTH.into_iter().all(|side| simplex.assert(column, side, &value, Reason(0)))
             })

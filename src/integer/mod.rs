@@ -1,10 +1,8 @@
 //! Integer and mixed problems, on top of their real relaxation.
 //!
-//! [`Schedule`] looks at a fractional solution and repairs it or names a split. [`Search`] is
-//! branch and bound on those splits, or on those of a
-//! [`guide`] in floating point.
-//! [`decide`] first changes variables so that the search is
-//! bounded, and therefore always ends.
+//! [`Schedule`] looks at a fractional solution and repairs it or names a split. [`BranchAndBound`]
+//! searches on those splits, or on those of a [`guide`] in floating point. [`decide`] first changes
+//! variables so that the search is bounded, and therefore always ends.
 
 mod backoff;
 mod cone;
@@ -12,7 +10,6 @@ mod conflicts;
 mod cube;
 mod decide;
 mod divisibility;
-mod gomory;
 mod guide;
 mod lattice;
 mod lll;
@@ -28,4 +25,4 @@ use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
 pub(crate) use schedule::{Branch, Schedule};
 pub use search::SearchOrder;
-pub(crate) use search::{Method, Search};
+pub(crate) use search::{BranchAndBound, Method};

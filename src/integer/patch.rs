@@ -7,8 +7,23 @@ use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::Column;
 
+/// Failures to patch after which the other variables are not tried.
+const PATCH_FAILURES: usize = 2;
+
+/// Returns whether every fractional variable has been patched.
+pub(super) fn patch(relaxation: &mut Relaxation, budget: &mut Budget) -> Result<bool, Stop> {
+    let mut failures = 0;
+    for column in relaxation.fractional().to_vec() {
+        failures += usize::from(!patch_one(relaxation, column, budget)?);
+        if failures == PATCH_FAILURES {
+            break;
+        }
+    }
+    Ok(failures == 0)
+}
+
 /// Tries to give `column` an integer value, keeping the bounds and every other integer value.
-pub(super) fn patch(
+fn patch_one(
     relaxation: &mut Relaxation,
     column: Column,
     budget: &mut Budget,
@@ -58,31 +73,4 @@ fn integer_steps(value: &DeltaRational, rate: &Rational) -> Option<SmallVec<[Del
             .map(|step| Rational::from(step).into())
             .collect(),
     )
-}
-
-impl Relaxation {
-    /// After a successful check: moves a nonbasic column by `step`, unless that breaks a bound or
-    /// takes an integer variable off an integer.
-    pub fn try_integral_shift(
-        &mut self,
-        column: Column,
-        step: &DeltaRational,
-        budget: &mut Budget,
-    ) -> Result<bool, Stop> {
-        let simplex = &self.simplex;
-        budget.spend(32 + 8 * simplex.reach(column))?;
-        let spoiled = |moved: Column, rate: Rational| {
-            self.is_integer(moved)
-                && simplex.value(moved).is_integer()
-                && !step.times(&rate).is_integer()
-        };
-        let mut spoils = spoiled(column, Rational::ONE);
-        if !spoils {
-            simplex.for_each_dependent(column, budget, |moved, rate, _| {
-                spoils = spoils || spoiled(moved, rate);
-                Ok(())
-            })?;
-        }
-        Ok(!spoils && self.simplex.try_shift(column, step, budget)?)
-    }
 }

@@ -143,7 +143,7 @@ impl<'a> Prover<'a> {
         let certificate = self.premises.map(|_| {
             let order: Vec<usize> =
                 reasons.clone().map(|reason| self.premise_indices[reason]).collect();
-            self.draft.pruned(refutation.step, &order)
+            pruned(self.draft, refutation.step, &order)
         });
         (reasons.map(|reason| reason.0 as usize).collect(), certificate)
     }
@@ -230,49 +230,46 @@ impl<'a> Prover<'a> {
     }
 }
 
-impl Certificate {
-    /// Only the tree under `root`, over the premises with the indices `kept`, in that order.
-    fn pruned(self, root: usize, kept: &[usize]) -> Certificate {
-        let mut premise_at = vec![0; self.premises.len()];
-        kept.iter().enumerate().for_each(|(new, &old)| premise_at[old] = new);
-        let mut result = Certificate::new(
-            kept.iter().map(|&old| self.premises[old].clone()).collect(),
-            Vec::new(),
-            Vec::new(),
-        );
-        result.radius = self.radius;
+/// Only the tree under `root`, over the premises with the indices `kept`, in that order.
+fn pruned(draft: Certificate, root: usize, kept: &[usize]) -> Certificate {
+    let mut premise_at = vec![0; draft.premises.len()];
+    kept.iter().enumerate().for_each(|(new, &old)| premise_at[old] = new);
+    let mut result = Certificate::new(
+        kept.iter().map(|&old| draft.premises[old].clone()).collect(),
+        Vec::new(),
+        Vec::new(),
+    );
+    result.radius = draft.radius;
 
-        // A step's children come before it, so one pass down finds the tree and one pass up copies it.
-        let mut in_tree = vec![false; self.steps.len()];
-        let mut split_at = vec![0; self.splits.len()];
-        in_tree[root] = true;
-        for (index, step) in self.steps.iter().enumerate().rev() {
-            if let (true, &Step::Branch { split, below, above }) = (in_tree[index], step) {
-                (in_tree[below], in_tree[above], split_at[split]) =
-                    (true, true, result.splits.len());
-                result.splits.push(match &self.splits[split] {
-                    Split::Disequality(premise) => Split::Disequality(premise_at[*premise]),
-                    other => other.clone(),
-                });
-            }
+    // A step's children come before it, so one pass down finds the tree and one pass up copies it.
+    let mut in_tree = vec![false; draft.steps.len()];
+    let mut split_at = vec![0; draft.splits.len()];
+    in_tree[root] = true;
+    for (index, step) in draft.steps.iter().enumerate().rev() {
+        if let (true, &Step::Branch { split, below, above }) = (in_tree[index], step) {
+            (in_tree[below], in_tree[above], split_at[split]) = (true, true, result.splits.len());
+            result.splits.push(match &draft.splits[split] {
+                Split::Disequality(premise) => Split::Disequality(premise_at[*premise]),
+                other => other.clone(),
+            });
         }
-        let mut step_at = vec![0; self.steps.len()];
-        for (index, mut step) in
-            self.steps.into_iter().enumerate().filter(|(index, _)| in_tree[*index])
-        {
-            match &mut step {
-                Step::Branch { split, below, above } => {
-                    (*split, *below, *above) = (split_at[*split], step_at[*below], step_at[*above]);
-                }
-                Step::Sum(terms) => terms.iter_mut().for_each(|(fact, _)| match fact {
-                    Fact::Premise(premise) => *premise = premise_at[*premise],
-                    Fact::Case(split, _) => *split = split_at[*split],
-                    Fact::Box(..) => {}
-                }),
-            }
-            step_at[index] = result.steps.len();
-            result.steps.push(step);
-        }
-        result
     }
+    let mut step_at = vec![0; draft.steps.len()];
+    for (index, mut step) in
+        draft.steps.into_iter().enumerate().filter(|(index, _)| in_tree[*index])
+    {
+        match &mut step {
+            Step::Branch { split, below, above } => {
+                (*split, *below, *above) = (split_at[*split], step_at[*below], step_at[*above]);
+            }
+            Step::Sum(terms) => terms.iter_mut().for_each(|(fact, _)| match fact {
+                Fact::Premise(premise) => *premise = premise_at[*premise],
+                Fact::Case(split, _) => *split = split_at[*split],
+                Fact::Box(..) => {}
+            }),
+        }
+        step_at[index] = result.steps.len();
+        result.steps.push(step);
+    }
+    result
 }

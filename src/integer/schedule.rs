@@ -1,21 +1,13 @@
 //! What to try on a fractional solution, and when: cheap repairs first, a split last.
 
 use super::guide::Experience;
-use super::{Backoff, Growth, cube, divisibility, patch};
+use super::{cube, divisibility, patch};
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Technique};
 use crate::number::Rational;
 use crate::random::Random;
 use crate::relaxation::{Lease, Relaxation};
 use crate::simplex::{Column, ColumnSet, Side};
-
-/// Steps for the first cube test; each that runs out doubles them. More finds cubes in large dense
-/// problems sooner, less wastes less where there is none.
-const CUBE_STEPS: u64 = 1 << 22;
-/// How the pause between cube tests grows: a cube that is not there
-/// now is rarely there a few splits later.
-const CUBE_PAUSE: Growth = Growth { factor: 4, addend: 6 };
-/// Failures to patch after which the other variables are not tried.
-const PATCH_FAILURES: usize = 2;
 
 /// The split `column ≤ floor ∨ column ≥ floor + 1`.
 pub(crate) struct Branch {
@@ -35,7 +27,7 @@ impl Branch {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Schedule {
     /// Variables that equations determine. They are split first, and need no room in a cube.
     pub(super) pinned: ColumnSet,
@@ -43,32 +35,13 @@ pub(crate) struct Schedule {
     pub(super) in_order: bool,
     pub(super) experience: Experience,
     patching: Backoff,
-    divisibility: Backoff,
-    cube: Backoff,
-    cube_steps: u64,
+    gcd_test: Backoff,
+    cubes: Backoff,
     random: Random,
-}
-
-impl Default for Schedule {
-    fn default() -> Schedule {
-        Schedule {
-            pinned: ColumnSet::default(),
-            in_order: false,
-            experience: Experience::default(),
-            patching: Backoff::default(),
-            divisibility: Backoff::default(),
-            cube: Backoff::default(),
-            cube_steps: CUBE_STEPS,
-            random: Random::new(0),
-        }
-    }
+    seed: u64,
 }
 
 impl Schedule {
-    pub fn set_seed(&mut self, seed: u64) {
-        self.random = Random::new(seed);
-    }
-
     /// After a successful check: makes every integer variable an integer, or returns a split that
     /// excludes the current values.
     pub fn advise(
@@ -79,45 +52,24 @@ impl Schedule {
         if relaxation.fractional().is_empty() {
             return Ok(None);
         }
-        if self.patching.is_due() {
-            let mut failures = 0;
-            for column in relaxation.fractional().to_vec() {
-                failures += usize::from(!patch::patch(relaxation, column, budget)?);
-                if failures == PATCH_FAILURES {
-                    break;
-                }
-            }
-            self.patching.record(failures == 0);
-        }
+        Technique::Patching
+            .offer(&mut self.patching, 0, budget, |it| patch::patch(relaxation, it))?;
         let fractional = relaxation.fractional().to_vec();
         budget.spend(fractional.len())?;
-        if !fractional.is_empty() && self.divisibility.is_due() {
-            for &column in &fractional {
-                let Some(row) = relaxation.simplex.binding_row(column, budget)? else { continue };
-                budget.spend(8 * row.entries.len())?;
-                if let Some(form) = divisibility::refuting_form(relaxation, column, &row) {
-                    let lease = relaxation.acquire(&form);
-                    self.divisibility.record(true);
-                    return Ok(Some(Branch::at(relaxation, lease)));
-                }
-            }
-            self.divisibility.record(false);
+        if fractional.is_empty() {
+            return Ok(None);
         }
-        let is_pinned = |column: &Column| self.pinned.contains(*column);
-        if !fractional.is_empty() && !fractional.iter().any(is_pinned) && self.cube.is_due() {
-            let part = relaxation.unsolved_part();
-            budget.spend(4 * part.len())?;
-            let test =
-                |budget: &mut Budget| cube::unit_cube(relaxation, &part, &self.pinned, budget);
-            let found = budget.attempt(self.cube_steps, test);
-            if found == Ok(Some(true)) {
-                self.cube.record(true);
-            } else {
-                self.cube.postpone(CUBE_PAUSE);
-            }
-            if found?.is_none() {
-                self.cube_steps = self.cube_steps.saturating_mul(2);
-            }
+        let test = |budget: &mut Budget| divisibility::test(relaxation, &fractional, budget);
+        if let Some(form) = Technique::GcdTest.offer(&mut self.gcd_test, 0, budget, test)? {
+            let lease = relaxation.acquire(&form);
+            return Ok(Some(Branch::at(relaxation, lease)));
+        }
+        if !fractional.iter().any(|&column| self.pinned.contains(column)) {
+            let test = |budget: &mut Budget| cube::unit_cube(relaxation, &self.pinned, budget);
+            Technique::Cubes.offer(&mut self.cubes, 0, budget, test)?;
+        }
+        if self.seed != budget.ledger.seed {
+            (self.seed, self.random) = (budget.ledger.seed, Random::new(budget.ledger.seed));
         }
         Ok(self.select(relaxation).map(|column| {
             let lease = relaxation.lease(column);

@@ -1,27 +1,20 @@
-//! Branch and bound as a Propagate / Decide / Backtrack calculus, without recursion.
+//! Branch and bound with backjumping, without recursion.
 //!
-//! Every move is a *fork*: two complementary bounds on one column. Decide opens a fork with both
-//! sides unexplored. Propagate opens one whose far side is already refuted, by rounding or by a
-//! Gomory cut. Backtrack carries a refutation upwards, past every fork that it does not use, to the
-//! first one whose other side is still open.
+//! Every move is a *fork*: two complementary bounds on one column. The refutation of a node is carried
+//! upwards, past every fork that it does not use, to the first one whose other side is still open.
 
 use std::collections::VecDeque;
 
 use super::guide::{Advice, Guide};
 use super::proof::{Citation, fork_reason};
-use super::{Backoff, Branch, Growth, Prover, Refutation, Schedule, gomory};
+use super::{Branch, Prover, Refutation, Schedule};
 use crate::budget::{Budget, Stop};
 use crate::certificate::Split;
+use crate::effort::{Backoff, Technique};
 use crate::linear::Relation;
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::{Condition, Disequality, Lease, Mark, Relaxation};
-use crate::simplex::{Column, Reason, Side};
-
-/// Splits before the first Gomory cut: most searches end sooner, and keep their tableau sparse.
-const SPLITS_BEFORE_CUTS: u32 = 4;
-/// Splits on disequalities before all of them are looked at, and how the pause grows after that.
-const SPLITS_BEFORE_TIGHTENING: u32 = 8;
-const TIGHTENING_PAUSE: Growth = Growth { factor: 4, addend: 8 };
+use crate::simplex::{Reason, Side};
 
 /// In which order branch and bound visits its open cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,7 +54,7 @@ struct Fork {
     closed: bool,
 }
 
-pub(crate) struct Search<'a, 'p> {
+pub(crate) struct BranchAndBound<'a, 'p> {
     relaxation: &'a mut Relaxation,
     schedule: &'a mut Schedule,
     prover: &'a mut Prover<'p>,
@@ -71,12 +64,10 @@ pub(crate) struct Search<'a, 'p> {
     open: VecDeque<Node>,
     /// The nodes whose bounds are asserted, each with the mark before it.
     path: Vec<(Node, Mark)>,
-    propagation: Backoff,
-    cuts: Backoff,
     tightening: Backoff,
 }
 
-impl<'a, 'p> Search<'a, 'p> {
+impl<'a, 'p> BranchAndBound<'a, 'p> {
     /// Refutes the relaxation's constraints, or leaves a solution in its values. Its bounds are as
     /// before in any case. Ends if every integer variable is bounded. It begins with the `opening`
     /// split, if the schedule has advised one already.
@@ -95,21 +86,9 @@ impl<'a, 'p> Search<'a, 'p> {
                 Some(Guide::new(relaxation, &mut schedule.experience, budget)?),
             ),
         };
-        let (propagation, cuts) = (Backoff::default(), Backoff::after(SPLITS_BEFORE_CUTS));
-        let (forks, open, path) = (Vec::new(), VecDeque::new(), Vec::new());
-        let mut search = Search {
-            relaxation,
-            schedule,
-            prover,
-            order,
-            guide,
-            forks,
-            open,
-            path,
-            propagation,
-            cuts,
-            tightening: Backoff::after(SPLITS_BEFORE_TIGHTENING),
-        };
+        let (forks, open, path, tightening) = Default::default();
+        let mut search =
+            Self { relaxation, schedule, prover, order, guide, forks, open, path, tightening };
         let result = search.explore(opening, budget);
         search.retreat(0);
         search.drop_forks_from(0);
@@ -153,27 +132,16 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// Opens a fork that excludes the current values, unless they are a solution.
     fn fork(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        if let Some(Branch { lease, floor, first }) =
-            self.schedule.advise(self.relaxation, budget)?
-        {
-            let (simplex, column) = (&self.relaxation.simplex, lease.column());
+        if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
+            let (simplex, column) = (&self.relaxation.simplex, branch.lease.column());
             let work = 4 * simplex.users(column).len() + 8 * simplex.row_length(column);
-            let is_implied = self.propagate(column, &floor, budget);
-            let is_implied = is_implied.and_then(|it| Ok(it || self.cut(column, budget)?));
-            if is_implied == Ok(false) {
-                self.split(Branch { lease, floor, first });
-            } else {
-                self.relaxation.give_back(lease);
-            }
-            is_implied?;
-            budget.spend(work)?;
-            return Ok(true);
+            self.split(branch);
+            return budget.spend(work).map(|()| true);
         }
         let Some(violated) = self.relaxation.violated_disequality() else { return Ok(false) };
-        if self.tightening.is_due() {
-            self.tightening.postpone(TIGHTENING_PAUSE);
-            self.tighten(budget)?;
-        }
+        let mut backoff = std::mem::take(&mut self.tightening);
+        Technique::BoundTightening.offer(&mut backoff, 0, budget, |it| self.tighten(it))?;
+        self.tightening = backoff;
         self.open_disequality(violated);
         self.decide(Side::Lower);
         Ok(true)
@@ -186,8 +154,10 @@ impl<'a, 'p> Search<'a, 'p> {
     }
 
     /// Moves each bound past a value that a disequality excludes, with no check in between. A repair
-    /// takes columns to their bounds, and would find such disequalities one by one.
-    fn tighten(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    /// takes columns to their bounds, and would find such disequalities one by one. Returns
+    /// whether any has moved.
+    fn tighten(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        let before = self.forks.len();
         for disequality in Vec::from_iter(self.relaxation.disequalities().cloned()) {
             budget.spend(4)?;
             let (simplex, column) = (&self.relaxation.simplex, disequality.column);
@@ -197,136 +167,31 @@ impl<'a, 'p> Search<'a, 'p> {
             let (bound, fork) = (Citation::of(simplex.bound(id), Rational::ONE), self.forks.len());
             let side = bound.side;
             self.open_disequality(disequality);
-            let cited = vec![bound, self.cite(side.opposite(), Rational::ONE)];
+            let value = self.forks[fork].limits[side.opposite() as usize].clone();
+            let (reason, multiplier) = (fork_reason(fork), Rational::ONE);
+            let cited =
+                vec![bound, Citation { column, side: side.opposite(), value, reason, multiplier }];
             let refutation = self.prover.sum(self.relaxation, cited, budget)?;
             self.forks[fork].refuted = Some((side.opposite(), refutation));
             assert!(self.enter(Node { fork, side }), "the other bound lies beyond the value");
         }
-        Ok(())
+        Ok(self.forks.len() > before)
     }
 
     fn split(&mut self, Branch { lease, floor, first }: Branch) {
-        self.open_integer_fork(lease, &floor);
+        let form = || self.relaxation.form(lease.column()) - &floor;
+        self.prover.open_fork(self.forks.len(), |_| (Split::Integer(form()), Side::Upper));
+        self.push_fork(lease, [Relation::Gt, Relation::Le], &floor, None);
         self.decide(first);
     }
 
-    /// Decide: both sides of the newest fork are open, and `first` is taken first.
+    /// Both sides of the newest fork are open, and `first` is taken first.
     fn decide(&mut self, first: Side) {
         let mut sides = [first, first.opposite()];
         if self.order == SearchOrder::DepthFirst {
             sides.reverse();
         }
         self.open.extend(sides.map(|side| Node { fork: self.forks.len() - 1, side }));
-    }
-
-    /// Propagate: only `side` of the newest fork is open, as `refutation` rules out the other.
-    fn imply(&mut self, side: Side, refutation: Refutation) {
-        let fork = self.forks.len() - 1;
-        self.forks[fork].refuted = Some((side.opposite(), refutation));
-        self.open.push_back(Node { fork, side });
-    }
-
-    /// The bound of one side of the newest fork, as part of a sum.
-    fn cite(&self, side: Side, multiplier: Rational) -> Citation {
-        let index = self.forks.len() - 1;
-        let Fork { lease, limits, .. } = &self.forks[index];
-        Citation {
-            column: lease.column(),
-            side,
-            value: limits[side as usize].clone(),
-            reason: fork_reason(index),
-            multiplier,
-        }
-    }
-
-    /// Bound propagation with rounding: takes one side of a split if a single constraint rules out
-    /// the other.
-    fn propagate(
-        &mut self,
-        column: Column,
-        floor: &Rational,
-        budget: &mut Budget,
-    ) -> Result<bool, Stop> {
-        if !self.propagation.is_due() {
-            return Ok(false);
-        }
-        let simplex = &self.relaxation.simplex;
-        let mut implied = Vec::new();
-        let mut rows =
-            simplex.users(column).iter().flat_map(|&slack| Side::BOTH.map(|end| (slack, end)));
-        let found = rows.find_map(|(slack, end)| {
-            simplex.implied_bounds(slack, end, |it| it == column, &mut implied);
-            let bound = implied.pop()?;
-            let beyond =
-                DeltaRational::from(floor + Rational::from(u8::from(bound.side == Side::Upper)));
-            bound.side.excludes(&bound.value, &beyond).then_some((slack, end, bound.side))
-        });
-        self.propagation.record(found.is_some());
-        let Some((slack, end, side)) = found else { return Ok(false) };
-        let lease = self.relaxation.lease(column);
-        self.open_integer_fork(lease, floor);
-        let simplex = &self.relaxation.simplex;
-        let cited = simplex.supports(slack, end).map(|(other, id, factor)| match id {
-            Some(id) if other != column => Citation::of(simplex.bound(id), factor.abs()),
-            _ => self.cite(side.opposite(), factor.abs()),
-        });
-        let refutation = self.prover.sum(self.relaxation, cited.collect(), budget)?;
-        self.imply(side, refutation);
-        Ok(true)
-    }
-
-    /// Adds the Gomory cut of the branching variable's row, with its proof: the cut's negation is
-    /// refuted on both sides of the split that the cut comes from.
-    fn cut(&mut self, basic: Column, budget: &mut Budget) -> Result<bool, Stop> {
-        if !self.cuts.is_due() {
-            return Ok(false);
-        }
-        // Cuts make the tableau denser, so even good ones grow rarer.
-        self.cuts.record(false);
-        let row = self.relaxation.simplex.row(basic, budget)?;
-        let Some(cut) = row.and_then(|row| gomory::cut(self.relaxation, basic, &row)) else {
-            return Ok(false);
-        };
-        let lease = self.relaxation.acquire(&cut.normal.form);
-        let side = Side::Upper.flipped_if(cut.normal.relation == Relation::Ge);
-        if self.relaxation.is_integer(lease.column()) {
-            let limit = side.round(&cut.normal.threshold.clone().into());
-            self.open_integer_fork(lease, &(limit - Rational::from(u8::from(side == Side::Lower))));
-        } else {
-            let expr = cut.normal.form_minus(&cut.normal.threshold) * side.sign();
-            self.prover.open_fork(self.forks.len(), |_| (Split::Real(expr), side));
-            let relations = if side == Side::Upper {
-                [Relation::Gt, Relation::Le]
-            } else {
-                [Relation::Ge, Relation::Lt]
-            };
-            self.push_fork(lease, relations, &cut.normal.threshold, None);
-        }
-        let negations = Side::BOTH.map(|_| self.cite(side.opposite(), cut.normal.scale.abs()));
-
-        let inner = self.forks.len();
-        let split = self.relaxation.acquire(&cut.split.form);
-        self.open_integer_fork(split, &cut.split.threshold.floor());
-        let mut sides = Side::BOTH.into_iter().zip(negations).map(|(side, negation)| {
-            let (multiplier, mut cited) = cut.refutation(self.relaxation, side);
-            cited.extend([negation, self.cite(side, multiplier)]);
-            self.prover.sum(self.relaxation, cited, budget).map(|it| (side, it))
-        });
-        let (Some(first), Some(second)) = (sides.next(), sides.next()) else {
-            unreachable!("there are two sides")
-        };
-        let refutation = self.prover.join(inner, None, first?, second?.1);
-        self.drop_forks_from(inner);
-        self.imply(side, refutation);
-        Ok(true)
-    }
-
-    fn open_integer_fork(&mut self, lease: Lease, floor: &Rational) {
-        let column = lease.column();
-        let describe =
-            |_: &mut Prover| (Split::Integer(self.relaxation.form(column) - floor), Side::Upper);
-        self.prover.open_fork(self.forks.len(), describe);
-        self.push_fork(lease, [Relation::Gt, Relation::Le], floor, None);
     }
 
     /// `relations` gives the lower bound, then the upper.
@@ -356,7 +221,7 @@ impl<'a, 'p> Search<'a, 'p> {
         });
     }
 
-    /// Backtrack: closes the current node. Returns the refutation of the root once there is one.
+    /// Closes the current node. Returns the refutation of the root once there is one.
     fn backjump(&mut self, mut refutation: Refutation) -> Option<Refutation> {
         while let Some(&(Node { fork: index, side }, _)) = self.path.last() {
             self.retreat(self.path.len() - 1);

@@ -6,6 +6,7 @@
 mod disequalities;
 mod lease;
 mod point;
+mod shift;
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;

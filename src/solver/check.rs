@@ -6,8 +6,9 @@ use super::cores::Blame;
 use super::{Core, Engine, Handle, Outcome, Solver};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, small_model_bound};
+use crate::effort::{Backoff, Technique};
 use crate::error::Error;
-use crate::integer::{BOX, Branch, Decision, Method, Prover, Search, SearchOrder, decide};
+use crate::integer::{BOX, Branch, BranchAndBound, Decision, Method, Prover, SearchOrder, decide};
 use crate::linear::{Constraint, Model};
 use crate::number::Rational;
 use crate::propagation;
@@ -20,17 +21,13 @@ use crate::verdict::Verdict;
 const IN_PLACE_STEPS: u64 = 1 << 17;
 /// And so many for each term and column, as both a node and the reduction cost more in a large problem.
 const IN_PLACE_STEPS_PER_TERM: u64 = 1 << 10;
-/// How many times those steps the reduction gets.
-const REDUCTION_SHARE: u64 = 16;
-/// And how many times the search that floating point guides gets, from the second round on.
-const GUIDED_SHARE: u64 = 16;
-/// By what factor the allowances grow when all have run out.
+/// By what factor the turns of branch and bound grow, and with them the shares beside it.
 const ESCALATION: u64 = 8;
 
 /// The indices of an unsat core, in increasing order, and its certificate if one was asked for.
 pub(super) type Refuted = (Vec<usize>, Option<Certificate>);
 /// The same by handles.
-type Blamed = (Vec<Handle>, Option<Certificate>);
+pub(crate) type Blamed = (Vec<Handle>, Option<Certificate>);
 
 /// Where the solution of a check is.
 #[derive(Clone)]
@@ -42,7 +39,7 @@ pub(super) enum Solution {
 impl Solver {
     /// Decides the constraints in force.
     pub fn check(&mut self) -> Outcome {
-        self.check_within(&mut self.limits.start())
+        self.check_within(&mut self.budget())
     }
 
     pub(crate) fn check_within(&mut self, budget: &mut Budget) -> Outcome {
@@ -76,8 +73,7 @@ impl Solver {
         if self.options.engine == Engine::Propagation {
             return self.check().verdict();
         }
-        let refuted =
-            self.solve_uncertified(&mut self.limits.start(), |_| Blame::Ready(Vec::new()));
+        let refuted = self.solve_uncertified(&mut self.budget(), |_| Blame::Ready(Vec::new()));
         Verdict::of(refuted.map(|it| it.is_none()))
     }
 
@@ -172,8 +168,8 @@ impl Solver {
         if opening.is_none() && self.relaxation.is_solved() {
             return Ok(None);
         }
-        let first = IN_PLACE_STEPS + IN_PLACE_STEPS_PER_TERM * self.relaxation.simplex.size();
-        let mut steps = first;
+        let mut steps = IN_PLACE_STEPS + IN_PLACE_STEPS_PER_TERM * self.relaxation.simplex.size();
+        let [mut guiding, mut reducing] = <[Backoff; 2]>::default();
         loop {
             let in_place =
                 |budget: &mut Budget| self.search(certify, exact, None, opening.take(), budget);
@@ -181,17 +177,16 @@ impl Solver {
                 return Ok(result);
             }
             let guided =
-                |budget: &mut Budget| self.search(certify, Method::Guided, None, None, budget);
-            if steps > first
-                && exact == Method::Exact(SearchOrder::DepthFirst)
-                && let Some(result) = budget.attempt(steps.saturating_mul(GUIDED_SHARE), guided)?
+                |it: &mut _| self.search(certify, Method::Guided, None, None, it).map(Some);
+            if exact == Method::Exact(SearchOrder::DepthFirst)
+                && let Some(result) =
+                    Technique::FloatBranching.offer(&mut guiding, steps, budget, guided)?
             {
                 return Ok(result);
             }
-            if let Some(result) = budget
-                .attempt(steps.saturating_mul(REDUCTION_SHARE), |budget| {
-                    self.reduce(certify, budget)
-                })?
+            let reduce = |budget: &mut Budget| self.reduce(certify, budget).map(Some);
+            if let Some(result) =
+                Technique::Reduction.offer(&mut reducing, steps, budget, reduce)?
             {
                 return Ok(result);
             }
@@ -204,14 +199,14 @@ impl Solver {
         &mut self,
         certify: bool,
         budget: &mut Budget,
-    ) -> Result<Outcome<Model, Blamed>, Stop> {
+    ) -> Result<Result<Model, Blamed>, Stop> {
         let refuted = match self.refute_relaxation(certify, budget)? {
             None => self.search(certify, Method::Guided, None, None, budget)?,
             refuted => refuted,
         };
-        let Some((indices, proof)) = refuted else { return Ok(Outcome::Sat(self.relaxed_model())) };
+        let Some((indices, proof)) = refuted else { return Ok(Ok(self.relaxed_model())) };
         let handles = indices.into_iter().map(|index| Handle(self.declared.key(index)));
-        Ok(Outcome::Unsat((handles.collect(), proof)))
+        Ok(Err((handles.collect(), proof)))
     }
 
     fn refute_relaxation(
@@ -259,7 +254,8 @@ impl Solver {
         let Solver { relaxation, schedule, declared, .. } = self;
         let lookup = |reason: Reason| declared[reason.0 as usize].constraint.clone();
         let mut prover = Prover::new(certify.then_some(&lookup), radius);
-        let refutation = Search::run(relaxation, schedule, &mut prover, method, opening, budget);
+        let refutation =
+            BranchAndBound::run(relaxation, schedule, &mut prover, method, opening, budget);
         relaxation.backtrack(mark);
         Ok(refutation?.map(|refutation| prover.finish(&refutation)))
     }

@@ -1,6 +1,6 @@
 //! Guided branch and bound, forced on small programs, and judged by its models and certificates.
 
-use super::{Outcome, Solver};
+use super::Solver;
 use crate::budget::{Budget, Limits};
 use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
@@ -44,13 +44,12 @@ fn guided_answers_have_their_evidence_also_after_a_stop() {
         let (mut solver, constraints) = program(random, &widths[seed as usize % 4]);
         _ = solver.check_guided(true, &mut Limits::new().steps(random.below(8000) as u64).start());
         match solver.check_guided(true, &mut Budget::unlimited()).unwrap() {
-            Outcome::Sat(model) => {
+            Ok(model) => {
                 assert!(constraints.iter().all(|it| model.satisfies(it)), "{seed}");
                 assert!(model.iter().all(|(var, it)| !var.is_integer() || it.is_integer()));
                 models += 1;
             }
-            Outcome::Unknown(stop) => panic!("{stop}"),
-            Outcome::Unsat((core, certificate)) => {
+            Err((core, certificate)) => {
                 let certificate = certificate.unwrap();
                 certificate.refutes(core.iter().map(|&it| solver.constraint(it).unwrap())).unwrap();
                 trees += usize::from(certificate.splits.len() > 1);

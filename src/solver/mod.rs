@@ -15,16 +15,19 @@ mod tighten;
 
 use std::fmt;
 
+pub(crate) use check::Blamed;
 pub use extremum::Extremum;
 pub use optimum::{Incumbent, Optimum};
 pub use options::{Engine, Options};
 pub use outcome::{Core, Outcome};
 pub use queries::Entailment;
+pub(crate) use queries::minimal_core;
 pub use ranking::Ranking;
 pub use redundancy::Irredundant;
 pub use tighten::{DerivedBound, Tightening};
 
-use crate::budget::Limits;
+use crate::budget::{Budget, Limits};
+use crate::effort::Ledger;
 use crate::error::Error;
 use crate::integer::Schedule;
 use crate::linear::{Constraint, Show, Sort, Var, Variables};
@@ -95,6 +98,7 @@ pub struct Solver {
     /// Of the last check, while the constraints in force are the same.
     solution: Option<Solution>,
     options: Options,
+    pub(crate) ledger: Ledger,
     pub(crate) limits: Limits,
     incumbent: Option<Box<Incumbent>>,
 }
@@ -109,9 +113,7 @@ impl Solver {
     pub fn set_options(&mut self, options: Options) -> Result<(), Error> {
         (0..self.declared.len())
             .try_for_each(|index| options.engine.covers(&self.declared[index].constraint))?;
-        if options.seed != self.options.seed {
-            self.schedule.set_seed(options.seed);
-        }
+        (self.ledger.switches, self.ledger.seed) = (options.switches, options.seed);
         self.options = options;
         Ok(())
     }
@@ -131,7 +133,7 @@ impl Solver {
         self.new_var(Sort::Int, name)
     }
 
-    fn new_var(&mut self, sort: Sort, name: &str) -> Var {
+    pub(crate) fn new_var(&mut self, sort: Sort, name: &str) -> Var {
         let var = self.variables.create(sort, name);
         self.vars.push(var);
         var
@@ -187,7 +189,15 @@ impl Solver {
 
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
-        Statistics { pivots: self.relaxation.simplex.pivots(), ..Statistics::default() }
+        Statistics { pivots: self.pivots(), usages: self.ledger.usages(), ..Statistics::default() }
+    }
+
+    pub(crate) fn pivots(&self) -> u64 {
+        self.relaxation.simplex.pivots()
+    }
+
+    fn budget(&self) -> Budget {
+        self.limits.start_for(&self.ledger)
     }
 
     fn index_of(&self, handle: Handle) -> Result<usize, Error> {

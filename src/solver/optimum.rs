@@ -146,17 +146,9 @@ impl Solver {
         self.incumbent.as_deref()
     }
 
-    pub(crate) fn supremum(
-        &mut self,
-        objective: &Expr,
-        budget: &mut Budget,
-    ) -> Result<Optimum, Stop> {
-        self.extremum(objective.clone(), Side::Upper, budget)
-    }
-
     fn optimize(&mut self, objective: Expr, side: Side) -> Result<Optimum, Error> {
         self.variables.validate(&objective)?;
-        Ok(self.extremum(objective, side, &mut self.limits.start())?)
+        Ok(self.extremum(objective, side, &mut self.budget())?)
     }
 
     /// The extreme value of `objective` towards `side`. A stop leaves the incumbent.
@@ -220,15 +212,12 @@ impl Solver {
                     ceiling = target;
                     record.limit(&ceiling, budget);
                 }
-                Ok(refuted) if attained => {
-                    return Ok(Optimum::Attained {
-                        value: target,
-                        model,
-                        core: self.core(refuted),
-                    });
-                }
                 Ok(refuted) => {
-                    return Ok(Optimum::Approached { value: target, core: self.core(refuted) });
+                    let core = self.core(refuted);
+                    return Ok(match attained {
+                        true => Optimum::Attained { value: target, model, core },
+                        false => Optimum::Approached { value: target, core },
+                    });
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! How a [`Solver`](super::Solver) goes about a check.
 
+use crate::effort::Switches;
 use crate::error::Error;
 use crate::integer::SearchOrder;
 use crate::linear::{Constraint, Relation};
@@ -45,6 +46,7 @@ pub struct Options {
     pub(super) search_order: SearchOrder,
     pub(super) small_model_box: bool,
     pub(super) seed: u64,
+    pub(super) switches: Switches,
 }
 
 impl Options {
@@ -65,10 +67,16 @@ impl Options {
         Options { search_order, ..self }
     }
 
-    /// Seeds the choice among equally good splits. It is 0 by default.
+    /// Seeds the choices that are made at random. It is 0 by default.
     #[must_use]
     pub fn seed(self, seed: u64) -> Options {
         Options { seed, ..self }
+    }
+
+    /// The techniques that may be used.
+    #[must_use]
+    pub fn switches(self, switches: Switches) -> Options {
+        Options { switches, ..self }
     }
 
     /// Whether an all-integer problem is searched inside the box of the

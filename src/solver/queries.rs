@@ -32,7 +32,7 @@ impl Solver {
     pub fn entails(&mut self, goal: impl Into<Constraint>) -> Result<Entailment, Error> {
         let goal = goal.into();
         self.variables.validate(goal.expr())?;
-        Ok(self.entailment(goal, &mut self.limits.start())?)
+        Ok(self.entailment(goal, &mut self.budget())?)
     }
 
     pub(super) fn entailment(
@@ -72,19 +72,9 @@ impl Solver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<Core, Error> {
-        let budget = &mut self.limits.start();
-        let mut best = self.refute(self.indices_of(handles)?, budget)?.ok_or(Error::Satisfiable)?;
-        // The members before `necessary` belong to every core within this one.
-        let mut necessary = 0;
-        while necessary < best.0.len() {
-            let mut rest = best.0.clone();
-            rest.remove(necessary);
-            match self.refute(rest, budget)? {
-                Some(smaller) => best = smaller,
-                None => necessary += 1,
-            }
-        }
-        Ok(self.core(best))
+        let budget = &mut self.budget();
+        let best = minimal_core(self.indices_of(handles)?, |chosen| self.refute(chosen, budget))?;
+        Ok(self.core(best.ok_or(Error::Satisfiable)?))
     }
 
     /// Craig interpolants for groups of constraints that contradict each other: one for each cut
@@ -115,7 +105,7 @@ impl Solver {
         }
         // A proof that leans on the box has no interpolant.
         let uses_box = std::mem::take(&mut self.options.small_model_box);
-        let budget = &mut self.limits.start();
+        let budget = &mut self.budget();
         let refuted = self.refute(group_of.keys().copied().collect(), budget);
         self.options.small_model_box = uses_box;
         let refuted = refuted?.ok_or(Error::Satisfiable)?;
@@ -131,4 +121,22 @@ impl Solver {
     ) -> Result<Option<Refuted>, Stop> {
         self.with_only(indices, |solver| solver.solve(true, budget))
     }
+}
+
+/// A core among the `members` from which none can be dropped, by deletion; `None` if they have none.
+/// `refute` gives a core among some of them, in increasing order, with its evidence.
+pub(crate) fn minimal_core<E>(
+    members: Vec<usize>,
+    mut refute: impl FnMut(Vec<usize>) -> Result<Option<(Vec<usize>, E)>, Stop>,
+) -> Result<Option<(Vec<usize>, E)>, Stop> {
+    let Some(mut best) = refute(members)? else { return Ok(None) };
+    // The members before `necessary` belong to every core within this one.
+    let mut necessary = 0;
+    while necessary < best.0.len() {
+        match refute([&best.0[..necessary], &best.0[necessary + 1..]].concat())? {
+            Some(smaller) => best = smaller,
+            None => necessary += 1,
+        }
+    }
+    Ok(Some(best))
 }

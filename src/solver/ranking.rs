@@ -57,7 +57,6 @@ impl Solver {
     pub fn ranking_function(&self, state: &[(Var, Var)]) -> Result<Option<Expr>, Error> {
         self.validate_state(state)?;
         let mut dual = Solver::new();
-        dual.set_limits(self.limits.clone());
         let (constant, factors) =
             (dual.real(""), state.iter().map(|_| dual.real("")).collect::<Vec<_>>());
         // Each goal is `e ≤ 0`, given by the constant and the coefficients of `e`.
@@ -65,7 +64,7 @@ impl Solver {
         let news = state.iter().zip(&factors).map(|((_, new), factor)| (*new, Expr::from(factor)));
         self.require_consequence(&mut dual, -constant, olds().collect())?;
         self.require_consequence(&mut dual, 1.into(), olds().chain(news).collect())?;
-        match dual.check() {
+        match dual.check_within(&mut self.budget()) {
             Outcome::Sat(model) => {
                 let terms =
                     state.iter().zip(&factors).map(|((old, _), factor)| *old * &model[*factor]);
@@ -90,7 +89,7 @@ impl Solver {
         if !function.vars().all(|var| successors.contains_key(&var)) {
             return Err(Error::Unsupported("a ranking function may only use the old variables"));
         }
-        let budget = &mut self.limits.start();
+        let budget = &mut self.budget();
         let bounded = match self.entailment(function.ge(0), budget)? {
             Entailment::Holds(core) => core,
             Entailment::Fails(model) => return Ok(Ranking::Negative(model)),
@@ -138,9 +137,9 @@ impl Solver {
                 }
             };
             slack.push(multiplier * row.constant());
-            row.terms().iter().for_each(|(var, factor)| {
-                residues.entry(*var).or_default().push(multiplier * factor)
-            });
+            for (var, factor) in row.iter() {
+                residues.entry(var).or_default().push(multiplier * factor);
+            }
         }
         for residue in residues.into_values() {
             dual.assert(residue.into_iter().sum::<Expr>().eq(0))?;

@@ -26,7 +26,7 @@ impl Solver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn without_redundant(&mut self) -> Result<Irredundant, Error> {
-        let budget = &mut self.limits.start();
+        let budget = &mut self.budget();
         let (mut kept, mut dropped) = (self.in_force(), Vec::new());
         for position in (0..kept.len()).rev() {
             let index = kept.remove(position);

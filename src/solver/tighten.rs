@@ -48,7 +48,7 @@ impl Solver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn tighten(&mut self, depth: usize) -> Result<Tightening, Error> {
-        let budget = &mut self.limits.start();
+        let budget = &mut self.budget();
         let mut context = Context::new(self.constraints_in_force(), depth);
         if let Some(conflict) = context.propagate(budget)? {
             let contradiction = context.collapse_conflict(&conflict, budget)?;

@@ -1,6 +1,5 @@
 //! The door for SAT and SMT engines: the [`Theory`] and [`Host`] traits, and [`Arithmetic`].
-//!
-#![doc = include_str!("../../docs/hosts.md")]
+//! [Plug it into your solver](crate::manual::hosts) has the steps and the contract.
 
 mod arithmetic;
 mod contract;

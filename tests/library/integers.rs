@@ -1,6 +1,6 @@
 //! Termination and certificates on unbounded integer and mixed problems.
 
-use farkas::certificate::{Fact, Split, Step, small_model_bound};
+use farkas::certificate::{Fact, Step, small_model_bound};
 use farkas::host::Cdcl;
 use farkas::{Limits, Options, Rational, SearchOrder, Solver, Verdict};
 
@@ -111,8 +111,8 @@ fn many_disequalities_agree_with_brute_force() {
 }
 
 #[test]
-fn deep_searches_use_cuts_and_their_certificates_pass() {
-    let mut real_cuts = 0;
+fn the_certificates_of_deep_searches_pass() {
+    let mut deep = 0;
     for seed in 0..150 {
         let mut random = Random::new(seed);
         let sorts: Vec<bool> = (0..7).map(|index| index > 0 || seed % 3 == 0).collect();
@@ -132,10 +132,9 @@ fn deep_searches_use_cuts_and_their_certificates_pass() {
         let (mut solver, _, handles) = load(&rows, &sorts);
         let outcome = solver.check();
         verified(&solver, &outcome, &handles);
-        let splits = outcome.core().map_or(Vec::new(), |core| core.certificate().splits().to_vec());
-        real_cuts += splits.iter().filter(|split| matches!(split, Split::Real(_))).count();
+        deep += usize::from(outcome.core().is_some_and(|it| it.certificate().splits().len() > 4));
     }
-    assert!(real_cuts > 0);
+    assert!(deep > 10, "{deep}");
 }
 
 #[test]

@@ -28,6 +28,7 @@ impl Arithmetic {
     /// Fails with [`Error::NotAnAtom`] on a literal that is none of an atom, and with
     /// [`Error::Satisfiable`] if the literals can all be true.
     pub fn refute(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
+        budget.serve(&self.ledger);
         Ok(search(&self.constraints(lits)?, budget)?.1.named(&self.variables))
     }
 
@@ -39,6 +40,7 @@ impl Arithmetic {
     /// certificate is their sum, under one split for each constraint that was rounded.
     pub fn certify(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
         let premises = self.constraints(lits)?;
+        budget.serve(&self.ledger);
         budget.spend(lits.len())?;
         let certificate = match self.known_sum(lits) {
             Some(sum) => self.justify_rounding(lits, premises, sum),
@@ -63,6 +65,7 @@ impl Arithmetic {
         let lits = [a, b].concat();
         let premises: Option<Vec<_>> = lits.iter().map(|&lit| self.tightened(lit)).collect();
         let premises = premises.ok_or(Error::NotAnAtom)?;
+        budget.serve(&self.ledger);
         budget.spend(lits.len())?;
         let certificate = match self.known_sum(&lits) {
             Some(sum) => {

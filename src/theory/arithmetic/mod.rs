@@ -20,8 +20,9 @@ pub use shared::Shared;
 
 use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Ledger, Switches, Technique};
 use crate::error::Error;
-use crate::integer::{Backoff, Growth, Schedule};
+use crate::integer::Schedule;
 use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::{Mark, Relaxation};
@@ -31,12 +32,8 @@ use atoms::{Atoms, Origin};
 use forms::Forms;
 use propagate::Propagation;
 use shared::SharedTerms;
-use split::Patience;
+use split::SplitQuota;
 
-/// The steps of pivoting after which a partial check breaks off; sooner finds conflicts later.
-const PARTIAL_STEPS: u64 = 2_000_000;
-/// How the number of checks that then go without pivots grows.
-const PARTIAL_PAUSE: Growth = Growth { factor: 2, addend: 20 };
 /// The most bounds that are propagated again for each literal that a backtrack takes away.
 const REPEATS_PER_LITERAL: usize = 64;
 
@@ -77,9 +74,10 @@ pub struct Arithmetic {
     levels: Vec<Level>,
     propagation: Propagation,
     /// When a partial check next runs the simplex.
-    pivoting: Backoff,
+    pruning: Backoff,
+    ledger: Ledger,
     schedule: Schedule,
-    patience: Patience,
+    quota: SplitQuota,
     shared: SharedTerms,
     /// References to the columns that were made only to give a variable a value other than zero.
     anchors: BTreeMap<Var, Column>,
@@ -117,10 +115,15 @@ impl Arithmetic {
         Arithmetic::default()
     }
 
-    /// Seeds the choice among equally good splits. A seed changes the work and the model, never the
+    /// Seeds the choices that are made at random. A seed changes the work and the model, never the
     /// verdict. It is 0 at first.
     pub fn set_seed(&mut self, seed: u64) {
-        self.schedule.set_seed(seed);
+        self.ledger.seed = seed;
+    }
+
+    /// Sets the techniques that later calls may use.
+    pub fn set_switches(&mut self, switches: Switches) {
+        self.ledger.switches = switches;
     }
 
     /// A new real variable. The name is only for printing, and may be empty.
@@ -150,7 +153,7 @@ impl Arithmetic {
             return Err(Error::ReasonInUse);
         }
         self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
-        self.patience.renew();
+        self.quota.renew();
         Ok(())
     }
 
@@ -284,6 +287,7 @@ impl Arithmetic {
         Statistics {
             pivots: self.relaxation.simplex.pivots(),
             splits: self.splits,
+            usages: self.ledger.usages(),
             ..Statistics::default()
         }
     }
@@ -315,16 +319,8 @@ impl Arithmetic {
         if effort == Effort::Final {
             return self.relaxation.simplex.check(budget);
         }
-        if !self.pivoting.is_due() {
-            return Ok(true);
-        }
-        let feasible =
-            budget.attempt(PARTIAL_STEPS, |budget| self.relaxation.simplex.check(budget))?;
-        match feasible {
-            Some(_) => self.pivoting = Backoff::default(),
-            None => self.pivoting.postpone(PARTIAL_PAUSE),
-        }
-        Ok(feasible != Some(false))
+        let refute = |budget: &mut Budget| Ok(!self.relaxation.simplex.check(budget)?);
+        Ok(!Technique::EarlyPruning.offer(&mut self.pruning, 0, budget, refute)?)
     }
 
     fn unapply_from(&mut self, position: usize) {
@@ -428,12 +424,14 @@ impl Theory for Arithmetic {
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
         self.has_conflict_sum = false;
+        budget.serve(&self.ledger);
         budget.spend(1 + self.asserted.len() - self.applied.len())?;
         if !self.apply() {
             return Ok(self.report_conflict(host));
         }
         // What is implied may lead the host to a conflict without any pivot.
-        if self.propagate(host, budget)? && effort == Effort::Partial {
+        let propagate = |budget: &mut Budget| self.propagate(host, budget);
+        if Technique::TheoryPropagation.run(budget, propagate)? && effort == Effort::Partial {
             return Ok(Finding::Consistent);
         }
         if !self.may_be_feasible(effort, budget)? {
@@ -451,12 +449,13 @@ impl Theory for Arithmetic {
         }
     }
 
-    /// The value that the atom has at the simplex's current point, which costs no pivot.
+    /// The value that the atom has at the simplex's current point, which costs no pivot. Where an
+    /// integer term lies between both sides of the atom, it is that of the nearer one.
     fn phase(&self, var: BoolVar) -> Option<bool> {
         let atom = self.atoms.get(var)?;
         let value = self.relaxation.simplex.value(atom.column);
-        // Between two integers, neither side of an integer atom holds.
-        [true, false].into_iter().find(|&phase| atom.condition(phase).holds_at(&value))
+        let side = |at: &_| [true, false].into_iter().find(|&it| atom.condition(it).holds_at(at));
+        side(&value).or_else(|| side(&value.real.round().into()))
     }
 }
 

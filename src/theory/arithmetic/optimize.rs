@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use super::atoms::Origin;
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
@@ -64,6 +63,7 @@ impl Arithmetic {
             "only an assignment that a final check has just accepted can be optimised",
         ))?;
         self.has_conflict_sum = false;
+        budget.serve(&self.ledger);
         let in_place = self.maximize_in_place(&objective, budget);
         if let Ok(Some(optimum)) = in_place {
             return Ok(optimum);
@@ -137,7 +137,7 @@ impl Arithmetic {
         simplex.backtrack(length);
         simplex.roll_back();
         is_feasible?;
-        let core = core.filter(|lits| !lits.iter().any(|&lit| self.is_split(lit)));
+        let core = core.filter(|lits| !lits.iter().any(|&lit| self.atoms.is_split(lit)));
         Ok(core.map_or(Peak::Inconclusive, |core| Peak::At(peak, core)))
     }
 
@@ -148,13 +148,13 @@ impl Arithmetic {
     ) -> Result<Extremum<Model, Vec<Lit>>, Stop> {
         let (mut solver, mut lits) = (Solver::new(), BTreeMap::new());
         solver.variables = self.variables.clone();
-        for &lit in self.asserted.iter().filter(|&&lit| !self.is_split(lit)) {
+        for &lit in self.asserted.iter().filter(|&&lit| !self.atoms.is_split(lit)) {
             let constraint = self.constraint(lit).expect("it is asserted");
             budget.spend(16 + constraint.expr().cost())?;
             lits.insert(solver.assert(constraint).expect("the variables are the same"), lit);
         }
         let blamed = |core: Core| core.handles().iter().map(|handle| lits[handle]).collect();
-        Ok(match solver.supremum(objective, budget)? {
+        Ok(match solver.extremum(objective.clone(), Side::Upper, budget)? {
             Optimum::Attained { value, model, core } => {
                 Extremum::Attained { value, model, core: blamed(core) }
             }
@@ -164,9 +164,5 @@ impl Arithmetic {
             Optimum::Unbounded {} => Extremum::Unbounded {},
             Optimum::Unsat(core) => Extremum::Unsat(blamed(core)),
         })
-    }
-
-    fn is_split(&self, lit: Lit) -> bool {
-        self.atoms.get(lit.var()).is_some_and(|atom| atom.origin == Origin::Split)
     }
 }

@@ -1,11 +1,12 @@
 //! The final check: split lemmas for the host, and the point at which the theory stops splitting
-//! and settles an assignment itself.
+//! and *settles* an assignment itself, by the reduction.
 
 use std::collections::BTreeMap;
 
 use super::atoms::Origin;
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Technique};
 use crate::integer::{Branch, Decision, SearchOrder, decide};
 use crate::linear::{Constraint, Relation};
 use crate::number::Rational;
@@ -18,8 +19,8 @@ use crate::theory::{Finding, Host, Lit};
 const SPLITTING_STEPS: u64 = 40_000;
 /// What a split counts for at the least, however cheap it was.
 const STEPS_PER_SPLIT: u64 = 1_000;
-/// Steps for the first attempt to settle; each failure doubles them.
-const SETTLING_STEPS: u64 = 1 << 21;
+/// The turn of which the first attempt to settle gets the reduction's share; each failure doubles it.
+const FIRST_TURN: u64 = 1 << 17;
 /// After this many successes in a row the theory settles every assignment without splitting first.
 const ROUNDS_OF_SPLITTING: u32 = 1_000;
 
@@ -27,29 +28,29 @@ const ROUNDS_OF_SPLITTING: u32 = 1_000;
 /// the budget keeps breaking off the attempts to settle.
 ///
 /// Settling looks only at registered atoms, which have finitely many assignments. So once the
-/// allowance has doubled often enough it never fails again, and the rounds of splitting run out.
+/// turn has doubled often enough it never fails again, and the rounds of splitting run out.
 #[derive(Clone)]
-pub(super) struct Patience {
+pub(super) struct SplitQuota {
     /// Steps of splitting until the next attempt.
     remaining: u64,
-    allowance: u64,
+    turn: u64,
     rounds: u32,
     /// The budget's reading at the last split.
     last_reading: u64,
 }
 
-impl Default for Patience {
-    fn default() -> Patience {
-        Patience {
+impl Default for SplitQuota {
+    fn default() -> SplitQuota {
+        SplitQuota {
             remaining: SPLITTING_STEPS,
-            allowance: SETTLING_STEPS,
+            turn: FIRST_TURN,
             rounds: ROUNDS_OF_SPLITTING,
             last_reading: u64::MAX,
         }
     }
 }
 
-impl Patience {
+impl SplitQuota {
     fn charge_split(&mut self, budget: &Budget) {
         let steps = budget.spent().saturating_sub(self.last_reading).max(STEPS_PER_SPLIT);
         self.remaining = self.remaining.saturating_sub(steps);
@@ -62,8 +63,7 @@ impl Patience {
             self.rounds = self.rounds.saturating_sub(1);
             self.remaining = if self.rounds == 0 { 0 } else { cost.max(SPLITTING_STEPS) };
         } else {
-            self.remaining = self.allowance;
-            self.allowance = self.allowance.saturating_mul(2);
+            (self.remaining, self.turn) = (cost, self.turn.saturating_mul(2));
             self.rounds = ROUNDS_OF_SPLITTING;
         }
     }
@@ -82,13 +82,13 @@ impl Arithmetic {
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<Finding, Stop> {
-        if self.patience.remaining == 0 && !self.relaxation.is_solved() {
-            let start = budget.spent();
-            let finding =
-                budget.attempt(self.patience.allowance, |budget| self.settle(host, budget));
+        if self.quota.remaining == 0 && !self.relaxation.is_solved() {
+            let (start, turn) = (budget.spent(), self.quota.turn);
+            let settle = |budget: &mut Budget| self.settle(host, budget).map(Some);
+            let finding = Technique::Reduction.offer(&mut Backoff::default(), turn, budget, settle);
             // A host that checks in slices too small for this must still get its splits.
-            let finding = finding.inspect_err(|_| self.patience.remaining = SPLITTING_STEPS)?;
-            self.patience.record_attempt(budget.spent() - start, finding.is_some());
+            let finding = finding.inspect_err(|_| self.quota.remaining = SPLITTING_STEPS)?;
+            self.quota.record_attempt(budget.spent() - start, finding.is_some());
             if let Some(finding) = finding {
                 return Ok(finding);
             }
@@ -118,7 +118,7 @@ impl Arithmetic {
 
     fn split(&mut self, clause: &[Lit], host: &mut dyn Host, budget: &Budget) -> Finding {
         self.splits += 1;
-        self.patience.charge_split(budget);
+        self.quota.charge_split(budget);
         host.lemma(clause);
         Finding::Lemmas
     }
