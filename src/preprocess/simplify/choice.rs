@@ -106,25 +106,20 @@ impl Circuit {
 
     /// A branch, short of a nested choice on the same condition.
     fn given(&self, condition: Wire, branch: Expr, taken: usize) -> Expr {
-        match branch.terms() {
-            [(var, factor)] => match self.definition(*var) {
-                Definition::Choice(inner, branches)
-                    if *inner == condition && branches[taken].bits() <= LONGEST_VALUE_BITS =>
-                {
-                    &branches[taken] * factor + branch.constant()
-                }
-                _ => branch,
-            },
-            _ => branch,
+        if let [(var, factor)] = branch.terms()
+            && let Definition::Choice(inner, branches) = self.definition(*var)
+            && *inner == condition
+            && branches[taken].bits() <= LONGEST_VALUE_BITS
+        {
+            return &branches[taken] * factor + branch.constant();
         }
+        branch
     }
 
     /// What the branches share, if without it both are choices among numbers; otherwise zero.
     fn common_part(&self, branches: &[Expr; 2]) -> Expr {
-        let unbounded = |branch: &Expr| {
-            let terms =
-                branch.terms().iter().filter(|(var, _)| self.unknown(*var).values.is_none());
-            Expr::new(terms.cloned(), Rational::ZERO)
+        let unbounded = |branch: &Expr| -> Expr {
+            branch.iter().filter(|&(var, _)| self.unknown(var).values.is_none()).collect()
         };
         if branches[0].terms().len() > LONGEST_COMMON_PART || !self.stored.allows_long_sums() {
             return Expr::default();
@@ -133,11 +128,10 @@ impl Circuit {
         if common.as_constant().is_some() || common != unbounded(&branches[1]) {
             return Expr::default();
         }
-        let shared = branches[0]
-            .terms()
+        branches[0]
             .iter()
-            .filter(|(var, factor)| branches[1].coefficient(*var) == *factor);
-        Expr::new(shared.cloned(), Rational::ZERO)
+            .filter(|&(var, factor)| branches[1].coefficient(var) == *factor)
+            .collect()
     }
 
     /// All values of a number, or of a multiple of one choice among numbers, in increasing order.
@@ -161,11 +155,8 @@ impl Circuit {
 
 /// The values of either list. Most choices add nothing to one branch, and share its list.
 fn union(a: Arc<[Rational]>, b: Arc<[Rational]>) -> Arc<[Rational]> {
-    let (long, short) = if (a.len(), Arc::strong_count(&a)) >= (b.len(), Arc::strong_count(&b)) {
-        (a, b)
-    } else {
-        (b, a)
-    };
+    let rank = |list: &Arc<[Rational]>| (list.len(), Arc::strong_count(list));
+    let (long, short) = if rank(&a) >= rank(&b) { (a, b) } else { (b, a) };
     if Arc::ptr_eq(&long, &short) || short.iter().all(|value| long.binary_search(value).is_ok()) {
         return long;
     }

@@ -59,13 +59,15 @@ impl Classes {
     }
 }
 
-/// Adds the equalities that a disjunction among the conjuncts implies.
+/// Adds the equalities that a disjunction among the conjuncts implies, and returns whether there are
+/// any.
 pub(crate) fn add_common_equalities(
     circuit: &mut Circuit,
     conjuncts: &mut Vec<Wire>,
     budget: &mut Budget,
-) -> Result<(), Stop> {
-    for index in 0..conjuncts.len() {
+) -> Result<bool, Stop> {
+    let before = conjuncts.len();
+    for index in 0..before {
         let (fact, mut classes) = (conjuncts[index], Classes::default());
         if matches!(circuit.gate(fact), Gate::And(_) | Gate::Ite(_)) {
             let collect =
@@ -77,7 +79,7 @@ pub(crate) fn add_common_equalities(
             conjuncts.push(circuit.atom(&(value(point) - value(root) - offset), Relation::Eq));
         }
     }
-    Ok(())
+    Ok(conjuncts.len() > before)
 }
 
 /// Adds to `classes` what follows from `wire`.
@@ -90,15 +92,10 @@ fn collect(
 ) -> Result<(), Stop> {
     budget.spend(4)?;
     if let Some(equation) = circuit.equation(wire) {
-        let offset = -equation.constant();
-        match equation.terms() {
-            [(a, one)] if *one == 1 => classes.unite(Some(*a), None, &offset),
-            [(a, one), (b, other)] if *one == 1 && *other == -1 => {
-                classes.unite(Some(*a), Some(*b), &offset)
-            }
-            _ => {}
+        if let Some((a, b, offset)) = equation.as_difference() {
+            classes.unite(Some(a), b, &offset);
         }
-        return budget.spend(16 * offset.cost());
+        return budget.spend(16 * equation.constant().cost());
     }
     let branches = match circuit.gate(wire) {
         _ if depth == 0 => return Ok(()),
@@ -133,9 +130,8 @@ fn collect(
         budget.spend(16 * met.0.len())?;
         common = Some(met);
     }
-    common
-        .into_iter()
-        .flat_map(|it| it.0)
-        .for_each(|(a, (b, offset))| classes.unite(a, b, &offset));
+    for (a, (b, offset)) in common.unwrap_or_default().0 {
+        classes.unite(a, b, &offset);
+    }
     Ok(())
 }

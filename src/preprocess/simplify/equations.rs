@@ -75,10 +75,7 @@ pub(crate) fn solve_equations<'a>(
         let mut candidates = Vec::new();
         for (var, factor) in equation.iter().filter(is_eligible) {
             budget.spend_ahead(equation.quotient_cost(factor))?;
-            let solution = var - &equation * (Rational::ONE / factor);
-            candidates.extend(
-                (!var.is_integer() || solution.is_integer_valued()).then_some((var, solution)),
-            );
+            candidates.extend(equation.solve_for(var).map(|solution| (var, solution)));
         }
         if let Some((var, solution)) = candidates
             .into_iter()

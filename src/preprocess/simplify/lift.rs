@@ -6,6 +6,7 @@
 use smallvec::SmallVec;
 
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Definition, Test, Wire, Wires};
@@ -44,11 +45,21 @@ impl Circuit {
             Some(Posed::Open(question, negate)) => (question, negate),
             None => return Ok((self.atom(expr, relation), None)),
         };
+        let Some(wire) = Technique::IteLifting.run(budget, |it| self.lift(&root, it))? else {
+            return Ok((self.atom(expr, relation), None));
+        };
+        let (subject, relation, value) = root;
+        let test = (relation == Relation::Eq).then_some(Test { subject, value, is_equal: !negate });
+        Ok((wire.negated_if(negate), test))
+    }
+
+    /// The formula for a question, unless too many have been lifted.
+    fn lift(&mut self, root: &Question, budget: &mut Budget) -> Result<Option<Wire>, Stop> {
         let mut pending = vec![root.clone()];
         while let Some(question) = pending.pop() {
             if self.lifted.get(&question).is_none() {
                 if self.lifted.len() >= MOST_LIFTED {
-                    return Ok((self.atom(expr, relation), None));
+                    return Ok(None);
                 }
                 pending.push(question.clone());
                 if let Some(wire) = self.answer(&question, &mut pending, budget)? {
@@ -57,15 +68,7 @@ impl Circuit {
                 }
             }
         }
-        let wire = self.lifted.get(&root).expect("the root is answered").negated_if(negate);
-        Ok((
-            wire,
-            (root.1 == Relation::Eq).then_some(Test {
-                subject: root.0,
-                value: root.2,
-                is_equal: !negate,
-            }),
-        ))
+        Ok(self.lifted.get(root).copied())
     }
 
     /// The answer to a question, or `None` after adding those to `pending` that it depends on.
@@ -93,7 +96,7 @@ impl Circuit {
         };
         // If the default is the subject, its value alone tells whether a case applies.
         let keeps_subject =
-            *relation == Relation::Eq && subject.is_some() && as_var(default) == subject;
+            *relation == Relation::Eq && subject.is_some() && default.as_var() == subject;
         let is_covered = keeps_subject && cases.iter().any(|(.., value)| *value == Some(number));
         let otherwise = if is_covered { Wire::FALSE } else { ask(default) };
         let needs_all = !keeps_subject && otherwise != Wire::FALSE;
@@ -139,7 +142,7 @@ impl Circuit {
             let continues = |next: &Var| {
                 self.unknown(*next).test.as_ref().is_some_and(|test| Some(test.subject) == subject)
             };
-            match as_var(default).filter(|next| cases.len() < LONGEST_SWITCH && continues(next)) {
+            match default.as_var().filter(|next| cases.len() < LONGEST_SWITCH && continues(next)) {
                 Some(next) => link = next,
                 None => return Switch { cases, default, subject },
             }
@@ -171,12 +174,5 @@ impl Circuit {
             count if count == values.len() => Posed::Answered(!negate),
             count => Posed::Open((*var, Relation::Le, values[count - 1].clone()), negate),
         })
-    }
-}
-
-fn as_var(expr: &Expr) -> Option<Var> {
-    match expr.terms() {
-        [(var, factor)] if *factor == 1 && expr.constant().is_zero() => Some(*var),
-        _ => None,
     }
 }

@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
-use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
 
 /// The most conditions in one cube, which also bounds the recursion.
@@ -47,15 +46,11 @@ pub(crate) fn recover_choices(
                 circuit.equation(!negation).filter(|it| it.terms().len() <= LONGEST_INLINED);
             let Some(equation) = equation else { continue };
             budget.spend(DEEPEST_TREE * equation.terms().len())?;
-            for (var, factor) in
-                equation.terms().iter().filter(|(var, _)| circuit.is_free(*var)).take(DEEPEST_TREE)
-            {
-                let (mut cube, value) =
-                    (negations.clone(), *var - equation * (Rational::ONE / factor));
+            for var in equation.vars().filter(|&var| circuit.is_free(var)).take(DEEPEST_TREE) {
+                let Some(value) = equation.solve_for(var) else { continue };
+                let mut cube = negations.clone();
                 cube.remove(position);
-                if !var.is_integer() || value.is_integer_valued() {
-                    tables.entry(*var).or_default().push(Entry { clause, cube, value });
-                }
+                tables.entry(var).or_default().push(Entry { clause, cube, value });
             }
         }
     }

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
 use crate::random::Random;
 
@@ -18,7 +19,8 @@ impl Circuit {
         let signature = self.signature(a) ^ self.signature(b);
         let known = if signature == 0 { Some(&Wire::TRUE) } else { self.parities.get(&signature) };
         if let Some(&known) = known
-            && let Some(is_odd) = self.constant_parity([a, b, known], budget)?
+            && let Some(is_odd) =
+                Technique::Parity.run(budget, |it| self.constant_parity([a, b, known], it))?
         {
             return Ok(known.negated_if(is_odd));
         }

@@ -18,15 +18,16 @@ const MOST_VALUES: usize = 16;
 type Domains = BTreeMap<Var, Vec<Rational>>;
 
 /// Adds the tallies of each equation that fixes how many of its terms have each value. The equation
-/// stays, as the simplex could not add them up to it again. After a stop, the conjuncts are void.
+/// stays, as the simplex could not add them up to it again. Returns whether there are any.
 pub(crate) fn add_tallies(
     circuit: &mut Circuit,
     conjuncts: &mut Vec<Wire>,
     budget: &mut Budget,
-) -> Result<(), Stop> {
+) -> Result<bool, Stop> {
+    let before = conjuncts.len();
     let is_long = |it: &&Expr| it.terms().len() >= SHORTEST_SUM;
     if !conjuncts.iter().any(|&wire| circuit.equation(wire).filter(is_long).is_some()) {
-        return Ok(());
+        return Ok(false);
     }
     let mut domains = Domains::new();
     for &clause in conjuncts.iter() {
@@ -35,7 +36,7 @@ pub(crate) fn add_tallies(
         budget.spend(4 * negations.len())?;
         domains.extend(enumeration(circuit, &negations));
     }
-    for index in 0..conjuncts.len() {
+    for index in 0..before {
         let is_enumerated = |sum: &&Expr| sum.vars().all(|var| domains.contains_key(&var));
         let sum = circuit.equation(conjuncts[index]).filter(is_long).filter(is_enumerated);
         if let Some(sum) = sum.cloned() {
@@ -43,7 +44,7 @@ pub(crate) fn add_tallies(
             conjuncts.extend(tallies(circuit, &sum, &domains));
         }
     }
-    Ok(())
+    Ok(conjuncts.len() > before)
 }
 
 /// The variable and the values of a clause `x = a ∨ x = b ∨ …`, given its negated literals.
