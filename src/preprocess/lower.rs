@@ -108,6 +108,14 @@ impl Lowering {
         })
     }
 
+    /// The declared constants that have become variables of their own.
+    pub fn free_constants(&self) -> impl Iterator<Item = (Term, Var)> {
+        self.constants.indices_from(0).filter_map(|index| match self.constants.get(index)? {
+            Leaf::Free(var) => Some((Term::at(index), *var)),
+            _ => None,
+        })
+    }
+
     /// The values of the declared constants, from those of the inputs and variables that they became. A
     /// variable that was never encoded has no `number`; if it is free, it is zero.
     pub fn interpret(
@@ -141,8 +149,8 @@ impl Lowering {
     ) -> Result<Wire, Stop> {
         // The tables grow to the newest term, however few of the older ones are lowered.
         budget.spend(4 + root.index().saturating_sub(self.lowered.span()) / 8)?;
-        let mut pending = Vec::from_iter((!self.has_met(root)).then_some((root, Step::Open)));
-        while let Some((term, step)) = pending.pop() {
+        let mut pending = Vec::from_iter((!self.has_met(root)).then_some((root, Stage::Open)));
+        while let Some((term, stage)) = pending.pop() {
             if self.has_met(term) {
                 continue;
             }
@@ -151,20 +159,20 @@ impl Lowering {
             let mut builder = Builder { terms, circuit, lowered: &self.lowered, budget };
             let is_constant = matches!(terms.node(term), Node::Constant(..));
             let mut debt = None;
-            let lowered = match step {
-                Step::Open if !arguments.is_empty() => {
-                    pending.push((term, Step::Build));
-                    pending.extend(arguments.iter().rev().map(|&argument| (argument, Step::Open)));
+            let lowered = match stage {
+                Stage::Open if !arguments.is_empty() => {
+                    pending.push((term, Stage::Build));
+                    pending.extend(arguments.iter().rev().map(|&argument| (argument, Stage::Open)));
                     continue;
                 }
-                Step::Open if is_constant && definitions.contains_key(&term) => {
+                Stage::Open if is_constant && definitions.contains_key(&term) => {
                     let defined = definitions.remove(&term).expect("it is there");
                     let needed: Vec<Term> = defined.meaning.terms().collect();
-                    pending.push((term, Step::Define(Box::new(defined))));
-                    pending.extend(needed.into_iter().map(|it| (it, Step::Open)));
+                    pending.push((term, Stage::Define(Box::new(defined))));
+                    pending.extend(needed.into_iter().map(|it| (it, Stage::Open)));
                     continue;
                 }
-                Step::Open if is_constant => {
+                Stage::Open if is_constant => {
                     let (leaf, lowered) = match terms.sort(term) {
                         Type::Bool => {
                             let input = circuit.input();
@@ -178,11 +186,11 @@ impl Lowering {
                     self.constants.set(term.index(), leaf);
                     lowered
                 }
-                Step::Open | Step::Build => {
+                Stage::Open | Stage::Build => {
                     debt = self.debt(arguments.iter().copied());
                     builder.build(term)?
                 }
-                Step::Define(defined) => {
+                Stage::Define(defined) => {
                     debt = match defined.origin {
                         Origin::Creditor(position) => Some([position; 2]),
                         Origin::Untracked | Origin::Selector(_) => None,
@@ -191,7 +199,7 @@ impl Lowering {
                     if debt.is_some()
                         && self.debt(defined.meaning.terms()).is_some_and(|it| Some(it) != debt)
                     {
-                        pending.push((term, Step::Open));
+                        pending.push((term, Stage::Open));
                         continue;
                     }
                     let lowered = builder.define(&defined)?;
@@ -213,7 +221,7 @@ impl Lowering {
 }
 
 /// What is next to be done for a term.
-enum Step {
+enum Stage {
     Open,
     Build,
     Define(Box<Defined>),
@@ -257,18 +265,15 @@ impl Builder<'_> {
     }
 
     fn define(&mut self, defined: &Defined) -> Result<Lowered, Stop> {
-        if let (Origin::Selector(selector), &Meaning::Formula { term, is_negated }) =
-            (defined.origin, &defined.meaning)
-        {
-            let wire = self.wire(term).negated_if(is_negated);
-            return Ok(Lowered::Wire(self.circuit.alias(selector, wire), None));
-        }
         Ok(match defined.meaning {
             Meaning::Truth(truth) => Lowered::Wire(Wire::constant(truth), None),
-            Meaning::Formula { term, is_negated } => Lowered::Wire(
-                self.wire(term).negated_if(is_negated),
-                self.test(term).map(|test| Box::new(test.negated_if(is_negated))),
-            ),
+            Meaning::Formula { term, is_negated } => {
+                let wire = self.wire(term).negated_if(is_negated);
+                if let Origin::Selector(selector) = defined.origin {
+                    return Ok(Lowered::Wire(self.circuit.alias(selector, wire), None));
+                }
+                Lowered::Wire(wire, self.test(term).map(|it| Box::new(it.negated_if(is_negated))))
+            }
             Meaning::Sum(ref summands) => {
                 let mut sum = self.combine(summands.iter().cloned())?;
                 // A name keeps atoms short, and equal sums still get the same one.
@@ -304,10 +309,7 @@ impl Builder<'_> {
         for (term, factor) in summands {
             let Some(Lowered::Expr(expr)) = self.lowered.get(term.index()) else { return None };
             sum.add_product(expr, &factor);
-            let mut numbers = sum.terms().iter().map(|(_, factor)| factor).chain([sum.constant()]);
-            if sum.terms().len() > LONGEST_EAGER_SUM
-                || numbers.any(|it| it.bits() > LONGEST_EAGER_BITS)
-            {
+            if sum.terms().len() > LONGEST_EAGER_SUM || sum.bits() > LONGEST_EAGER_BITS {
                 return None;
             }
         }
@@ -320,27 +322,21 @@ impl Builder<'_> {
         let (mut terms, mut constant) =
             (smallvec::SmallVec::<[(Var, Rational); 8]>::new(), Rational::ZERO);
         let mut deferred = BTreeMap::<Term, Rational>::new();
-        let mut add = |deferred: &mut BTreeMap<_, _>, term: Term, factor: Rational| match self
-            .lowered
-            .get(term.index())
-        {
-            Some(Lowered::Expr(expr)) => {
-                terms.extend(
-                    expr.terms().iter().map(|(var, coefficient)| (*var, coefficient * &factor)),
-                );
+        let mut add = |deferred: &mut BTreeMap<_, _>, term: Term, factor: Rational| {
+            if let Some(Lowered::Expr(expr)) = self.lowered.get(term.index()) {
+                terms.extend(expr.iter().map(|(var, coefficient)| (var, coefficient * &factor)));
                 constant.add_product(expr.constant(), &factor);
+            } else {
+                *deferred.entry(term).or_insert(Rational::ZERO) += factor;
             }
-            _ => *deferred.entry(term).or_insert(Rational::ZERO) += factor,
         };
         roots.into_iter().for_each(|(term, factor)| add(&mut deferred, term, factor));
         while let Some((sum, outer)) = deferred.pop_last() {
             let count = self.terms.arguments(sum).len();
             self.budget.spend(4 * count + (outer.cost() - 1) * count.div_ceil(2))?;
-            self.terms
-                .summands(sum)
-                .into_iter()
-                .flatten()
-                .for_each(|(term, factor)| add(&mut deferred, term, factor * &outer));
+            for (term, factor) in self.terms.summands(sum).into_iter().flatten() {
+                add(&mut deferred, term, factor * &outer);
+            }
         }
         self.budget
             .spend(constant.cost() + terms.iter().map(|it| 2 * it.1.cost()).sum::<usize>())?;
@@ -441,7 +437,7 @@ impl Builder<'_> {
                 self.circuit.choice(negative, -&operand, operand)
             }
             (_, Some(divisor)) if !divisor.is_zero() => {
-                let quotient = self.circuit.floor(&operand * (Rational::ONE / divisor.abs()));
+                let quotient = self.circuit.floor(&operand / divisor.abs());
                 if op == Op::Div {
                     quotient * (divisor / divisor.abs())
                 } else {
