@@ -1,32 +1,31 @@
-//! Assertions that are plain conjunctions of constraints, decided by a [`Solver`] of their own.
+//! Claims that are plain conjunctions of constraints, in a [`Solver`] of their own.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use hashbrown::HashSet;
 
 use crate::budget::{Budget, Stop};
-use crate::certificate::{Certificate, Flaw};
+use crate::certificate::Flaw;
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Relation, Var};
 use crate::preprocess::{Circuit, Lowering, Wire};
 use crate::sharing::Deferred;
-use crate::solver::{Engine, Handle, Options, Outcome, Solver};
-use crate::term::{Interpretation, Term, Terms};
-
-const NOT_A_CONJUNCTION: Error = Error::Unsupported(
-    "the propagation engine covers only conjunctions of linear constraints, without ite, div or mod",
-);
+use crate::solver::{Blamed, Engine, Options, Outcome, Solver};
+use crate::term::{Interpretation, Term, Terms, Value};
 
 /// The positions of contradictory claims, and what the checker makes of their certificate.
-pub(super) type Refuted = (Deferred<Vec<usize>>, Result<(), Flaw>);
+pub(crate) type Refuted = (Deferred<Vec<usize>>, Result<(), Flaw>);
+/// An outcome in terms of the claims.
+pub(crate) type Translated = Outcome<Interpretation, Refuted>;
 
-pub(super) struct Conjunction {
-    solver: Solver,
-    lowering: Lowering,
-    /// The solver's variable for each of the circuit's.
-    images: BTreeMap<Var, Expr>,
-    /// The position of the claim that each constraint comes from.
-    positions: BTreeMap<Handle, usize>,
+#[derive(Default)]
+pub(crate) struct Conjunction {
+    pub solver: Solver,
+    /// The variable of each constant that has one.
+    pub constants: BTreeMap<Term, Var>,
+    /// By constraint: the position of its claim.
+    pub origins: Vec<usize>,
 }
 
 /// Decides the claims by bound propagation.
@@ -34,87 +33,86 @@ pub(super) fn check(
     terms: &Terms,
     claims: &[Term],
     budget: &mut Budget,
-) -> Result<Outcome<Interpretation, Refuted>, Error> {
-    let mut conjunction = match Conjunction::of(terms, claims, Engine::Propagation, budget) {
-        Err(Error::Stopped(stop)) => return Ok(Outcome::Unknown(stop)),
-        conjunction => conjunction?,
+) -> Result<Translated, Error> {
+    let mut conjunction = match Conjunction::of(terms, claims, budget) {
+        Err(stop) => return Ok(Outcome::Unknown(stop)),
+        Ok(conjunction) => conjunction.ok_or(Error::Unsupported(
+            "the propagation engine covers only conjunctions of linear constraints, without ite, div or mod",
+        ))?,
     };
-    Ok(match conjunction.solver.check_within(budget) {
-        Outcome::Sat(model) => Outcome::Sat(conjunction.interpret(model)),
-        Outcome::Unsat(core) => {
-            Outcome::Unsat(conjunction.blame(core.handles(), Some(core.certificate())))
-        }
-        Outcome::Unknown(stop) => Outcome::Unknown(stop),
-    })
+    conjunction.solver.set_options(Options::new().engine(Engine::Propagation))?;
+    let outcome = match conjunction.solver.check_within(budget) {
+        Outcome::Sat(model) => Ok(model),
+        Outcome::Unsat(core) => Err((core.handles().to_vec(), Some(core.certificate().clone()))),
+        Outcome::Unknown(stop) => return Ok(Outcome::Unknown(stop)),
+    };
+    Ok(conjunction.translate(outcome))
 }
 
 impl Conjunction {
-    pub fn of(
-        terms: &Terms,
-        claims: &[Term],
-        engine: Engine,
-        budget: &mut Budget,
-    ) -> Result<Conjunction, Error> {
-        let (mut circuit, mut lowering, mut solver) =
-            (Circuit::default(), Lowering::default(), Solver::new());
-        solver.set_options(Options::new().engine(engine))?;
-        let (mut images, mut positions) = (BTreeMap::<Var, Expr>::new(), BTreeMap::new());
-        let mut seen = HashSet::new();
+    /// `None` if the claims are no such conjunctions.
+    pub fn of(terms: &Terms, claims: &[Term], budget: &mut Budget) -> Result<Option<Self>, Stop> {
+        let (mut circuit, mut lowering) = (Circuit::default(), Lowering::default());
+        let (mut this, mut seen) = (Conjunction::default(), HashSet::new());
+        let mut images = BTreeMap::<Var, Var>::new();
         for (position, &claim) in claims.iter().enumerate() {
             let wire =
                 lowering.lower(terms, &mut circuit, &mut Default::default(), claim, budget)?;
             for conjunct in circuit.new_conjuncts(&[wire], &mut seen) {
                 let falsehood =
                     (conjunct == Wire::FALSE).then(|| Constraint::new(0, Relation::Lt, 0));
-                let constraint =
-                    circuit.constraint(conjunct).or(falsehood).ok_or(NOT_A_CONJUNCTION)?;
+                let is_linear = |it: &Constraint| it.expr().vars().all(|var| circuit.is_free(var));
+                let constraint = circuit.constraint(conjunct).filter(is_linear).or(falsehood);
+                let Some(constraint) = constraint else { return Ok(None) };
                 budget.spend(16 + 4 * constraint.expr().cost())?;
                 constraint.expr().spend_on_scaling(budget)?;
                 for var in constraint.expr().vars() {
-                    circuit.is_free(var).then_some(()).ok_or(NOT_A_CONJUNCTION)?;
-                    images.entry(var).or_insert_with(|| {
-                        if var.is_integer() { solver.int("") } else { solver.real("") }.into()
-                    });
+                    images.entry(var).or_insert_with(|| this.solver.new_var(var.sort(), ""));
                 }
-                positions.insert(
-                    solver.assert(constraint.substitute(|var| images.get(&var)))?,
-                    position,
-                );
+                let constraint = constraint.map_vars(|it| images[&it]);
+                this.solver.assert(constraint).expect("its variables are the solver's");
+                this.origins.push(position);
             }
         }
-        Ok(Conjunction { solver, lowering, images, positions })
+        let image = |(constant, var)| Some((constant, *images.get(&var)?));
+        this.constants = lowering.free_constants().filter_map(image).collect();
+        Ok(Some(this))
     }
 
-    pub fn has_integers(&self) -> bool {
-        self.images.keys().any(|var| var.is_integer())
-    }
-
-    pub fn pivots(&self) -> u64 {
-        self.solver.statistics().pivots
-    }
-
-    /// Decides the claims by guided branch and bound, which need not end.
-    pub fn check_guided(
+    /// A term in the solver's variables, if it is linear in declared constants.
+    pub fn expr(
         &mut self,
-        certify: bool,
+        terms: &Terms,
+        term: Term,
         budget: &mut Budget,
-    ) -> Result<Outcome<Interpretation, Refuted>, Stop> {
-        Ok(match self.solver.check_guided(certify, budget)? {
-            Ok(model) => Outcome::Sat(self.interpret(model)),
-            Err((handles, proof)) => Outcome::Unsat(self.blame(&handles, proof.as_ref())),
-        })
+    ) -> Result<Option<Expr>, Stop> {
+        let Conjunction { solver, constants, .. } = self;
+        let var = |it| {
+            *constants.entry(it).or_insert_with(|| solver.new_var(terms.sort(it).var_sort(), ""))
+        };
+        terms.to_expr(term, None, var, budget)
     }
 
-    fn interpret(&mut self, model: Model) -> Interpretation {
-        let images = self.images.clone();
-        let value = move |var| model.evaluate(images.get(&var)?);
-        self.lowering.interpret(|_| false, value)
-    }
-
-    fn blame(&self, handles: &[Handle], proof: Option<&Certificate>) -> Refuted {
-        let mut blamed: Vec<usize> = handles.iter().map(|handle| self.positions[handle]).collect();
-        blamed.dedup();
-        let constraints = handles.iter().filter_map(|&handle| self.solver.constraint(handle).ok());
-        (Deferred::Ready(blamed), proof.map_or(Ok(()), |proof| proof.refutes(constraints)))
+    pub fn translate(&self, outcome: Result<Model, Blamed>) -> Translated {
+        match outcome {
+            Ok(model) => {
+                let vars = self.constants.clone();
+                let value = move |term| model.number(*vars.get(&term)?).map(Value::Number);
+                Outcome::Sat(Interpretation {
+                    constants: Some(Arc::new(value)),
+                    ..Default::default()
+                })
+            }
+            Err((handles, proof)) => {
+                let mut blamed =
+                    Vec::from_iter(handles.iter().map(|it| self.origins[it.0.index()]));
+                blamed.dedup();
+                let cited = handles.iter().flat_map(|&handle| self.solver.constraint(handle));
+                Outcome::Unsat((
+                    Deferred::Ready(blamed),
+                    proof.map_or(Ok(()), |it| it.refutes(cited)),
+                ))
+            }
+        }
     }
 }

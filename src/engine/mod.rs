@@ -6,4 +6,5 @@ mod context;
 mod technique;
 
 pub use backend::HostKind;
+pub(crate) use conjunction::Conjunction;
 pub(crate) use context::{Context, Core};

@@ -6,7 +6,7 @@ use super::node::Kind;
 use super::{Formula, FormulaCore, FormulaEntailment, FormulaModel, FormulaSolver, Variable};
 use crate::budget::Budget;
 use crate::error::Error;
-use crate::query::{self, Projector};
+use crate::query::{self, Projector, Subsolver};
 use crate::sharing::Deferred;
 use crate::solver::{Handle, Outcome};
 use crate::tables::Memo;
@@ -46,9 +46,9 @@ impl FormulaSolver {
         let handles = Vec::from_iter(BTreeSet::from_iter(handles.iter().copied()));
         let claims = self.terms_of(&handles)?;
         let budget = &mut self.limits.start();
-        let core = query::minimal_core(&mut self.context.terms, &claims, budget)?
-            .ok_or(Error::Satisfiable)?;
-        let kept = core.into_iter().map(|it| handles[it]).collect();
+        let core =
+            Subsolver::default().minimal_core(&mut self.context.terms, &[], &claims, budget)?;
+        let kept = core.ok_or(Error::Satisfiable)?.into_iter().map(|it| handles[it]).collect();
         Ok(self.core(Deferred::Ready(kept), &[], budget)?)
     }
 
@@ -153,8 +153,8 @@ impl FormulaSolver {
 
     /// Runs a query under the limits, and takes back the terms and models that it makes.
     pub(super) fn query<T>(&mut self, query: impl FnOnce(&mut Self, &mut Budget) -> T) -> T {
-        let before = self.context.terms.len();
-        let result = query(self, &mut self.limits.start());
+        let (before, budget) = (self.context.terms.len(), &mut self.limits.start());
+        let result = query(self, budget);
         self.context.forget_evidence();
         self.context.drop_terms_from(before);
         result

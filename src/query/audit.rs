@@ -4,8 +4,7 @@
 //! Where no point attains the optimum, the witness is very near it, or very far out on a *ray*: a
 //! direction in which the objective improves and no constraint of the cell gets tighter.
 
-use super::cell::Cell;
-use super::optimize::Goal;
+use super::cell::{Cell, Goal};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Model, Relation, Var};
 use crate::number::{Int, Rational, spend_on_combining};
@@ -55,7 +54,7 @@ impl Problem<'_> {
     }
 
     fn verify(&self, cell: &mut Cell, budget: &mut Budget) -> Result<(), Failure> {
-        let (sign, solver) = (self.goal.side.sign(), &mut cell.solver);
+        let (sign, solver) = (self.goal.side.sign(), &mut cell.program.solver);
         let gain = &cell.objective * &sign;
         let constraints: Vec<_> = solver.constraints_in_force().map(|it| it.1.clone()).collect();
         let refute = |core: &Core, better: Constraint| {
@@ -85,6 +84,7 @@ impl Problem<'_> {
         let mut model = self.model.clone();
         model.values.extend(cell.point(|var| witness[var.index()].clone()));
         let is_integral = cell
+            .program
             .solver
             .variables
             .iter()

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use super::project::Projector;
-use super::subsolver::Aside;
+use super::subsolver::Subsolver;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::term::{Node, Op, Term, Terms};
@@ -43,7 +43,7 @@ pub(super) fn cover(
     budget: &mut Budget,
 ) -> Result<Vec<Cube>, Error> {
     let projector = Projector::new(terms, formula, is_doomed, budget)?;
-    let (mut solver, mut cubes) = (Aside::default(), Vec::new());
+    let (mut solver, mut cubes) = (Subsolver::default(), Vec::new());
     let wanted = [&projector.subterms, atoms].concat();
     solver.assert(formula);
     while solver.refute(terms, &[], budget)?.is_none() {
@@ -102,7 +102,7 @@ fn independent_parts(
 /// have made others redundant.
 fn reduce(terms: &mut Terms, parts: &mut [Vec<Cube>], budget: &mut Budget) -> Result<bool, Stop> {
     let size = |parts: &[Vec<Cube>]| parts.iter().flatten().map(|it| 1 + it.len()).sum::<usize>();
-    let (mut solver, size_before) = (Aside::default(), size(parts));
+    let (mut solver, size_before) = (Subsolver::default(), size(parts));
     let mut wholes: Vec<Term> = parts.iter().map(|cubes| disjunction(terms, cubes)).collect();
     for (index, cubes) in parts.iter_mut().enumerate() {
         let mut given = wholes.clone();

@@ -50,21 +50,22 @@ impl Implicant {
             met: HashSet::new(),
             vars: HashMap::new(),
             found: Implicant::default(),
+            budget,
         };
         if let Some(objective) = objective {
-            walk.found.objective = walk.expr(objective, None, budget)?;
+            walk.found.objective = walk.expr(objective, None)?;
         }
         while let Some(term) = walk.pending.pop() {
-            budget.spend(8 + terms.arguments(term).len())?;
+            walk.budget.spend(8 + terms.arguments(term).len())?;
             if walk.met.insert(term) {
-                walk.justify(term, budget)?;
+                walk.justify(term)?;
             }
         }
         Ok(walk.found)
     }
 
     /// A variable for a number. Their indices count up from 0.
-    pub fn var(&mut self, term: Option<Term>, sort: Type, value: Rational) -> Var {
+    fn var(&mut self, term: Option<Term>, sort: Type, value: Rational) -> Var {
         let sort = sort.var_sort();
         self.numbers.push(Number { term, sort, value });
         Var::new(self.numbers.len() - 1, sort, Stamp::DETACHED)
@@ -84,6 +85,7 @@ struct Walk<'a> {
     met: HashSet<Term>,
     vars: HashMap<Term, Var>,
     found: Implicant,
+    budget: &'a mut Budget,
 }
 
 impl Walk<'_> {
@@ -95,7 +97,7 @@ impl Walk<'_> {
         self.model.values[&term].number()
     }
 
-    fn justify(&mut self, term: Term, budget: &mut Budget) -> Result<(), Stop> {
+    fn justify(&mut self, term: Term) -> Result<(), Stop> {
         let (terms, truth) = (self.terms, self.is_true(term));
         let Node::Apply(op, arguments) = terms.node(term) else {
             self.found.flags.extend(terms.is_constant(term).then_some(term));
@@ -116,62 +118,44 @@ impl Walk<'_> {
                 self.pending.extend([branch, arguments[0]]);
             }
             _ if !is_numeric => self.pending.extend(arguments.iter().rev()),
-            Op::Equal => self.justify_chain(Relation::Eq, arguments, budget)?,
-            Op::Compare(relation) => self.justify_chain(relation, arguments, budget)?,
-            Op::Distinct => self.justify_distinct(arguments, truth, budget)?,
-            _ => self.justify_rounding(term, *op, arguments, budget)?,
+            Op::Equal => self.justify_chain(Relation::Eq, arguments)?,
+            Op::Compare(relation) => self.justify_chain(relation, arguments)?,
+            Op::Distinct => self.justify_distinct(arguments, truth)?,
+            _ => self.justify_rounding(term, *op, arguments)?,
         }
         Ok(())
     }
 
-    fn justify_chain(
-        &mut self,
-        relation: Relation,
-        chain: &[Term],
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    fn justify_chain(&mut self, relation: Relation, chain: &[Term]) -> Result<(), Stop> {
         let fails =
             |pair: &&[Term]| !relation.admits(self.number(pair[0]).cmp(self.number(pair[1])));
         match chain.windows(2).find(fails) {
-            Some(pair) => self.add(pair[0], relation.negated(), Some(pair[1]), budget),
-            None => {
-                chain.windows(2).try_for_each(|it| self.add(it[0], relation, Some(it[1]), budget))
-            }
+            Some(pair) => self.add(pair[0], relation.negated(), Some(pair[1])),
+            None => chain.windows(2).try_for_each(|it| self.add(it[0], relation, Some(it[1]))),
         }
     }
 
-    fn justify_distinct(
-        &mut self,
-        operands: &[Term],
-        truth: bool,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    fn justify_distinct(&mut self, operands: &[Term], truth: bool) -> Result<(), Stop> {
         let mut sorted = operands.to_vec();
         sorted.sort_by_key(|it| self.model.values[it].number());
         if !truth {
             let equal = sorted.windows(2).find(|it| self.number(it[0]) == self.number(it[1]));
-            self.justify_chain(Relation::Eq, equal.expect("two are equal"), budget)
+            self.justify_chain(Relation::Eq, equal.expect("two are equal"))
         } else if operands.len() > WIDEST_PAIRWISE {
-            self.justify_chain(Relation::Lt, &sorted, budget)
+            self.justify_chain(Relation::Lt, &sorted)
         } else {
             let mut pairs = (0..sorted.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-            pairs.try_for_each(|(i, j)| self.add(sorted[i], Relation::Ne, Some(sorted[j]), budget))
+            pairs.try_for_each(|(i, j)| self.add(sorted[i], Relation::Ne, Some(sorted[j])))
         }
     }
 
     /// `abs` by its sign, and the others by `dividend = divisor·quotient + rest`, with the quotient
     /// an integer and `0 ≤ rest < |divisor|`.
-    fn justify_rounding(
-        &mut self,
-        term: Term,
-        op: Op,
-        arguments: &[Term],
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
+    fn justify_rounding(&mut self, term: Term, op: Op, arguments: &[Term]) -> Result<(), Stop> {
         let value = self.number(arguments[0]).clone();
         if op == Op::Abs {
             let relation = if value.is_negative() { Relation::Lt } else { Relation::Ge };
-            return self.add(arguments[0], relation, None, budget);
+            return self.add(arguments[0], relation, None);
         }
         let divisor = arguments.get(1).map_or(Rational::ONE, |&it| self.number(it).clone());
         let quotient = match op {
@@ -181,7 +165,7 @@ impl Walk<'_> {
                 self.found.var(None, Type::Int, whole)
             }
         };
-        let rest = self.expr(arguments[0], None, budget)? - quotient * &divisor;
+        let rest = self.expr(arguments[0], None)? - quotient * &divisor;
         if op == Op::Mod {
             let own = self.var(term);
             self.found.add(&rest - own, Relation::Eq);
@@ -196,36 +180,30 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn add(
-        &mut self,
-        left: Term,
-        relation: Relation,
-        right: Option<Term>,
-        budget: &mut Budget,
-    ) -> Result<(), Stop> {
-        let expr = self.expr(left, right, budget)?;
+    fn add(&mut self, left: Term, relation: Relation, right: Option<Term>) -> Result<(), Stop> {
+        let expr = self.expr(left, right)?;
         self.found.add(expr, relation);
         Ok(())
     }
 
     /// `left − right`, with each `ite` and `abs` as the case that the model is in.
-    fn expr(&mut self, left: Term, right: Option<Term>, budget: &mut Budget) -> Result<Expr, Stop> {
-        let mut conditions = Vec::new();
+    fn expr(&mut self, left: Term, right: Option<Term>) -> Result<Expr, Stop> {
+        let (values, mut conditions) = (&self.model.values, Vec::new());
         let resolve = |term| match self.terms.node(term) {
             Node::Apply(Op::Ite, operands) => {
                 conditions.push(operands[0]);
-                Some((operands[if self.is_true(operands[0]) { 1 } else { 2 }], Rational::ONE))
+                Some((operands[if values[&operands[0]].is_true() { 1 } else { 2 }], Rational::ONE))
             }
             Node::Apply(Op::Abs, operand) => {
                 conditions.push(term);
                 Some((
                     operand[0],
-                    if self.number(operand[0]).is_negative() { -1 } else { 1 }.into(),
+                    if values[&operand[0]].number().is_negative() { -1 } else { 1 }.into(),
                 ))
             }
             _ => None,
         };
-        let (leaves, constant) = self.terms.difference(left, right, resolve, budget)?;
+        let (leaves, constant) = self.terms.difference(left, right, resolve, self.budget)?;
         self.pending.extend(conditions);
         Ok(Expr::new(leaves.into_iter().rev().map(|(it, factor)| (self.var(it), factor)), constant))
     }

@@ -12,7 +12,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::eliminate::{cover, disjunction};
-use super::subsolver::Aside;
+use super::subsolver::Subsolver;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Interpolant, Part};
 use crate::error::Error;
@@ -180,7 +180,7 @@ fn by_projection(
     let (spans, mut sequence) = (spans(terms, groups, budget)?, Vec::new());
     for cut in 1..groups.len() {
         let before = terms.all(sequence.last().copied().into_iter().chain([groups[cut - 1]]));
-        let mut after = Aside::default();
+        let mut after = Subsolver::default();
         groups[cut..].iter().for_each(|&group| after.assert(group));
         let mut atoms = terms.reachable(known.map_or(&[], |it| &it[cut - 1..cut]), budget)?;
         let is_boolean = |term: &Term| terms.sort(*term) == Type::Bool;
@@ -240,7 +240,7 @@ pub(crate) fn find_flaw(
         if !subterms.iter().filter(|&&it| terms.is_constant(it)).all(is_shared) {
             return Ok(Some(format!("interpolant {cut} has a symbol that is not shared")));
         }
-        let mut solver = Aside::default();
+        let mut solver = Subsolver::default();
         [link[0], group, terms.not(link[1])].into_iter().for_each(|claim| solver.assert(claim));
         if solver.refute(terms, &[], budget)?.is_none() {
             return Ok(Some(format!("group {cut} does not lead to the next interpolant")));

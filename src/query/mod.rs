@@ -10,9 +10,10 @@ mod optimize;
 mod project;
 mod subsolver;
 
+pub(crate) use cell::{Goal, Reach};
 pub(crate) use eliminate::eliminate;
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
-pub(crate) use optimize::{Goal, Optimization, Reach, Standing};
+pub(crate) use optimize::{Optimization, Standing};
 pub(crate) use project::Projector;
-pub(crate) use subsolver::minimal_core;
+pub(crate) use subsolver::Subsolver;

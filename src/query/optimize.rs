@@ -6,8 +6,9 @@
 //! much more on a small allowance: a success skips many cells, and a refutation is a proven bound.
 
 use super::audit::Problem;
-use super::cell::{Cell, Climb};
+use super::cell::{Cell, Climb, Goal, Reach};
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
 use crate::engine::Context;
 use crate::error::Error;
 use crate::linear::Relation;
@@ -18,8 +19,6 @@ use crate::verdict::Verdict;
 
 /// The least steps for a cell, a probe or a check, before the others get a turn.
 const LEAST_TURN: u64 = 1 << 18;
-/// A probe gets the steps spent so far divided by this.
-const PROBE_SHARE: u64 = 32;
 
 /// How several objectives bear on each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,30 +30,6 @@ pub enum Priority {
     Lexicographic,
     /// Each is optimised on its own.
     Independent,
-}
-
-/// An objective, and the side towards which it is to move.
-#[derive(Clone, Copy)]
-pub(crate) struct Goal {
-    pub term: Term,
-    pub side: Side,
-}
-
-/// How far an objective goes.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) enum Reach {
-    Attained(Rational),
-    Approached(Rational),
-    Unbounded,
-}
-
-impl Reach {
-    pub fn value(&self) -> Option<&Rational> {
-        match self {
-            Reach::Attained(value) | Reach::Approached(value) => Some(value),
-            Reach::Unbounded => None,
-        }
-    }
 }
 
 /// What is known of one objective.
@@ -195,7 +170,9 @@ impl Ascent<'_> {
                     Some(missed) => (best + missed) * Rational::HALF,
                     None => best + (best.abs() + 1) * side.sign(),
                 };
-            if self.improve(Some(&target), turn / PROBE_SHARE, budget)? != Some(true) {
+            let steps = Technique::BinarySearch.share().of(turn);
+            let probe = |budget: &mut Budget| self.improve(Some(&target), steps, budget);
+            if Technique::BinarySearch.run(budget, probe)? != Some(true) {
                 missed = Some(target);
             }
         }
@@ -246,10 +223,7 @@ impl Ascent<'_> {
         let probe = target.map(|it| beyond(self.context, self.goal, Relation::Ge, it));
         let check = |budget: &mut Budget| match self.standing {
             Some(_) => self.context.check_again(probe.as_slice(), budget),
-            None => match self.context.check(probe.as_slice(), budget) {
-                Verdict::Unknown(stop) => Err(stop),
-                verdict => Ok(verdict == Verdict::Sat),
-            },
+            None => self.context.check(probe.as_slice(), budget).decided(),
         };
         let is_found = budget.attempt(allowance, check)?;
         if is_found.is_some()

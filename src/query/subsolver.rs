@@ -2,13 +2,13 @@
 
 use crate::budget::{Budget, Stop};
 use crate::engine::Context;
+use crate::solver;
 use crate::term::{Interpretation, Term, Terms};
-use crate::verdict::Verdict;
 
 #[derive(Default)]
-pub(super) struct Aside(Context);
+pub(crate) struct Subsolver(Context);
 
-impl Aside {
+impl Subsolver {
     pub fn assert(&mut self, term: Term) {
         self.0.assert(term, false);
     }
@@ -27,10 +27,8 @@ impl Aside {
         claims: &[Term],
         budget: &mut Budget,
     ) -> Result<Option<Vec<usize>>, Stop> {
-        match self.with(terms, |context| context.check(claims, budget)) {
-            Verdict::Unknown(stop) => Err(stop),
-            _ => Ok(self.0.core().map(|core| core.assumptions.clone())),
-        }
+        self.with(terms, |context| context.check(claims, budget)).decided()?;
+        Ok(self.0.core().map(|core| core.assumptions.clone()))
     }
 
     /// After claims were not refuted: a model with the values of the `wanted` terms.
@@ -55,30 +53,13 @@ impl Aside {
         claims: &[Term],
         budget: &mut Budget,
     ) -> Result<Option<Vec<usize>>, Stop> {
-        let mut refute = |chosen: &[usize]| -> Result<Option<Vec<usize>>, Stop> {
-            let all: Vec<Term> =
-                given.iter().copied().chain(chosen.iter().map(|&it| claims[it])).collect();
+        let refute = |chosen: Vec<usize>| {
+            let all =
+                Vec::from_iter(given.iter().copied().chain(chosen.iter().map(|&it| claims[it])));
             let own = |position: usize| Some(chosen[position.checked_sub(given.len())?]);
-            Ok(self.refute(terms, &all, budget)?.map(|it| it.into_iter().filter_map(own).collect()))
+            let core = self.refute(terms, &all, budget)?;
+            Ok(core.map(|it| (it.into_iter().filter_map(own).collect(), ())))
         };
-        let Some(mut core) = refute(&Vec::from_iter(0..claims.len()))? else { return Ok(None) };
-        // The members before `necessary` belong to every core within this one.
-        let mut necessary = 0;
-        while necessary < core.len() {
-            match refute(&[&core[..necessary], &core[necessary + 1..]].concat())? {
-                Some(smaller) => core = smaller,
-                None => necessary += 1,
-            }
-        }
-        Ok(Some(core))
+        Ok(solver::minimal_core((0..claims.len()).collect(), refute)?.map(|it| it.0))
     }
-}
-
-/// The positions of `claims` that contradict each other, and of which none can be dropped.
-pub(crate) fn minimal_core(
-    terms: &mut Terms,
-    claims: &[Term],
-    budget: &mut Budget,
-) -> Result<Option<Vec<usize>>, Stop> {
-    Aside::default().minimal_core(terms, &[], claims, budget)
 }

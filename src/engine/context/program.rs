@@ -8,10 +8,8 @@ use super::{Context, Evidence};
 use crate::budget::{Budget, Stop};
 use crate::engine::conjunction::Conjunction;
 use crate::engine::technique::simulation::simulate;
-use crate::error::Error;
 use crate::integer::Growth;
 use crate::preprocess::{Target, Wire};
-use crate::solver::Engine;
 use crate::term::{Interpretation, Term};
 use crate::theory::Lit;
 
@@ -66,19 +64,17 @@ impl Context {
         if conjuncts.into_iter().any(|it| self.circuit.constraint(it).is_none()) {
             return Ok(None);
         }
-        let program = Conjunction::of(&self.terms, &claims, Engine::Simplex, budget);
-        let mut program = match program {
-            Ok(program) if program.has_integers() => program,
-            Err(Error::Stopped(stop)) => return Err(stop),
-            _ => return Ok(None),
-        };
+        let program = Conjunction::of(&self.terms, &claims, budget)?;
+        let has_integers = |it: &Conjunction| it.constants.values().any(|var| var.is_integer());
+        let Some(mut program) = program.filter(has_integers) else { return Ok(None) };
         let (certify, mut steps) = (self.encoder.target.plugin.audit.is_some(), FIRST_TURN);
         loop {
-            let pivots = program.pivots();
-            let outcome = budget.attempt(steps, |budget| program.check_guided(certify, budget));
-            self.pivots_apart += program.pivots() - pivots;
+            let pivots = program.solver.statistics().pivots;
+            let outcome =
+                budget.attempt(steps, |budget| program.solver.check_guided(certify, budget));
+            self.pivots_apart += program.solver.statistics().pivots - pivots;
             if let Some(outcome) = outcome? {
-                return Ok(Some(Winner::Program(self.evidence_of(outcome))));
+                return Ok(Some(Winner::Program(self.evidence_of(program.translate(outcome)))));
             }
             // After a stop the host begins anew, with all that it has learned.
             let host = |budget: &mut Budget| {
