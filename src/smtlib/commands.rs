@@ -131,13 +131,9 @@ impl Script {
     }
 
     fn set_option(&mut self, cursor: &mut Cursor) -> Result<Reply, Fault> {
-        let (seed, is_blank) =
-            (self.options.seed, self.context.terms.len() == 0 && self.scopes.is_empty());
+        let is_blank = self.context.terms.len() == 0 && self.scopes.is_empty();
         let reply = self.options.set(cursor, is_blank)?;
         self.context.terms.keeps_spelling = self.options.produce_proofs;
-        if self.options.seed != seed {
-            self.context.set_seed(self.options.seed);
-        }
         Ok(reply)
     }
 
@@ -203,7 +199,6 @@ impl Script {
     fn reset_assertions(&mut self) {
         let old = std::mem::replace(self, Script::new(self.runner.clone()));
         (self.options, self.declarations.logic) = (old.options, old.declarations.logic);
-        self.context.set_seed(self.options.seed);
         self.context.terms.keeps_spelling = self.options.produce_proofs;
         if self.options.global_declarations {
             (self.declarations, self.context.terms) = (old.declarations, old.context.terms);

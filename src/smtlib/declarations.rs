@@ -171,8 +171,8 @@ impl Declarations {
         name: &[u8],
     ) -> Result<(), Fault> {
         if self.refused.len() > 0 && self.refused.find(&self.meaning(namespace, name)).is_some() {
-            let message = " cannot be used, as a declaration or definition of it was refused";
-            return Err(Fault::at(token, cursor.show(token) + message));
+            let message = "cannot be used, as a declaration or definition of it was refused";
+            return Err(cursor.fault(token, message));
         }
         Ok(())
     }
@@ -267,5 +267,5 @@ impl Declarations {
 }
 
 pub(super) fn already_defined(cursor: &Cursor, token: Token) -> Fault {
-    Fault::at(token, format!("{} is already defined", cursor.show(token)))
+    cursor.fault(token, "is already defined")
 }

@@ -131,8 +131,7 @@ impl Script {
             }
         }
         let Some(stuck) = waiting.iter().position(|&count| count > 0) else { return Ok(()) };
-        let token = signatures[stuck].token;
-        Err(Fault::at(token, cursor.show(token) + " recurses, which is not supported"))
+        Err(cursor.fault(signatures[stuck].token, "recurses, which is not supported"))
     }
 
     fn read_signature<'a>(

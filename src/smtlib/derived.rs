@@ -22,7 +22,7 @@ impl Script {
         };
         last.extend(assertions.into_iter().filter(|it| !named.contains(it)));
 
-        let (budget, terms) = (&mut self.limits().start(), &mut self.context.terms);
+        let (budget, terms) = (&mut self.start_check(), &mut self.context.terms);
         let refuse = |error: Error| Fault::at(head, format!("there are no interpolants: {error}"));
         let groups: Vec<Term> = groups.into_iter().map(|it| terms.all(it)).collect();
         let sequence = query::interpolants(terms, &groups, budget).map_err(refuse)?;
@@ -94,7 +94,7 @@ impl Script {
         let (mut formula, _) = self.read_term(cursor, Some(Type::Bool), locals)?;
         (0..=blocks.len()).try_for_each(|_| cursor.close().map(drop))?;
 
-        let (budget, terms) = (&mut self.limits().start(), &mut self.context.terms);
+        let (budget, terms) = (&mut self.start_check(), &mut self.context.terms);
         let refuse = |error: Error| Fault::at(head, format!("nothing was eliminated: {error}"));
         for (exists, bound) in blocks.into_iter().rev() {
             let body = terms.signed(formula, exists);

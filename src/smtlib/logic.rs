@@ -1,6 +1,5 @@
 //! Logics, and the functions that they and the common extensions provide.
 
-use crate::linear::Relation;
 use crate::term::Op;
 
 /// Which numbers a logic has. That decides only which names it reserves, and how values print.
@@ -38,38 +37,22 @@ impl Logic {
     /// give it another meaning.
     #[inline]
     pub fn builtin(self, name: &[u8]) -> Option<(Op, bool)> {
-        let of = |op, logic| (op, self.includes(logic));
-        let has_numbers = self != Logic::Neither;
-        Some(match name {
-            b"not" => (Op::Not, true),
-            b"and" => (Op::And, true),
-            b"or" => (Op::Or, true),
-            b"=>" => (Op::Implies, true),
-            b"xor" => (Op::Xor, true),
-            b"ite" => (Op::Ite, true),
-            b"=" => (Op::Equal, true),
-            b"distinct" => (Op::Distinct, true),
-            b"<" => (Op::Compare(Relation::Lt), has_numbers),
-            b"<=" => (Op::Compare(Relation::Le), has_numbers),
-            b">=" => (Op::Compare(Relation::Ge), has_numbers),
-            b">" => (Op::Compare(Relation::Gt), has_numbers),
-            b"+" => (Op::Add, has_numbers),
-            b"-" => (Op::Subtract, has_numbers),
-            b"*" => (Op::Multiply, has_numbers),
-            b"/" => of(Op::Divide, Logic::Reals),
-            b"div" => of(Op::Div, Logic::Integers),
-            b"mod" => of(Op::Mod, Logic::Integers),
-            b"abs" => of(Op::Abs, Logic::Integers),
-            b"to_real" => of(Op::ToReal, Logic::Both),
-            b"to_int" => of(Op::ToInt, Logic::Both),
-            b"is_int" => of(Op::IsInt, Logic::Both),
-            b"implies" => (Op::Implies, false),
-            b"iff" => (Op::Equal, false),
-            b"if" => (Op::Ite, false),
-            b"rem" => (Op::Rem, false),
-            b"^" | b"**" => (Op::Power, false),
-            _ => return None,
-        })
+        let op = match name {
+            b"implies" => return Some((Op::Implies, false)),
+            b"iff" => return Some((Op::Equal, false)),
+            b"if" => return Some((Op::Ite, false)),
+            b"rem" => return Some((Op::Rem, false)),
+            b"^" | b"**" => return Some((Op::Power, false)),
+            _ => Op::standard(name)?,
+        };
+        let is_reserved = match op {
+            Op::Compare(_) | Op::Add | Op::Subtract | Op::Multiply => self != Logic::Neither,
+            Op::Divide => self.includes(Logic::Reals),
+            Op::Div | Op::Mod | Op::Abs => self.includes(Logic::Integers),
+            Op::ToReal | Op::ToInt | Op::IsInt => self.includes(Logic::Both),
+            _ => true,
+        };
+        Some((op, is_reserved))
     }
 }
 

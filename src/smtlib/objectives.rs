@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::print;
-use super::script::Script;
+use super::script::{Aim, Script};
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
 use crate::number::Rational;
@@ -11,15 +11,6 @@ use crate::query::{Goal, Optimization, Reach, Standing};
 use crate::simplex::Side;
 use crate::term::{Op, Term, Type, number_text};
 use crate::verdict::Verdict;
-
-/// What one command adds to the objectives.
-pub(super) struct Aim {
-    /// The text of a term, or the `:id` of a soft constraint.
-    name: Vec<u8>,
-    /// For a soft constraint: its weight if it is violated, and else zero.
-    goal: Goal,
-    is_soft: bool,
-}
 
 impl Script {
     /// The rest of `minimize` or `maximize`.

@@ -51,7 +51,7 @@ impl Script {
         let premises = premises.ok_or_else(|| {
             none("the last check was not `unsat`, or the assertions have changed")
         })?;
-        let (before, budget) = (self.context.terms.len(), &mut self.limits().start());
+        let (before, budget) = (self.context.terms.len(), &mut self.start_check());
         let steps =
             self.checked_proof(&premises, budget).map_err(|stop| none(&stop.to_string()))?;
         let steps = steps

@@ -90,7 +90,7 @@ impl Script {
 
     fn check(&mut self, head: Token, assumptions: Vec<Quoted>) -> Result<Vec<u8>, Fault> {
         let (terms, assumptions): (Vec<Term>, _) = assumptions.into_iter().unzip();
-        let budget = &mut self.limits().start();
+        let budget = &mut self.start_check();
         self.account = Account::default();
         let mut optimization = Optimization::default();
         let mut verdict = match self.runner.engine {
@@ -159,11 +159,7 @@ impl Script {
             self.budget.spend(number.cost()).map_err(stopped)?;
             self.budget.spend_ahead(number.text_cost()).map_err(stopped)?;
         }
-        let sort = if self.declarations.has_only_reals() {
-            Type::Real
-        } else {
-            self.context.terms.sort(term)
-        };
+        let sort = self.context.terms.sort(term).effective(!self.declarations.has_only_reals());
         Ok(print::value(&value, sort).into())
     }
 

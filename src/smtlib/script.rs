@@ -1,17 +1,16 @@
 //! The state of a script.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::Runner;
 use super::declarations::{self, Declarations, Origin, Symbol, already_defined};
-use super::objectives::Aim;
 use super::options::Options;
 use super::syntax::{Cursor, Fault};
-use super::terms::{Named, TermReader};
+use super::terms::Named;
 use crate::budget::{Budget, Limits, Progress};
 use crate::engine::Context;
-use crate::query::Standing;
-use crate::term::{Term, Type};
+use crate::query::{Goal, Standing};
+use crate::term::Term;
 
 /// The steps of reading and evaluating that no limit stops: so many after each check, and so many
 /// for each byte. A short timeout is meant for checks, and must not refuse a long assertion.
@@ -36,6 +35,15 @@ pub(super) struct Remark {
     pub is_tracked: bool,
     /// Its text, under `:produce-assertions`.
     pub source: Option<Vec<u8>>,
+}
+
+/// What one command adds to the objectives.
+pub(super) struct Aim {
+    /// The text of a term, or the `:id` of a soft constraint.
+    pub name: Vec<u8>,
+    /// For a soft constraint: its weight if it is violated, and else zero.
+    pub goal: Goal,
+    pub is_soft: bool,
 }
 
 #[derive(Default)]
@@ -123,23 +131,10 @@ impl Script {
         self.options.tighten(&self.runner.limits)
     }
 
-    /// Reads a term of a type that fits `sort`, or of any type.
-    pub fn read_term<'a>(
-        &mut self,
-        cursor: &mut Cursor<'a>,
-        sort: Option<Type>,
-        locals: HashMap<&'a [u8], Term>,
-    ) -> Result<(Term, Named<'a>), Fault> {
-        let (start, terms) = (cursor.peek(), &mut self.context.terms);
-        let (term, named) =
-            TermReader::new(cursor, terms, &self.declarations, locals, &mut self.budget).read()?;
-        match (sort, terms.sort(term)) {
-            (Some(sort), found) if !found.fits(sort) => Err(Fault::at(
-                start,
-                format!("expected a term of sort {sort}, found one of sort {found}"),
-            )),
-            (_, found) => Ok((terms.coerce(term, sort.unwrap_or(found)), named)),
-        }
+    /// The budget for a check, or for a query that makes checks.
+    pub fn start_check(&mut self) -> Budget {
+        self.context.set_seed(self.options.seed);
+        self.limits().start()
     }
 
     pub fn add_names(&mut self, named: Named) {

@@ -203,6 +203,11 @@ impl<'a> Cursor<'a> {
         show(self.text(token))
     }
 
+    /// An error that quotes a token, and goes on with the `complaint`.
+    pub fn fault(&self, token: Token, complaint: &str) -> Fault {
+        Fault::at(token, format!("{} {complaint}", self.show(token)))
+    }
+
     pub fn unexpected(&self, token: Token, expected: &str) -> Fault {
         Fault::at(token, format!("expected {expected}, found {}", self.show(token)))
     }

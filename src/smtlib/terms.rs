@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::declarations::{Declarations, Namespace, Symbol, already_defined};
 use super::functions::Function;
 use super::logic::is_foreign_function;
+use super::script::Script;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
 use crate::term::{Refusal, Term, Terms, Type};
@@ -28,7 +29,7 @@ enum Frame<'a> {
 
 type Frames<'a> = SmallVec<[Frame<'a>; 8]>;
 
-pub(super) struct TermReader<'a, 'c> {
+struct TermReader<'a, 'c> {
     cursor: &'c mut Cursor<'a>,
     terms: &'c mut Terms,
     declarations: &'c Declarations,
@@ -43,29 +44,40 @@ pub(super) struct TermReader<'a, 'c> {
     budget: &'c mut Budget,
 }
 
-impl<'a, 'c> TermReader<'a, 'c> {
-    pub fn new(
-        cursor: &'c mut Cursor<'a>,
-        terms: &'c mut Terms,
-        declarations: &'c Declarations,
+impl Script {
+    /// Reads a term of a type that fits `sort`, or of any type.
+    pub fn read_term<'a>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        sort: Option<Type>,
         locals: HashMap<&'a [u8], Term>,
-        budget: &'c mut Budget,
-    ) -> Self {
-        TermReader {
+    ) -> Result<(Term, Named<'a>), Fault> {
+        let (start, terms) = (cursor.peek(), &mut self.context.terms);
+        let reader = TermReader {
             cursor,
             terms,
-            declarations,
+            declarations: &self.declarations,
             locals,
             shadowed: Vec::new(),
             binding: Vec::new(),
             operands: SmallVec::new(),
             named: Vec::new(),
             by_name: HashMap::new(),
-            budget,
+            budget: &mut self.budget,
+        };
+        let (term, named) = reader.read()?;
+        match (sort, terms.sort(term)) {
+            (Some(sort), found) if !found.fits(sort) => Err(Fault::at(
+                start,
+                format!("expected a term of sort {sort}, found one of sort {found}"),
+            )),
+            (_, found) => Ok((terms.coerce(term, sort.unwrap_or(found)), named)),
         }
     }
+}
 
-    pub fn read(mut self) -> Result<(Term, Named<'a>), Fault> {
+impl<'a, 'c> TermReader<'a, 'c> {
+    fn read(mut self) -> Result<(Term, Named<'a>), Fault> {
         let mut frames: Frames<'c> = SmallVec::new();
         loop {
             let token = self.cursor.take();
@@ -194,10 +206,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
         );
         self.binding[names..].sort_by_key(|(_, name)| *name);
         if let Some(pair) = self.binding[names..].windows(2).find(|pair| pair[0].1 == pair[1].1) {
-            return Err(Fault::at(
-                pair[1].0,
-                format!("{} is bound twice in one `let`", self.cursor.show(pair[1].0)),
-            ));
+            return Err(self.cursor.fault(pair[1].0, "is bound twice in one `let`"));
         }
         self.binding.truncate(names);
         Ok(())
@@ -224,20 +233,12 @@ impl<'a, 'c> TermReader<'a, 'c> {
 
     fn leaf(&mut self, token: Token) -> Result<Term, Fault> {
         if let Some(name) = self.cursor.name(token) {
-            if let Some(&term) = self.locals.get(name) {
-                return Ok(term);
-            }
-            if let Some(&term) = self.by_name.get(name) {
+            if let Some(&term) = self.locals.get(name).or_else(|| self.by_name.get(name)) {
                 return Ok(term);
             }
             match self.declarations.symbol(self.cursor, token, name)? {
                 Some(Symbol { parameters, term, .. }) if parameters.is_empty() => return Ok(*term),
-                Some(_) => {
-                    return Err(Fault::at(
-                        token,
-                        format!("{} needs arguments", self.cursor.show(token)),
-                    ));
-                }
+                Some(_) => return Err(self.cursor.fault(token, "needs arguments")),
                 // Z3 prints an empty conjunction or disjunction without parentheses.
                 None if matches!(name, b"true" | b"false" | b"and" | b"or") => {
                     return Ok(self.terms.truth(matches!(name, b"true" | b"and")));
@@ -267,10 +268,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
 
     fn qualify(&mut self, token: Token, term: Term, sort: Type) -> Result<Term, Fault> {
         if !self.terms.sort(term).fits(sort) {
-            return Err(Fault::at(
-                token,
-                format!("{} is not of sort {sort}", self.cursor.show(token)),
-            ));
+            return Err(self.cursor.fault(token, &format!("is not of sort {sort}")));
         }
         Ok(self.terms.coerce(term, sort))
     }
@@ -309,7 +307,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
             return Ok(Function::Builtin(op));
         }
         if self.locals.contains_key(name) || self.by_name.contains_key(name) {
-            return Err(Fault::at(head, format!("{} takes no arguments", cursor.show(head))));
+            return Err(cursor.fault(head, "takes no arguments"));
         }
         match (declarations.symbol(cursor, head, name)?, builtin) {
             (Some(symbol), _) => Ok(Function::Defined(&symbol.parameters, symbol.term)),
@@ -328,9 +326,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
         if let Function::Defined(parameters, _) = function
             && operands.len() != parameters.len()
         {
-            let message =
-                format!("{} takes {} arguments", self.cursor.show(head), parameters.len());
-            return Err(Fault::at(head, message));
+            return Err(self.cursor.fault(head, &format!("takes {} arguments", parameters.len())));
         }
         let result = function.apply(self.terms, operands, self.budget);
         let term = result.map_err(|it| self.refuse(head, it, &operands[function.indices()..]))?;
