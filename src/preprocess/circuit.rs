@@ -253,23 +253,16 @@ impl Circuit {
         let fresh = self.gates.len();
         let index = self.gates.intern(gate, |_| 0);
         if index == fresh {
-            let inputs: Wires = match self.gates.key(index) {
-                Gate::True | Gate::Input(_) => Wires::new(),
-                Gate::And(inputs) => inputs.clone(),
-                Gate::Ite(inputs) => inputs[..].into(),
-                Gate::Alias { selector, meaning, .. } => [*selector, *meaning][..].into(),
-                Gate::Distinct(operands) => {
-                    let vars = operands.iter().flat_map(Expr::vars);
-                    vars.for_each(|var| bump(&mut self.unknowns.value_mut(var.index()).uses));
-                    Wires::new()
-                }
-                Gate::Atom(atom) => {
-                    atom.expr()
-                        .vars()
-                        .for_each(|var| bump(&mut self.unknowns.value_mut(var.index()).uses));
-                    Wires::new()
-                }
+            let (inputs, operands): (Wires, &[Expr]) = match self.gates.key(index) {
+                Gate::True | Gate::Input(_) => (Wires::new(), &[]),
+                Gate::And(inputs) => (inputs.clone(), &[]),
+                Gate::Ite(inputs) => (inputs[..].into(), &[]),
+                Gate::Alias { selector, meaning, .. } => ([*selector, *meaning][..].into(), &[]),
+                Gate::Distinct(operands) => (Wires::new(), operands),
+                Gate::Atom(atom) => (Wires::new(), std::slice::from_ref(atom.expr())),
             };
+            let vars = operands.iter().flat_map(Expr::vars);
+            vars.for_each(|var| bump(&mut self.unknowns.value_mut(var.index()).uses));
             inputs.into_iter().for_each(|input| bump(self.gates.value_mut(input.gate())));
         }
         Wire((index as u32) << 1)

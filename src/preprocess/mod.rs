@@ -7,7 +7,7 @@ mod simplify;
 mod substitution;
 
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Gate, Wire};
-pub(crate) use encode::{Encoder, Target};
+pub(crate) use encode::{Encoder, Encoding, Target};
 pub(crate) use lower::{Debt, Extent as LoweringExtent, Lowering};
 pub(crate) use simplify::{
     add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,

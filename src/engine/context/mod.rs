@@ -14,7 +14,9 @@ use super::technique::bypass::{Answer, Bypass};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::integer::Backoff;
-use crate::preprocess::{Circuit, CircuitExtent, Debt, Encoder, Lowering, LoweringExtent, Wire};
+use crate::preprocess::{
+    Circuit, CircuitExtent, Debt, Encoder, Encoding, Lowering, LoweringExtent, Target, Wire,
+};
 use crate::sharing::Deferred;
 use crate::solver::Outcome;
 use crate::statistics::Statistics;
@@ -107,7 +109,8 @@ pub(crate) struct Context {
     passing: Passing,
     circuit: Circuit,
     lowering: Lowering,
-    encoder: Encoder<Search>,
+    encoding: Encoding,
+    search: Search,
     evidence: Evidence,
     /// How often assertions have been simplified.
     batches: usize,
@@ -121,13 +124,21 @@ impl Context {
     /// With `audit`, every model and every step of the theory is verified independently.
     pub fn new(host: HostKind, audit: bool) -> Context {
         let mut context = Context::default();
-        context.encoder.target = Search::new(host, audit);
+        context.search = Search::new(host, audit);
         context
+    }
+
+    fn encoder(&mut self) -> Encoder<'_, Search> {
+        Encoder {
+            encoding: &mut self.encoding,
+            circuit: &mut self.circuit,
+            target: &mut self.search,
+        }
     }
 
     pub fn set_seed(&mut self, seed: u64) {
         self.bypass.set_seed(seed);
-        self.encoder.target.set_seed(seed);
+        self.search.set_seed(seed);
     }
 
     pub fn assertions(&self) -> usize {
@@ -156,7 +167,8 @@ impl Context {
         self.bypass.truncate(start);
         let was_reached = self.reached.len() > self.scopes.len();
         if let Some(reached) = self.reached.pop_if(|_| was_reached) {
-            self.encoder.pop();
+            self.encoding.pop();
+            self.search.pop();
             self.circuit.shrink_to(reached.circuit);
             self.lowering.shrink_to(reached.lowering);
             self.encoded = start;
@@ -179,9 +191,9 @@ impl Context {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Statistics { pivots, splits, .. } = self.encoder.target.plugin.arithmetic.statistics();
+        let Statistics { pivots, splits, .. } = self.search.plugin.arithmetic.statistics();
         let pivots = pivots + self.bypass.pivots() + self.pivots_apart;
-        Statistics { pivots, splits, ..self.encoder.target.backend.statistics() }
+        Statistics { pivots, splits, ..self.search.backend.statistics() }
     }
 
     pub fn check(&mut self, assumptions: &[Term], budget: &mut Budget) -> Verdict {
@@ -201,9 +213,9 @@ impl Context {
 
     /// A check that leaves no core.
     pub fn verdict(&mut self, budget: &mut Budget) -> Verdict {
-        self.encoder.target.backend.skip_cores(true);
+        self.search.backend.skip_cores(true);
         let verdict = self.check(&[], budget);
-        self.encoder.target.backend.skip_cores(false);
+        self.search.backend.skip_cores(false);
         if verdict == Verdict::Unsat {
             self.forget_evidence();
         }
@@ -215,8 +227,8 @@ impl Context {
     pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
         self.forget_evidence();
         let assumed = self.prepare(assumptions, budget)?;
-        while self.encoder.target.solve_plainly(&assumed, budget)? {
-            if !self.encoder.refine(&mut self.circuit, budget)? {
+        while self.search.solve_plainly(&assumed, budget)? {
+            if !self.encoder().refine(budget)? {
                 self.evidence = Evidence::Sat;
                 return Ok(true);
             }
@@ -231,7 +243,7 @@ impl Context {
         assumptions: &[Term],
         budget: &mut Budget,
     ) -> Result<Option<Evidence>, Stop> {
-        let is_builtin = matches!(self.encoder.target.backend, Backend::Builtin(_));
+        let is_builtin = matches!(self.search.backend, Backend::Builtin(_));
         if !is_builtin || assumptions.len() > BYPASSED_ASSUMPTIONS {
             return Ok(None);
         }
@@ -249,7 +261,7 @@ impl Context {
         let assumed = &self.prepare(assumptions, budget)?;
         let (mut has_refined, mut has_reflected) = (false, false);
         loop {
-            let mut answer = self.encoder.target.try_briefly(assumed, budget)?;
+            let mut answer = self.search.try_briefly(assumed, budget)?;
             if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
                 if self.is_overloaded(budget)? {
                     return Ok(self.with_debts(Core::default(), assumptions).into());
@@ -266,10 +278,10 @@ impl Context {
                     None => {}
                 }
             }
-            if !answer.map_or_else(|| self.encoder.target.solve(assumed, budget), Ok)? {
+            if !answer.map_or_else(|| self.search.solve(assumed, budget), Ok)? {
                 return Ok(self.blame(assumptions, assumed).into());
             }
-            has_refined = self.encoder.refine(&mut self.circuit, budget)?;
+            has_refined = self.encoder().refine(budget)?;
             if !has_refined {
                 return Ok(Evidence::Sat);
             }
@@ -278,7 +290,7 @@ impl Context {
 
     /// The host's core, by positions.
     fn blame(&self, assumptions: &[Term], assumed: &[Lit]) -> Core {
-        let mut failed = self.encoder.target.backend.core().to_vec();
+        let mut failed = self.search.backend.core().to_vec();
         failed.sort_unstable();
         let position = |lit: &Lit| {
             Some(self.selectors[self.selectors.binary_search_by_key(lit, |it| it.1).ok()?].0)
@@ -326,7 +338,7 @@ impl Context {
             Outcome::Sat(model) => Evidence::Model(model),
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
-                if let Some(audit) = &mut self.encoder.target.plugin.audit {
+                if let Some(audit) = &mut self.search.plugin.audit {
                     audit.note(checked.err());
                 }
                 let count = self.assertions.len();
@@ -342,7 +354,7 @@ impl Context {
         budget: &mut Budget,
     ) -> Result<Option<String>, Stop> {
         let has_model = self.has_model();
-        let Some(audit) = &mut self.encoder.target.plugin.audit else { return Ok(None) };
+        let Some(audit) = &mut self.search.plugin.audit else { return Ok(None) };
         audit.verify_explanations(budget)?;
         if audit.failure.is_some() || !has_model {
             return Ok(audit.failure.take());
@@ -367,7 +379,7 @@ impl Context {
     }
 
     pub fn is_audited(&self) -> bool {
-        self.encoder.target.plugin.audit.is_some()
+        self.search.plugin.audit.is_some()
     }
 
     /// The assertions, and then the `assumptions`.
@@ -415,9 +427,9 @@ impl Context {
     /// Takes the model out of the solvers, if it is still there.
     fn read_back(&mut self) {
         if matches!(self.evidence, Evidence::Sat) {
-            let numbers = self.encoder.numbers();
-            let by_zero = self.encoder.divisions_by_zero(&self.circuit, &numbers);
-            let model = self.lowering.interpret(self.encoder.truths(), numbers);
+            let numbers = self.encoding.numbers(self.search.model());
+            let by_zero = self.encoding.divisions_by_zero(&self.circuit, &numbers);
+            let model = self.lowering.interpret(self.encoding.truths(&mut self.search), numbers);
             self.evidence = Evidence::Model(Interpretation { by_zero, ..model });
         } else if matches!(self.evidence, Evidence::Bypassed) {
             self.evidence = Evidence::Model(self.bypass.model());

@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 use super::{Assertion, Context, Reached};
 use crate::budget::{Budget, Stop};
 use crate::preprocess::{
-    Target, Tracked, Wire, add_common_equalities, add_tallies, find_definitions, recover_choices,
-    solve_equations, to_clause, zero_one_vars,
+    Encoder, Target, Tracked, Wire, add_common_equalities, add_tallies, find_definitions,
+    recover_choices, solve_equations, to_clause, zero_one_vars,
 };
 use crate::term::Term;
 use crate::theory::Lit;
@@ -19,7 +19,7 @@ impl Context {
         budget: &mut Budget,
     ) -> Result<Vec<Lit>, Stop> {
         self.let_assumptions_pass();
-        self.encoder.target.end_check();
+        self.search.end_check();
         self.reach_scopes(budget)?;
         let passes = self.find_passing(assumptions, budget)?;
         let mut assumed = vec![None; assumptions.len()];
@@ -33,10 +33,10 @@ impl Context {
                 let (term, none) = (assumptions[index], &mut HashMap::new());
                 let wire =
                     self.lowering.lower(&self.terms, &mut self.circuit, none, term, budget)?;
-                assumed[index] = Some(self.encoder.literal(&mut self.circuit, wire));
+                assumed[index] = Some(self.encoder().literal(wire));
             }
         }
-        self.encoder.run(&mut self.circuit, budget)?;
+        self.encoder().run(budget)?;
         Ok(assumed.into_iter().flatten().collect())
     }
 
@@ -44,19 +44,23 @@ impl Context {
     fn reach_scopes(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         loop {
             budget.spend(16)?;
-            self.encoder.run(&mut self.circuit, budget)?;
+            self.encoder().run(budget)?;
             let next_scope = self.scopes.get(self.reached.len()).copied();
             self.encode_assertions(next_scope.unwrap_or(self.assertions.len()), budget)?;
             if next_scope.is_none() {
                 return Ok(());
             }
             // Inner scopes come and go, and would make these literals again and again.
-            for wire in self.named.drain(..).filter(|wire| wire.positive() != Wire::TRUE) {
-                self.encoder.literal(&mut self.circuit, wire);
-                self.encoder.literal(&mut self.circuit, !wire);
+            for wire in std::mem::take(&mut self.named)
+                .into_iter()
+                .filter(|wire| wire.positive() != Wire::TRUE)
+            {
+                self.encoder().literal(wire);
+                self.encoder().literal(!wire);
             }
-            self.encoder.run(&mut self.circuit, budget)?;
-            self.encoder.push(budget);
+            self.encoder().run(budget)?;
+            self.search.push(budget);
+            self.encoding.push();
             self.reached.push(Reached {
                 circuit: self.circuit.extent(),
                 lowering: self.lowering.extent(),
@@ -71,7 +75,7 @@ impl Context {
         if self.encoded == end {
             return Ok(());
         }
-        let Context { terms, circuit, lowering, encoder, .. } = self;
+        let Context { terms, circuit, lowering, encoding, search, .. } = self;
         let (mut facts, mut tracked, before) = (Vec::new(), Vec::new(), lowering.extent());
         let mut batch = Vec::new();
         for position in self.encoded..end {
@@ -97,34 +101,39 @@ impl Context {
             circuit,
             &mut conjuncts,
             &defined,
-            |var| encoder.is_in_use(var),
-            |var| encoder.solution(var),
+            |var| encoding.is_in_use(var),
+            |var| encoding.solution(var),
             budget,
         )?;
 
         // From here on nothing can stop, until the encoder has it all.
-        solutions.iter().for_each(|(var, solution)| encoder.eliminate(circuit, *var, solution));
-        zero_one_vars(circuit, &conjuncts).into_iter().for_each(|var| encoder.note_zero_one(var));
+        let mut encoder = Encoder { encoding, circuit, target: search };
+        solutions.iter().for_each(|(var, solution)| encoder.eliminate(*var, solution));
+        zero_one_vars(encoder.circuit, &conjuncts)
+            .into_iter()
+            .for_each(|var| encoder.encoding.note_zero_one(var));
         for index in 0..conjuncts.len() {
-            let on_bits = circuit
+            let on_bits = encoder
+                .circuit
                 .constraint(conjuncts[index])
-                .filter(|it| encoder.is_on_zero_one_vars(it.expr()));
-            conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
+                .filter(|it| it.expr().vars().all(|var| encoder.encoding.is_zero_one(var)));
+            conjuncts
+                .extend(on_bits.and_then(|inequality| to_clause(encoder.circuit, &inequality)));
         }
         self.facts.extend(facts);
         let untracked = batch.iter().filter(|it| it.1.is_none());
         self.debts.extend(untracked.filter_map(|it| lowering.debt([it.0])));
         for &(position, selector, _) in &tracked {
-            let lit = encoder.literal(circuit, selector);
+            let lit = encoder.literal(selector);
             encoder.target.backend.add_premise(lit);
             self.selectors.push((position, lit));
         }
         // The encoder takes the last task first, and the theory follows chains in the order given.
         for (&(.., wire), &(_, lit)) in tracked.iter().rev().zip(self.selectors.iter().rev()) {
-            encoder.require(Some(lit), wire);
+            encoder.encoding.require(Some(lit), wire);
         }
-        conjuncts.into_iter().rev().for_each(|wire| encoder.require(None, wire));
+        conjuncts.into_iter().rev().for_each(|wire| encoder.encoding.require(None, wire));
         (self.encoded, self.batches) = (end, self.batches + 1);
-        encoder.run(circuit, budget)
+        encoder.run(budget)
     }
 }

@@ -67,7 +67,7 @@ impl Context {
         let program = Conjunction::of(&self.terms, &claims, budget)?;
         let has_integers = |it: &Conjunction| it.constants.values().any(|var| var.is_integer());
         let Some(mut program) = program.filter(has_integers) else { return Ok(None) };
-        let (certify, mut steps) = (self.encoder.target.plugin.audit.is_some(), FIRST_TURN);
+        let (certify, mut steps) = (self.search.plugin.audit.is_some(), FIRST_TURN);
         loop {
             let pivots = program.solver.statistics().pivots;
             let outcome =
@@ -78,7 +78,7 @@ impl Context {
             }
             // After a stop the host begins anew, with all that it has learned.
             let host = |budget: &mut Budget| {
-                let search = &mut self.encoder.target;
+                let search = &mut self.search;
                 search.end_check();
                 search
                     .try_briefly(assumed, budget)?

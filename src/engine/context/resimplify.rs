@@ -25,7 +25,7 @@ impl Context {
         let allowance = COUNTING_STEPS + budget.spent();
         let count = |budget: &mut Budget| find_overload(&self.circuit, &self.facts, budget);
         let Some(overload) = budget.attempt(allowance, count)?.flatten() else { return Ok(false) };
-        if let Some(audit) = &mut self.encoder.target.plugin.audit {
+        if let Some(audit) = &mut self.search.plugin.audit {
             audit.note(overload.find_flaw(&self.circuit, &self.facts, budget)?);
         }
         Ok(true)
@@ -64,20 +64,16 @@ impl Context {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         let mut fresh = Context { terms: std::mem::take(&mut self.terms), ..Context::default() };
-        std::mem::swap(
-            &mut fresh.encoder.target.plugin.audit,
-            &mut self.encoder.target.plugin.audit,
-        );
+        std::mem::swap(&mut fresh.search.plugin.audit, &mut self.search.plugin.audit);
         claims.for_each(|claim| fresh.assert(claim, false));
         let is_refuted = fresh.prepare(&[], budget).and_then(|_| {
-            let search = |budget: &mut Budget| fresh.encoder.target.try_briefly(&[], budget);
+            let search = |budget: &mut Budget| fresh.search.try_briefly(&[], budget);
             match budget.attempt(PLAIN_STEPS, search)?.flatten() {
                 Some(false) => Ok(true),
                 _ => fresh.is_overloaded(budget),
             }
         });
-        (self.terms, self.encoder.target.plugin.audit) =
-            (fresh.terms, fresh.encoder.target.plugin.audit);
+        (self.terms, self.search.plugin.audit) = (fresh.terms, fresh.search.plugin.audit);
         is_refuted
     }
 }

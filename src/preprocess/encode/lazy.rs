@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Encoder, Target};
+use super::{Encoder, Encoding, Target};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Sort, Var};
 use crate::number::Rational;
@@ -39,69 +39,67 @@ fn parts(circuit: &Circuit, division: Var) -> (Op, &Expr) {
     }
 }
 
-impl<T: Target> Encoder<T> {
+impl<T: Target> Encoder<'_, T> {
     /// Encodes `guard → wire` for a `distinct` or its negation, and returns the work done.
-    pub(super) fn encode_distinct(
-        &mut self,
-        circuit: &mut Circuit,
-        guard: Option<Lit>,
-        wire: Wire,
-    ) -> usize {
-        let operands = operands(circuit, wire).to_vec();
+    pub(super) fn encode_distinct(&mut self, guard: Option<Lit>, wire: Wire) -> usize {
+        let operands = operands(self.circuit, wire).to_vec();
         // Both directions may be needed later, so no variable of theirs may be eliminated.
-        operands.iter().for_each(|it| _ = self.translate(circuit, &self.resolve(it)));
+        operands.iter().for_each(|it| _ = self.translate(&self.encoding.resolve(it)));
         if !wire.is_negated() {
-            self.lazy.push(Lazy::Distinct(guard, wire));
+            self.encoding.lazy.push(Lazy::Distinct(guard, wire));
             return operands.len();
         }
         // Two of them equal a new variable.
         let is_integer = operands.iter().all(Expr::is_integer_valued);
-        let witness = circuit.free(if is_integer { Sort::Int } else { Sort::Real });
+        let witness = self.circuit.free(if is_integer { Sort::Int } else { Sort::Real });
         let (mut earlier, mut seconds) = (Wire::FALSE, Vec::new());
         for operand in &operands {
-            let is_witness = circuit.atom(&(operand - witness), Relation::Eq);
-            seconds.push(circuit.and([earlier, is_witness]));
-            earlier = circuit.or([earlier, is_witness]);
+            let is_witness = self.circuit.atom(&(operand - witness), Relation::Eq);
+            seconds.push(self.circuit.and([earlier, is_witness]));
+            earlier = self.circuit.or([earlier, is_witness]);
         }
-        self.require(guard, circuit.or(seconds));
+        self.encoding.require(guard, self.circuit.or(seconds));
         operands.len()
     }
 
     /// After a satisfiable check: moves the model off the coincidences that it must not have, and
     /// adds clauses against those that remain. Returns whether it added any.
-    pub fn refine(&mut self, circuit: &mut Circuit, budget: &mut Budget) -> Result<bool, Stop> {
-        if self.clashes(circuit, budget)?.is_empty() {
+    pub fn refine(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
+        if self.clashes(budget)?.is_empty() {
             return Ok(false);
         }
-        let image = |expr: &Expr| self.resolve(expr).substitute(|var| self.images.get(var.index()));
-        let dividends = self.divisions().map(|it| image(parts(circuit, it).1)).collect();
+        let image = |expr: &Expr| {
+            self.encoding.resolve(expr).substitute(|var| self.encoding.images.get(var.index()))
+        };
+        let dividends =
+            self.encoding.divisions().map(|it| image(parts(self.circuit, it).1)).collect();
         let groups =
-            self.distincts().map(|(_, it)| operands(circuit, it).iter().map(image).collect());
+            self.distincts().map(|(_, it)| operands(self.circuit, it).iter().map(image).collect());
         for group in groups.chain([dividends]).collect::<Vec<Vec<Expr>>>() {
             self.target.separate(group, budget)?;
         }
-        let clashes = self.clashes(circuit, budget)?;
+        let clashes = self.clashes(budget)?;
         for clash in &clashes {
             self.target.end_check();
             match *clash {
                 Clash::Operands(guard, ref difference) => {
-                    self.require(guard, circuit.atom(difference, Relation::Ne))
+                    self.encoding.require(guard, self.circuit.atom(difference, Relation::Ne))
                 }
                 Clash::Dividends([first, second]) => {
-                    let difference = parts(circuit, first).1 - parts(circuit, second).1;
-                    let differ = circuit.atom(&difference, Relation::Ne);
-                    let agree = circuit.atom(&(first - second), Relation::Eq);
-                    self.require(None, circuit.or([differ, agree]));
+                    let difference = parts(self.circuit, first).1 - parts(self.circuit, second).1;
+                    let differ = self.circuit.atom(&difference, Relation::Ne);
+                    let agree = self.circuit.atom(&(first - second), Relation::Eq);
+                    self.encoding.require(None, self.circuit.or([differ, agree]));
                 }
             }
         }
-        self.run(circuit, budget)?;
+        self.run(budget)?;
         Ok(!clashes.is_empty())
     }
 
     /// Those that the assignment requires.
     fn distincts(&self) -> impl Iterator<Item = (Option<Lit>, Wire)> {
-        self.lazy.iter().filter_map(|lazy| match *lazy {
+        self.encoding.lazy.iter().filter_map(|lazy| match *lazy {
             Lazy::Distinct(guard, wire) if guard.is_none_or(|it| self.target.is_true(it)) => {
                 Some((guard, wire))
             }
@@ -109,30 +107,24 @@ impl<T: Target> Encoder<T> {
         })
     }
 
-    fn divisions(&self) -> impl Iterator<Item = Var> {
-        self.lazy
-            .iter()
-            .filter_map(|lazy| if let Lazy::ByZero(var) = *lazy { Some(var) } else { None })
-    }
-
-    fn clashes(&mut self, circuit: &Circuit, budget: &mut Budget) -> Result<Vec<Clash>, Stop> {
+    fn clashes(&mut self, budget: &mut Budget) -> Result<Vec<Clash>, Stop> {
         let mut clashes = Vec::new();
-        if self.lazy.is_empty() {
+        if self.encoding.lazy.is_empty() {
             return Ok(clashes);
         }
-        let number = self.numbers();
+        let number = self.encoding.numbers(self.target.model());
         let value = |expr: &Expr| expr.evaluate(|var| number(var).unwrap_or_default());
         for (guard, distinct) in self.distincts() {
             let mut latest = HashMap::new();
-            for operand in operands(circuit, distinct) {
+            for operand in operands(self.circuit, distinct) {
                 budget.spend(16 + operand.cost())?;
                 let equal = latest.insert(value(operand), operand);
                 clashes.extend(equal.map(|other| Clash::Operands(guard, operand - other)));
             }
         }
         let mut latest = HashMap::new();
-        for division in self.divisions() {
-            let ((op, dividend), result) = (parts(circuit, division), value(&division.into()));
+        for division in self.encoding.divisions() {
+            let ((op, dividend), result) = (parts(self.circuit, division), value(&division.into()));
             budget.spend(16 + dividend.cost())?;
             let equal = latest.insert((op, value(dividend)), (division, result.clone()));
             clashes.extend(
@@ -140,6 +132,14 @@ impl<T: Target> Encoder<T> {
             );
         }
         Ok(clashes)
+    }
+}
+
+impl Encoding {
+    fn divisions(&self) -> impl Iterator<Item = Var> {
+        self.lazy
+            .iter()
+            .filter_map(|lazy| if let Lazy::ByZero(var) = *lazy { Some(var) } else { None })
     }
 
     /// The values of the divisions by zero, by function and dividend.

@@ -13,7 +13,7 @@ pub(crate) use target::Target;
 
 use super::circuit::{Circuit, Wire};
 use crate::budget::{Budget, Stop};
-use crate::linear::{Expr, Var};
+use crate::linear::{Expr, Model, Var};
 use crate::number::Rational;
 use crate::sharing::Shareable;
 use crate::tables::Memo;
@@ -33,9 +33,9 @@ enum Task {
     Paths(Var, Vec<definitions::Path>),
 }
 
+/// What has been encoded, and what waits for it.
 #[derive(Clone, Default)]
-pub(crate) struct Encoder<T> {
-    pub target: T,
+pub(crate) struct Encoding {
     /// By gate: the wire that replaces an atom.
     replacements: Memo<Wire>,
     /// By gate: its literal.
@@ -56,7 +56,14 @@ pub(crate) struct Encoder<T> {
     scopes: Vec<Extent>,
 }
 
-/// The sizes of the encoder's tables when a scope began.
+/// Carries an encoding on, and writes to a target.
+pub(crate) struct Encoder<'a, T> {
+    pub encoding: &'a mut Encoding,
+    pub circuit: &'a mut Circuit,
+    pub target: &'a mut T,
+}
+
+/// The sizes of the tables when a scope began.
 #[derive(Clone)]
 struct Extent {
     replacements: usize,
@@ -69,11 +76,10 @@ struct Extent {
     lazy: usize,
 }
 
-impl<T: Target> Encoder<T> {
+impl Encoding {
     /// Opens a scope. No work may be waiting.
-    pub fn push(&mut self, budget: &mut Budget) {
+    pub fn push(&mut self) {
         debug_assert!(self.tasks.is_empty());
-        self.target.push(budget);
         self.scopes.push(Extent {
             replacements: self.replacements.len(),
             literals: self.literals.len(),
@@ -88,7 +94,6 @@ impl<T: Target> Encoder<T> {
 
     pub fn pop(&mut self) {
         let extent = self.scopes.pop().expect("a scope is open");
-        self.target.pop();
         self.replacements.truncate(extent.replacements);
         self.literals.truncate(extent.literals);
         self.directions.truncate(extent.directions);
@@ -121,61 +126,33 @@ impl<T: Target> Encoder<T> {
         self.images.get(var.index()).is_some()
     }
 
-    /// From now on `var`, which is not in use, is replaced by `solution`.
-    pub fn eliminate(&mut self, circuit: &mut Circuit, var: Var, solution: &Expr) {
-        let solution = self.resolve(solution);
-        // Its variables are needed for the model, and must never be eliminated in turn.
-        self.translate(circuit, &solution);
-        self.solutions.set(var.index(), solution);
-    }
-
     pub fn note_zero_one(&mut self, var: Var) {
         self.zero_one.set(var.index(), ());
     }
 
-    pub fn is_on_zero_one_vars(&self, expr: &Expr) -> bool {
-        expr.vars().all(|var| self.zero_one.get(var.index()).is_some())
-    }
-
-    /// Works off the queue.
-    pub fn run(&mut self, circuit: &mut Circuit, budget: &mut Budget) -> Result<(), Stop> {
-        while let Some(task) = self.tasks.pop() {
-            let work = match task {
-                Task::Require(guard, wire) => self.encode(circuit, guard, wire),
-                Task::Prepare(wire) => {
-                    self.literal(circuit, wire);
-                    1
-                }
-                Task::Clause(guard, negations) => self.write_clause(circuit, guard, negations),
-                Task::Define(var) => self.define(circuit, var),
-                Task::Paths(root, pending) => self.define_choice(circuit, root, pending),
-            };
-            budget.expect_bits(circuit.longest_number);
-            budget.spend(16 * work)?;
-        }
-        Ok(())
+    pub fn is_zero_one(&self, var: Var) -> bool {
+        self.zero_one.get(var.index()).is_some()
     }
 
     fn resolve(&self, expr: &Expr) -> Expr {
         expr.substitute(|var| self.solution(var))
     }
 
-    /// An expression without eliminated variables, in the theory's variables.
-    fn translate(&mut self, circuit: &mut Circuit, expr: &Expr) -> Expr {
-        expr.vars().for_each(|var| self.introduce(circuit, var));
-        expr.substitute(|var| self.images.get(var.index()))
-    }
-
     /// After a satisfiable check: the values of the inputs.
-    pub fn truths(&mut self) -> impl Fn(Wire) -> bool + Shareable + use<T> {
-        let (literals, is_true) = (self.literals.share(), self.target.assignment());
+    pub fn truths<T: Target>(
+        &mut self,
+        target: &mut T,
+    ) -> impl Fn(Wire) -> bool + Shareable + use<T> {
+        let (literals, is_true) = (self.literals.share(), target.assignment());
         move |input: Wire| literals.find(input.gate()).is_some_and(|&lit| is_true(lit))
     }
 
-    /// After a satisfiable check: the values of the circuit's variables that have been encoded.
-    pub fn numbers(&mut self) -> impl Fn(Var) -> Option<Rational> + Shareable + use<T> {
+    /// The values of the circuit's variables that have been encoded, in a model of the theory.
+    pub fn numbers(
+        &mut self,
+        model: Model,
+    ) -> impl Fn(Var) -> Option<Rational> + Shareable + use<> {
         let (solutions, images) = (self.solutions.share(), self.images.share());
-        let model = self.target.model();
         let image = move |var: Var| model.evaluate(images.find(var.index())?);
         move |var| match solutions.find(var.index()) {
             Some(solution) => {
@@ -183,5 +160,40 @@ impl<T: Target> Encoder<T> {
             }
             None => image(var),
         }
+    }
+}
+
+impl<T: Target> Encoder<'_, T> {
+    /// From now on `var`, which is not in use, is replaced by `solution`.
+    pub fn eliminate(&mut self, var: Var, solution: &Expr) {
+        let solution = self.encoding.resolve(solution);
+        // Its variables are needed for the model, and must never be eliminated in turn.
+        self.translate(&solution);
+        self.encoding.solutions.set(var.index(), solution);
+    }
+
+    /// Works off the queue.
+    pub fn run(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        while let Some(task) = self.encoding.tasks.pop() {
+            let work = match task {
+                Task::Require(guard, wire) => self.encode(guard, wire),
+                Task::Prepare(wire) => {
+                    self.literal(wire);
+                    1
+                }
+                Task::Clause(guard, negations) => self.write_clause(guard, negations),
+                Task::Define(var) => self.define(var),
+                Task::Paths(root, pending) => self.define_choice(root, pending),
+            };
+            budget.expect_bits(self.circuit.longest_number);
+            budget.spend(16 * work)?;
+        }
+        Ok(())
+    }
+
+    /// An expression without eliminated variables, in the theory's variables.
+    fn translate(&mut self, expr: &Expr) -> Expr {
+        expr.vars().for_each(|var| self.introduce(var));
+        expr.substitute(|var| self.encoding.images.get(var.index()))
     }
 }
