@@ -3,6 +3,7 @@
 mod backend;
 mod conjunction;
 mod context;
+mod pipeline;
 mod technique;
 
 pub use backend::HostKind;

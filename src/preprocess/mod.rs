@@ -3,13 +3,10 @@
 mod circuit;
 mod encode;
 mod lower;
-mod simplify;
+pub(crate) mod simplify;
 mod substitution;
 
 pub(crate) use circuit::{Circuit, Extent as CircuitExtent, Gate, Wire};
 pub(crate) use encode::{Encoder, Encoding, Target};
 pub(crate) use lower::{Debt, Extent as LoweringExtent, Lowering};
-pub(crate) use simplify::{
-    add_common_equalities, add_tallies, recover_choices, solve_equations, to_clause, zero_one_vars,
-};
 pub(crate) use substitution::{Tracked, find_definitions};

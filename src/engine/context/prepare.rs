@@ -4,20 +4,15 @@ use hashbrown::HashMap;
 
 use super::{Assertion, Context, Reached};
 use crate::budget::{Budget, Stop};
-use crate::preprocess::{
-    Encoder, Target, Tracked, Wire, add_common_equalities, add_tallies, find_definitions,
-    recover_choices, solve_equations, to_clause, zero_one_vars,
-};
+use crate::effort::Technique;
+use crate::engine::pipeline::{Batch, simplify};
+use crate::preprocess::{Encoder, Target, Tracked, Wire, find_definitions};
 use crate::term::Term;
 use crate::theory::Lit;
 
 impl Context {
     /// Encodes what is new, and returns the literals of the assumptions.
-    pub(super) fn prepare(
-        &mut self,
-        assumptions: &[Term],
-        budget: &mut Budget,
-    ) -> Result<Vec<Lit>, Stop> {
+    pub fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
         self.let_assumptions_pass();
         self.search.end_check();
         self.reach_scopes(budget)?;
@@ -51,10 +46,8 @@ impl Context {
                 return Ok(());
             }
             // Inner scopes come and go, and would make these literals again and again.
-            for wire in std::mem::take(&mut self.named)
-                .into_iter()
-                .filter(|wire| wire.positive() != Wire::TRUE)
-            {
+            let named = std::mem::take(&mut self.named);
+            for wire in named.into_iter().filter(|wire| wire.positive() != Wire::TRUE) {
                 self.encoder().literal(wire);
                 self.encoder().literal(!wire);
             }
@@ -84,7 +77,8 @@ impl Context {
             batch.push((*term, selector.map(|selector| Tracked { position, selector })));
         }
         let is_new = |term| !lowering.has_met(term);
-        let mut definitions = find_definitions(terms, batch.iter().copied(), is_new, budget)?;
+        let find = |it: &mut Budget| find_definitions(terms, batch.iter().copied(), is_new, it);
+        let mut definitions = Technique::Substitution.run(budget, find)?;
         for &(term, origin) in &batch {
             let wire = lowering.lower(terms, circuit, &mut definitions, term, budget)?;
             match origin {
@@ -93,33 +87,13 @@ impl Context {
             }
         }
         self.named.extend(lowering.named_since(before));
-        let mut conjuncts = circuit.conjuncts(&facts);
-        add_common_equalities(circuit, &mut conjuncts, budget)?;
-        add_tallies(circuit, &mut conjuncts, budget)?;
-        let defined = recover_choices(circuit, &mut conjuncts, budget)?;
-        let solutions = solve_equations(
-            circuit,
-            &mut conjuncts,
-            &defined,
-            |var| encoding.is_in_use(var),
-            |var| encoding.solution(var),
-            budget,
-        )?;
+        let Batch { conjuncts, solutions, zero_one, .. } =
+            simplify(&facts, circuit, encoding, budget)?;
 
         // From here on nothing can stop, until the encoder has it all.
         let mut encoder = Encoder { encoding, circuit, target: search };
         solutions.iter().for_each(|(var, solution)| encoder.eliminate(*var, solution));
-        zero_one_vars(encoder.circuit, &conjuncts)
-            .into_iter()
-            .for_each(|var| encoder.encoding.note_zero_one(var));
-        for index in 0..conjuncts.len() {
-            let on_bits = encoder
-                .circuit
-                .constraint(conjuncts[index])
-                .filter(|it| it.expr().vars().all(|var| encoder.encoding.is_zero_one(var)));
-            conjuncts
-                .extend(on_bits.and_then(|inequality| to_clause(encoder.circuit, &inequality)));
-        }
+        zero_one.into_iter().for_each(|var| encoder.encoding.note_zero_one(var));
         self.facts.extend(facts);
         let untracked = batch.iter().filter(|it| it.1.is_none());
         self.debts.extend(untracked.filter_map(|it| lowering.debt([it.0])));

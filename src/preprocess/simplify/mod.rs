@@ -15,4 +15,4 @@ pub(crate) use common::add_common_equalities;
 pub(crate) use equations::solve_equations;
 pub(crate) use lookup::recover_choices;
 pub(crate) use tally::add_tallies;
-pub(crate) use zero_one::{to_clause, to_gates, zero_one_vars};
+pub(crate) use zero_one::{add_clauses, to_gates};

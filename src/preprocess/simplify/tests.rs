@@ -1,5 +1,6 @@
 //! Each pass on its own. That they keep the meaning is also tested from outside, by enumeration.
 
+use super::zero_one::{to_clause, zero_one_vars};
 use super::*;
 use crate::budget::Budget;
 use crate::linear::{Expr, Relation, Sort, Var};

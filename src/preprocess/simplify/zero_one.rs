@@ -9,8 +9,25 @@ use crate::preprocess::circuit::{Circuit, Gate, Wire};
 /// The most variables in a constraint that is expanded case by case.
 const MOST_EXPANDED: usize = 3;
 
-/// The declared variables that the conjuncts bound by 0 and 1.
-pub(crate) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -> Vec<Var> {
+/// Adds the clauses that the conjuncts on 0/1 variables amount to, and returns those of the variables
+/// that they bound themselves. Others may be `known` already.
+pub(crate) fn add_clauses(
+    circuit: &mut Circuit,
+    conjuncts: &mut Vec<Wire>,
+    known: impl Fn(Var) -> bool,
+) -> Vec<Var> {
+    let new = zero_one_vars(circuit, conjuncts);
+    let is_bit = |var| known(var) || new.binary_search(&var).is_ok();
+    for index in 0..conjuncts.len() {
+        let on_bits =
+            circuit.constraint(conjuncts[index]).filter(|it| it.expr().vars().all(is_bit));
+        conjuncts.extend(on_bits.and_then(|inequality| to_clause(circuit, &inequality)));
+    }
+    new
+}
+
+/// The declared variables that the conjuncts bound by 0 and 1, in increasing order.
+pub(super) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -> Vec<Var> {
     let (mut non_negative, mut at_most_one) = (BTreeSet::new(), BTreeSet::new());
     for &wire in conjuncts {
         if let Gate::Atom(atom) = circuit.gate(wire)
@@ -38,26 +55,20 @@ pub(crate) fn to_gates(circuit: &mut Circuit, atom: &Constraint) -> Option<Wire>
 
 /// The clause that a longer inequality on 0/1 variables amounts to, if only its worst case fails.
 /// The inequality is worth keeping beside it: the simplex can add such rows up, and count.
-pub(crate) fn to_clause(circuit: &mut Circuit, inequality: &Constraint) -> Option<Wire> {
+pub(super) fn to_clause(circuit: &mut Circuit, inequality: &Constraint) -> Option<Wire> {
     let strictness = match inequality.relation() {
         Relation::Le | Relation::Ge => 0,
         Relation::Lt | Relation::Gt => 1,
         Relation::Eq | Relation::Ne => return None,
     };
     let expr = inequality.expr() * inequality.relation().orientation() + strictness;
-    let worst = expr.constant()
-        + expr
-            .terms()
-            .iter()
-            .map(|(_, factor)| factor.clone().max(Rational::ZERO))
-            .sum::<Rational>();
-    let is_clause =
-        worst.is_positive() && expr.terms().iter().all(|(_, factor)| factor.abs() >= worst);
+    let raising = expr.iter().map(|(_, factor)| factor.clone().max(Rational::ZERO));
+    let worst = expr.constant() + raising.sum::<Rational>();
+    let is_clause = worst.is_positive() && expr.iter().all(|(_, factor)| factor.abs() >= worst);
     (is_clause && expr.terms().len() > MOST_EXPANDED).then(|| {
         let lowering: Vec<Wire> = expr
-            .terms()
             .iter()
-            .map(|(var, factor)| bit(circuit, *var).negated_if(factor.is_positive()))
+            .map(|(var, factor)| bit(circuit, var).negated_if(factor.is_positive()))
             .collect();
         circuit.or(lowering)
     })
