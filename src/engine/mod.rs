@@ -4,6 +4,7 @@ mod backend;
 mod conjunction;
 mod context;
 mod pipeline;
+mod strategy;
 mod technique;
 
 pub use backend::HostKind;

@@ -65,7 +65,7 @@ impl FormulaSolver {
     /// Seeds the choices that the search makes at random. A seed changes the work, the model and the
     /// core, never the verdict. It is 0 at first.
     pub fn set_seed(&mut self, seed: u64) {
-        self.context.set_seed(seed);
+        self.context.ledger.seed = seed;
     }
 
     /// Whether later assertions are tracked, as they are at first. An untracked one is part of every

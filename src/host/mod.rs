@@ -10,7 +10,7 @@ mod cdcl;
 mod feed;
 #[cfg(any(feature = "batsat", feature = "cadical"))]
 mod inbox;
-pub(crate) mod local_search;
+mod local_search;
 #[cfg(feature = "cadical")]
 mod splitter;
 

@@ -4,7 +4,6 @@
 //! searches on those splits, or on those of a [`guide`] in floating point. [`decide`] first changes
 //! variables so that the search is bounded, and therefore always ends.
 
-mod backoff;
 mod cone;
 mod conflicts;
 mod cube;
@@ -18,7 +17,6 @@ mod proof;
 mod schedule;
 mod search;
 
-pub(crate) use backoff::{Backoff, Growth};
 pub(crate) use conflicts::Conflicts;
 pub(crate) use decide::{Decision, decide};
 use proof::Refutation;

@@ -38,6 +38,7 @@ mod terms;
 use std::io::{self, Read, Write};
 
 use crate::budget::Limits;
+use crate::effort::Switches;
 pub use crate::engine::HostKind;
 use crate::error::Error;
 use crate::solver::Engine;
@@ -58,6 +59,7 @@ pub struct Runner {
     checks_proofs: bool,
     limits: Limits,
     seed: u64,
+    switches: Switches,
     print_success: bool,
     /// The Boolean options that a script finds switched on.
     enabled: Vec<String>,
@@ -119,6 +121,12 @@ impl Runner {
     #[must_use]
     pub fn seed(self, seed: u64) -> Runner {
         Runner { seed, ..self }
+    }
+
+    /// The techniques that may be used.
+    #[must_use]
+    pub fn switches(self, switches: Switches) -> Runner {
+        Runner { switches, ..self }
     }
 
     /// The `:print-success` with which a script begins.

@@ -108,7 +108,7 @@ impl Script {
     pub fn new(runner: Runner) -> Script {
         let mut context = Context::new(runner.host, runner.audit);
         let options = Options::new(&runner);
-        context.set_seed(runner.seed);
+        context.ledger.switches = runner.switches;
         context.terms.keeps_spelling = options.produce_proofs;
         Script {
             context,
@@ -133,8 +133,8 @@ impl Script {
 
     /// The budget for a check, or for a query that makes checks.
     pub fn start_check(&mut self) -> Budget {
-        self.context.set_seed(self.options.seed);
-        self.limits().start()
+        self.context.ledger.seed = self.options.seed;
+        self.limits().start_for(&self.context.ledger)
     }
 
     pub fn add_names(&mut self, named: Named) {

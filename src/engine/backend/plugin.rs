@@ -1,12 +1,10 @@
 //! [`Arithmetic`] as the formula layer plugs it into a host: with what the formula knows about its
 //! atoms, and on request under audit.
 
-use std::borrow::{Borrow, BorrowMut};
 use std::ops::Range;
 
 use super::audit::Audit;
 use crate::budget::{Budget, Stop};
-use crate::linear::Constraint;
 use crate::tables::Memo;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
@@ -18,52 +16,18 @@ pub(crate) struct Plugin {
     /// How many levels are open, and how many of those are scopes.
     levels: usize,
     pub scopes: usize,
+    /// The level that is the host's level 0.
+    pub base: usize,
     pub audit: Option<Audit>,
 }
 
 impl Plugin {
-    pub fn new(audit: bool) -> Plugin {
-        Plugin { audit: audit.then(Audit::default), ..Plugin::default() }
-    }
-
-    /// Registers an atom, of which neither side is required yet.
-    pub fn register(&mut self, var: BoolVar, constraint: Constraint) {
-        self.arithmetic
-            .register(var, constraint)
-            .expect("the variables are the theory's, and the atom is new");
-        for lit in [var.lit(true), var.lit(false)] {
-            self.arithmetic.set_muted(lit, true).expect("it is an atom");
-        }
-    }
-
-    /// Notes that the formula may depend on this side of an atom; returns whether that is new.
-    pub fn require(&mut self, lit: Lit) -> bool {
-        self.arithmetic.set_muted(lit, false) == Ok(true)
-    }
-
-    /// Notes that `lit` is true exactly when the literal of an `atom` is.
-    pub fn equate(&mut self, lit: Lit, atom: Lit) {
-        self.proxies.set(lit.var().index(), if lit.value() { atom } else { !atom });
-    }
-
     /// Releases the atoms among these variables of the host.
     pub fn release_atoms(&mut self, vars: Range<usize>) {
         for index in vars.rev() {
             // The variable of a gate is no atom, which is fine.
             let _ = self.arithmetic.release_atom(BoolVar::new(index));
         }
-    }
-}
-
-impl Borrow<Arithmetic> for Plugin {
-    fn borrow(&self) -> &Arithmetic {
-        &self.arithmetic
-    }
-}
-
-impl BorrowMut<Arithmetic> for Plugin {
-    fn borrow_mut(&mut self) -> &mut Arithmetic {
-        &mut self.arithmetic
     }
 }
 
@@ -89,8 +53,8 @@ impl Theory for Plugin {
     }
 
     fn backtrack(&mut self, level: usize) {
-        self.levels = level;
-        self.arithmetic.backtrack(level);
+        self.levels = self.base + level;
+        self.arithmetic.backtrack(self.levels);
     }
 
     fn check(

@@ -1,16 +1,12 @@
 //! The clauses that a foreign SAT solver is given afresh at each check, and its last answer.
 
 use super::plugin::Plugin;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::theory::Lit;
-use crate::verdict::Verdict;
-
-/// Solves clauses on so many variables, under assumptions.
-pub(crate) type Solve = fn(&[Vec<Lit>], usize, &mut Plugin, &[Lit], &mut Budget) -> Answer;
 
 #[derive(Clone)]
 pub(crate) struct Answer {
-    pub verdict: Verdict,
+    pub is_satisfiable: Result<bool, Stop>,
     pub values: Vec<bool>,
     pub core: Vec<Lit>,
     /// How many variables there were in the end, with those of the theory's splits.
@@ -19,11 +15,13 @@ pub(crate) struct Answer {
 
 #[derive(Clone)]
 pub(crate) struct Replay {
-    pub solve: Solve,
+    pub solve: fn(&Replay, &mut Plugin, &mut Budget) -> Answer,
     pub vars: usize,
     pub clauses: Vec<Vec<Lit>>,
     /// Assumed at every check.
     pub premises: Vec<Lit>,
+    /// Those, and the assumptions of this check.
+    pub assumptions: Vec<Lit>,
     /// The numbers of variables and clauses when each open scope began.
     pub scopes: Vec<(usize, usize)>,
     pub answer: Option<Answer>,

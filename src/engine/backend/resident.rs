@@ -9,10 +9,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::plugin::Plugin;
 use crate::budget::{Budget, Stop};
-use crate::host::LocalSearch;
 use crate::host::cadical::{Controller, Instance, Loan, Returned};
-use crate::host::local_search::Partner;
-use crate::theory::{Arithmetic, Lit};
 
 pub(crate) struct Resident {
     pub controller: Controller,
@@ -31,16 +28,16 @@ impl Worker {
         let ((requests, inbox), (outbox, replies)) = (channel(), channel());
         let serve = move || {
             let mut instance = Instance::new();
-            for (steps, search) in inbox {
-                _ = outbox.send(instance.search_for(steps, search));
+            for (steps, loan) in inbox {
+                _ = outbox.send(instance.search_for(steps, loan));
             }
         };
         std::thread::Builder::new().name("cadical".into()).spawn(serve).ok()?;
         Some(Worker { requests, replies: Mutex::new(replies) })
     }
 
-    fn search_for(&mut self, steps: u64, search: Box<Loan<Plugin>>) -> Returned<Plugin> {
-        self.requests.send((steps, search)).expect("the thread is waiting");
+    fn search_for(&mut self, steps: u64, loan: Box<Loan<Plugin>>) -> Returned<Plugin> {
+        self.requests.send((steps, loan)).expect("the thread is waiting");
         self.replies.get_mut().expect("it is never locked").recv().expect("the thread answers")
     }
 }
@@ -50,71 +47,32 @@ impl Resident {
         Resident { controller: Controller::new(true), worker: None }
     }
 
-    /// Begins a check and ends it, without local search.
-    pub fn solve_plainly(
+    /// As [`Cdcl::search_for`](crate::host::Cdcl::search_for).
+    pub fn search_for(
         &mut self,
+        steps: u64,
         plugin: &mut Plugin,
-        assumptions: &[Lit],
         budget: &mut Budget,
-    ) -> Result<bool, Stop> {
-        self.controller.begin(assumptions);
-        let answer = Hosted { host: self, plugin }.search_for(u64::MAX, budget)?;
-        Ok(answer.expect("no count of steps exceeds the greatest"))
+    ) -> Result<Option<bool>, Stop> {
+        let Resident { controller, worker } = self;
+        let loan = Box::new(Loan {
+            controller: std::mem::replace(controller, Controller::new(true)),
+            theory: std::mem::take(plugin),
+            budget: std::mem::replace(budget, Budget::unlimited()),
+        });
+        *worker = worker.take().or_else(Worker::spawn);
+        let (loan, answer) = match worker {
+            Some(worker) => worker.search_for(steps, loan),
+            // Without a thread nothing is kept, so a pause would lose all that was learned.
+            None => Instance::new().search_for(u64::MAX, loan),
+        };
+        (*controller, *plugin, *budget) = (loan.controller, loan.theory, loan.budget);
+        answer.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 
 impl Clone for Resident {
     fn clone(&self) -> Resident {
         Resident { controller: self.controller.clone(), worker: None }
-    }
-}
-
-/// A resident CaDiCaL that has begun a check, with its theory.
-pub(crate) struct Hosted<'a> {
-    pub host: &'a mut Resident,
-    pub plugin: &'a mut Plugin,
-}
-
-impl Partner for Hosted<'_> {
-    fn arithmetic(&self) -> &Arithmetic {
-        &self.plugin.arithmetic
-    }
-
-    fn size(&self) -> usize {
-        self.host.controller.size()
-    }
-
-    fn units(&self) -> impl Iterator<Item = Lit> {
-        self.host.controller.units()
-    }
-
-    fn clauses(&self) -> impl Iterator<Item = impl Iterator<Item = Lit>> {
-        self.host.controller.open_clauses()
-    }
-
-    fn conflicts(&self) -> u64 {
-        self.host.controller.state().conflicts_in_call()
-    }
-
-    fn search_for(&mut self, steps: u64, budget: &mut Budget) -> Result<Option<bool>, Stop> {
-        let Resident { controller, worker } = &mut *self.host;
-        let search = Box::new(Loan {
-            controller: std::mem::replace(controller, Controller::new(true)),
-            theory: std::mem::take(self.plugin),
-            budget: std::mem::replace(budget, Budget::unlimited()),
-        });
-        *worker = worker.take().or_else(Worker::spawn);
-        let (search, answer) = match worker {
-            Some(worker) => worker.search_for(steps, search),
-            // Without a thread nothing is kept, so a pause would lose all that was learned.
-            None => Instance::new().search_for(u64::MAX, search),
-        };
-        (*controller, *self.plugin, *budget) = (search.controller, search.theory, search.budget);
-        answer.unwrap_or_else(|panic| resume_unwind(panic))
-    }
-
-    fn steer(&mut self, walk: &LocalSearch) {
-        self.host.controller.decider.rephase(self.plugin, &Vec::from_iter(walk.phases()));
-        self.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
     }
 }

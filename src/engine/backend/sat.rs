@@ -2,15 +2,17 @@
 //! given the clauses afresh at each check.
 
 use super::plugin::Plugin;
-use super::replay::{Replay, Solve};
+use super::replay::Replay;
 #[cfg(feature = "cadical")]
-use super::resident::{Hosted, Resident};
-use crate::budget::{Budget, Stop};
+use super::resident::Resident;
+use crate::budget::Budget;
 use crate::host::Cdcl;
-use crate::host::local_search::{Builtin, head_start, take_turns};
-use crate::statistics::Statistics;
 use crate::theory::{BoolVar, Lit, Theory};
-use crate::verdict::Verdict;
+
+/// Steps of the host before a check is hard, and more for each word of its clauses: setting a rival up
+/// costs a pass over them, which the many checks that end soon must not pay.
+const HEAD_START: u64 = 200_000;
+const HEAD_START_PER_WORD: u64 = 30;
 
 /// Which SAT solver hosts the theory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,57 +30,46 @@ pub enum HostKind {
 }
 
 #[derive(Clone)]
-pub(crate) enum Backend {
+pub(crate) enum Sat {
     Builtin(Box<Cdcl>),
     #[cfg(feature = "cadical")]
     Cadical(Box<Resident>),
+    #[cfg_attr(not(feature = "batsat"), expect(dead_code))]
     Foreign(Replay),
 }
 
-impl Default for Backend {
-    fn default() -> Backend {
-        Backend::new(HostKind::Builtin)
+impl Default for Sat {
+    fn default() -> Sat {
+        Sat::new(HostKind::Builtin)
     }
 }
 
-impl Backend {
-    pub fn new(kind: HostKind) -> Backend {
-        let solve: Option<Solve> = match kind {
-            HostKind::Builtin => None,
+impl Sat {
+    pub fn new(kind: HostKind) -> Sat {
+        match kind {
+            HostKind::Builtin => Sat::Builtin(Box::new(Cdcl::lazy())),
             #[cfg(feature = "batsat")]
-            HostKind::Batsat => Some(super::foreign::solve_with_batsat),
+            HostKind::Batsat => Sat::Foreign(super::foreign::new()),
             #[cfg(feature = "cadical")]
-            HostKind::Cadical => return Backend::Cadical(Box::new(Resident::new())),
-        };
-        let replay = |solve| Replay {
-            solve,
-            vars: 0,
-            clauses: Vec::new(),
-            premises: Vec::new(),
-            scopes: Vec::new(),
-            answer: None,
-        };
-        solve.map_or_else(
-            || Backend::Builtin(Box::new(Cdcl::lazy())),
-            |solve| Backend::Foreign(replay(solve)),
-        )
+            HostKind::Cadical => Sat::Cadical(Box::new(Resident::new())),
+        }
     }
 
     pub fn vars(&self) -> usize {
         match self {
-            Backend::Builtin(host) => host.vars(),
+            Sat::Builtin(host) => host.vars(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.state().vars(),
-            Backend::Foreign(replay) => replay.vars,
+            Sat::Cadical(host) => host.controller.state().vars(),
+            Sat::Foreign(replay) => replay.vars,
         }
     }
 
     pub fn new_var(&mut self) -> BoolVar {
         match self {
-            Backend::Builtin(host) => host.new_var(),
+            Sat::Builtin(host) => host.new_var(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.decider.new_var(),
-            Backend::Foreign(replay) => {
+            Sat::Cadical(host) => host.controller.decider.new_var(),
+            Sat::Foreign(replay) => {
                 replay.vars += 1;
                 BoolVar::new(replay.vars - 1)
             }
@@ -87,26 +78,26 @@ impl Backend {
 
     pub fn add_clause(&mut self, trigger: Option<Lit>, clause: &[Lit]) {
         match self {
-            Backend::Builtin(host) => host.oblige(trigger, clause),
+            Sat::Builtin(host) => host.oblige(trigger, clause),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.add_clause(trigger, clause),
-            Backend::Foreign(replay) => replay.clauses.push(clause.to_vec()),
+            Sat::Cadical(host) => host.controller.add_clause(trigger, clause),
+            Sat::Foreign(replay) => replay.clauses.push(clause.to_vec()),
         }
     }
 
     /// Makes `lit`, whose variable is new, true until its scope goes. A core names it if it is needed.
     pub fn add_premise(&mut self, lit: Lit) {
         match self {
-            Backend::Builtin(host) => host.add_premise(lit),
+            Sat::Builtin(host) => host.add_premise(lit),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.add_premise(lit),
-            Backend::Foreign(replay) => replay.premises.push(lit),
+            Sat::Cadical(host) => host.controller.add_premise(lit),
+            Sat::Foreign(replay) => replay.premises.push(lit),
         }
     }
 
     /// Has the theory forget what only a foreign solver's last check knew of.
     pub fn end_check(&mut self, plugin: &mut Plugin) {
-        if let Backend::Foreign(replay) = self
+        if let Sat::Foreign(replay) = self
             && let Some(answer) = replay.answer.take()
         {
             plugin.backtrack(0);
@@ -116,20 +107,20 @@ impl Backend {
 
     pub fn push(&mut self, plugin: &mut Plugin, budget: &mut Budget) {
         match self {
-            Backend::Builtin(host) => host.push_scope(plugin, budget),
+            Sat::Builtin(host) => host.push_scope(plugin, budget),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.push(),
-            Backend::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
+            Sat::Cadical(host) => host.controller.push(),
+            Sat::Foreign(replay) => replay.scopes.push((replay.vars, replay.clauses.len())),
         }
     }
 
     pub fn pop(&mut self, plugin: &mut Plugin) {
         self.end_check(plugin);
         match self {
-            Backend::Builtin(host) => host.pop_scope(plugin),
+            Sat::Builtin(host) => host.pop_scope(plugin),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.pop(plugin),
-            Backend::Foreign(replay) => {
+            Sat::Cadical(host) => host.controller.pop(plugin),
+            Sat::Foreign(replay) => {
                 let (vars, clauses) = replay.scopes.pop().expect("a scope is open");
                 replay.vars = vars;
                 replay
@@ -142,88 +133,95 @@ impl Backend {
 
     pub fn set_seed(&mut self, seed: u64) {
         match self {
-            Backend::Builtin(host) => host.set_seed(seed),
+            Sat::Builtin(host) => host.set_seed(seed),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.decider.set_seed(seed),
-            Backend::Foreign(_) => {}
+            Sat::Cadical(host) => host.controller.decider.set_seed(seed),
+            Sat::Foreign(_) => {}
         }
     }
 
     /// Whether the cores of the next checks may be left incomplete.
     pub fn skip_cores(&mut self, skips: bool) {
-        if let Backend::Builtin(host) = self {
+        if let Sat::Builtin(host) = self {
             host.skips_core = skips;
         }
     }
 
-    /// Begins a check, and answers it if that takes little.
-    pub fn try_briefly(
-        &mut self,
-        plugin: &mut Plugin,
-        assumptions: &[Lit],
-        budget: &mut Budget,
-    ) -> Result<Option<bool>, Stop> {
+    /// Prepares a check under the `assumptions`.
+    pub fn begin(&mut self, assumptions: &[Lit]) {
         match self {
-            Backend::Builtin(host) => {
-                host.begin(assumptions);
-                head_start(&mut Builtin { host, theory: plugin, assumptions }, budget)
-            }
+            Sat::Builtin(host) => host.begin(assumptions),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => {
-                host.controller.begin(assumptions);
-                head_start(&mut Hosted { host, plugin }, budget)
-            }
-            Backend::Foreign(_) => Ok(None),
+            Sat::Cadical(host) => host.controller.begin(assumptions),
+            Sat::Foreign(replay) => replay.assumptions = [&replay.premises, assumptions].concat(),
         }
     }
 
-    /// Goes on from [`try_briefly`](Self::try_briefly) to the end.
-    pub fn solve(
-        &mut self,
-        plugin: &mut Plugin,
-        assumptions: &[Lit],
-        budget: &mut Budget,
-    ) -> Verdict {
-        match self {
-            Backend::Builtin(host) => {
-                let seed = host.seed();
-                Verdict::of(take_turns(
-                    &mut Builtin { host, theory: plugin, assumptions },
-                    seed,
-                    budget,
-                ))
-            }
+    /// The steps after which a check is hard. On batsat, which keeps nothing over a pause, all are.
+    pub fn head_start(&self) -> u64 {
+        let words = match self {
+            Sat::Builtin(host) => host.size(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => {
-                let seed = host.controller.state().seed();
-                Verdict::of(take_turns(&mut Hosted { host, plugin }, seed, budget))
-            }
-            Backend::Foreign(replay) => {
-                let assumptions = &[&replay.premises, assumptions].concat();
-                let answer =
-                    (replay.solve)(&replay.clauses, replay.vars, plugin, assumptions, budget);
-                replay.answer.insert(answer).verdict
-            }
+            Sat::Cadical(host) => host.controller.size(),
+            Sat::Foreign(_) => return 0,
+        };
+        HEAD_START + HEAD_START_PER_WORD * words as u64
+    }
+
+    /// The facts and the assumptions, for a local search.
+    pub fn units(&self) -> Vec<Lit> {
+        match self {
+            Sat::Builtin(host) => host.units().collect(),
+            #[cfg(feature = "cadical")]
+            Sat::Cadical(host) => host.controller.units().collect(),
+            Sat::Foreign(_) => Vec::new(),
+        }
+    }
+
+    /// What those facts leave of the clauses that were not learned. batsat cannot be steered, and
+    /// shows none.
+    pub fn clauses(&self) -> Box<dyn Iterator<Item = Vec<Lit>> + '_> {
+        match self {
+            Sat::Builtin(host) => Box::new(host.open_clauses().map(Vec::from_iter)),
+            #[cfg(feature = "cadical")]
+            Sat::Cadical(host) => Box::new(host.controller.open_clauses().map(Vec::from_iter)),
+            Sat::Foreign(_) => Box::new(std::iter::empty()),
+        }
+    }
+
+    /// Starts afresh but for the learned clauses, with `phases` as the values to try first.
+    pub fn rephase(&mut self, plugin: &mut Plugin, phases: &[Lit]) {
+        match self {
+            Sat::Builtin(host) => host.rephase(plugin, phases),
+            #[cfg(feature = "cadical")]
+            Sat::Cadical(host) => host.controller.decider.rephase(plugin, phases),
+            Sat::Foreign(_) => {}
+        }
+    }
+
+    /// The trail and the counters, if they can be seen.
+    pub fn state(&self) -> Option<&Cdcl> {
+        match self {
+            Sat::Builtin(host) => Some(host),
+            #[cfg(feature = "cadical")]
+            Sat::Cadical(host) => Some(host.controller.state()),
+            Sat::Foreign(_) => None,
         }
     }
 
     pub fn value(&self, var: BoolVar) -> Option<bool> {
-        match self {
-            Backend::Builtin(host) => host.value(var),
-            #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.state().value(var),
-            Backend::Foreign(replay) => replay.answer.as_ref()?.values.get(var.index()).copied(),
-        }
+        let Sat::Foreign(replay) = self else { return self.state()?.value(var) };
+        replay.answer.as_ref()?.values.get(var.index()).copied()
     }
 
     /// True literals that stay so, in this order, until their scope goes.
     pub fn facts(&self) -> &[Lit] {
-        if let Backend::Builtin(host) = self { host.facts() } else { &[] }
+        if let Sat::Builtin(host) = self { host.facts() } else { &[] }
     }
 
     /// The other true literals.
     pub fn choices(&self) -> Vec<Lit> {
-        if let Backend::Builtin(host) = self {
+        if let Sat::Builtin(host) = self {
             return host.assigned()[host.facts().len()..].to_vec();
         }
         (0..self.vars())
@@ -234,19 +232,10 @@ impl Backend {
 
     pub fn core(&self) -> &[Lit] {
         match self {
-            Backend::Builtin(host) => host.core(),
+            Sat::Builtin(host) => host.core(),
             #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.core(),
-            Backend::Foreign(replay) => replay.answer.as_ref().map_or(&[], |answer| &answer.core),
-        }
-    }
-
-    pub fn statistics(&self) -> Statistics {
-        match self {
-            Backend::Builtin(host) => host.statistics(),
-            #[cfg(feature = "cadical")]
-            Backend::Cadical(host) => host.controller.state().statistics(),
-            Backend::Foreign(_) => Statistics::default(),
+            Sat::Cadical(host) => host.controller.core(),
+            Sat::Foreign(replay) => replay.answer.as_ref().map_or(&[], |answer| &answer.core),
         }
     }
 }

@@ -5,15 +5,14 @@
 
 mod passing;
 mod prepare;
-mod program;
-mod resimplify;
 
-use super::backend::{Backend, HostKind, Search};
-use super::conjunction::{self, Refuted};
+use super::backend::{Backend, HostKind, Sat};
+use super::conjunction::{self, Translated};
 use super::technique::bypass::{Answer, Bypass};
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Ledger, Technique};
 use crate::error::Error;
-use crate::integer::Backoff;
+use crate::host::Cdcl;
 use crate::preprocess::{
     Circuit, CircuitExtent, Debt, Encoder, Encoding, Lowering, LoweringExtent, Target, Wire,
 };
@@ -24,7 +23,6 @@ use crate::term::{Interpretation, Snapshot, Term, Terms, Value};
 use crate::theory::Lit;
 use crate::verdict::Verdict;
 use passing::Passing;
-use program::Winner;
 
 /// The most assumptions of a check in the bypass, which takes them afresh each time. The host keeps
 /// their atoms.
@@ -51,7 +49,7 @@ struct Reached {
 
 /// The evidence of the last check, until the assertions change.
 #[derive(Clone, Default)]
-enum Evidence {
+pub(crate) enum Evidence {
     #[default]
     None,
     /// The model is still in the host and the theory.
@@ -78,7 +76,7 @@ pub(crate) struct Core {
 
 impl Core {
     /// From increasing positions among `count` assertions followed by the assumptions.
-    fn of(mut positions: Vec<usize>, count: usize) -> Core {
+    pub fn of(mut positions: Vec<usize>, count: usize) -> Core {
         let assumed = positions.split_off(positions.partition_point(|&it| it < count));
         Core {
             assertions: positions,
@@ -90,6 +88,7 @@ impl Core {
 #[derive(Clone, Default)]
 pub(crate) struct Context {
     pub terms: Terms,
+    pub ledger: Ledger,
     assertions: Vec<Assertion>,
     /// How many assertions there were when each open scope began.
     scopes: Vec<usize>,
@@ -97,9 +96,9 @@ pub(crate) struct Context {
     /// How many assertions have gone to the encoder.
     encoded: usize,
     /// The literals that switch on the tracked ones among those, with their positions.
-    selectors: Vec<(usize, Lit)>,
+    pub(super) selectors: Vec<(usize, Lit)>,
     /// The wires of the untracked ones.
-    facts: Vec<Wire>,
+    pub(super) facts: Vec<Wire>,
     /// What those owe to tracked ones.
     debts: Vec<Debt>,
     /// Wires that flags name, and that have yet to get their literals.
@@ -107,42 +106,40 @@ pub(crate) struct Context {
     /// It has the oldest assertions; or all of them, and the assumptions of the last check.
     bypass: Bypass,
     passing: Passing,
-    circuit: Circuit,
-    lowering: Lowering,
+    pub(super) circuit: Circuit,
+    pub(super) lowering: Lowering,
     encoding: Encoding,
-    search: Search,
+    pub(super) backend: Backend,
     evidence: Evidence,
     /// How often assertions have been simplified.
-    batches: usize,
-    rethinking: Backoff,
-    simulating: Backoff,
+    pub(super) batches: usize,
+    bypassing: Backoff,
+    /// For each attempt on a hard check.
+    pub(super) backoffs: Vec<Backoff>,
     /// The pivots of solvers other than the theory.
-    pivots_apart: u64,
+    pub(super) pivots_apart: u64,
 }
 
 impl Context {
     /// With `audit`, every model and every step of the theory is verified independently.
     pub fn new(host: HostKind, audit: bool) -> Context {
-        let mut context = Context::default();
-        context.search = Search::new(host, audit);
-        context
+        Context { backend: Backend::new(host, audit), ..Context::default() }
     }
 
-    fn encoder(&mut self) -> Encoder<'_, Search> {
-        Encoder {
-            encoding: &mut self.encoding,
-            circuit: &mut self.circuit,
-            target: &mut self.search,
-        }
-    }
-
-    pub fn set_seed(&mut self, seed: u64) {
-        self.bypass.set_seed(seed);
-        self.search.set_seed(seed);
+    /// Changes the host or the audit. The next check encodes all assertions anew.
+    pub fn rehost(&mut self, host: HostKind, audit: bool) {
+        self.let_assumptions_pass();
+        let Context { terms, ledger, mut assertions, scopes, .. } = std::mem::take(self);
+        assertions.iter_mut().for_each(|it| it.selector = None);
+        *self = Context { terms, ledger, assertions, scopes, ..Context::new(host, audit) };
     }
 
     pub fn assertions(&self) -> usize {
         self.assertions.len()
+    }
+
+    pub fn is_tracked(&self, assertion: usize) -> bool {
+        self.assertions[assertion].is_tracked
     }
 
     pub fn assert(&mut self, term: Term, is_tracked: bool) {
@@ -167,8 +164,8 @@ impl Context {
         self.bypass.truncate(start);
         let was_reached = self.reached.len() > self.scopes.len();
         if let Some(reached) = self.reached.pop_if(|_| was_reached) {
+            self.backend.pop();
             self.encoding.pop();
-            self.search.pop();
             self.circuit.shrink_to(reached.circuit);
             self.lowering.shrink_to(reached.lowering);
             self.encoded = start;
@@ -191,9 +188,10 @@ impl Context {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let Statistics { pivots, splits, .. } = self.search.plugin.arithmetic.statistics();
+        let Statistics { pivots, splits, .. } = self.backend.plugin.arithmetic.statistics();
         let pivots = pivots + self.bypass.pivots() + self.pivots_apart;
-        Statistics { pivots, splits, ..self.search.backend.statistics() }
+        let (usages, host) = (self.ledger.usages(), self.backend.sat.state().map(Cdcl::statistics));
+        Statistics { pivots, splits, usages, ..host.unwrap_or_default() }
     }
 
     pub fn check(&mut self, assumptions: &[Term], budget: &mut Budget) -> Verdict {
@@ -213,9 +211,9 @@ impl Context {
 
     /// A check that leaves no core.
     pub fn verdict(&mut self, budget: &mut Budget) -> Verdict {
-        self.search.backend.skip_cores(true);
+        self.backend.sat.skip_cores(true);
         let verdict = self.check(&[], budget);
-        self.search.backend.skip_cores(false);
+        self.backend.sat.skip_cores(false);
         if verdict == Verdict::Unsat {
             self.forget_evidence();
         }
@@ -227,11 +225,13 @@ impl Context {
     pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
         self.forget_evidence();
         let assumed = self.prepare(assumptions, budget)?;
-        while self.search.solve_plainly(&assumed, budget)? {
+        self.backend.sat.begin(&assumed);
+        while self.backend.search(budget)? {
             if !self.encoder().refine(budget)? {
                 self.evidence = Evidence::Sat;
                 return Ok(true);
             }
+            self.backend.sat.begin(&assumed);
         }
         self.evidence = self.blame(assumptions, &assumed).into();
         Ok(false)
@@ -243,54 +243,32 @@ impl Context {
         assumptions: &[Term],
         budget: &mut Budget,
     ) -> Result<Option<Evidence>, Stop> {
-        let is_builtin = matches!(self.search.backend, Backend::Builtin(_));
+        let is_builtin = matches!(self.backend.sat, Sat::Builtin(_));
         if !is_builtin || assumptions.len() > BYPASSED_ASSUMPTIONS {
             return Ok(None);
         }
         self.bypass.truncate(self.assertions.len());
         let asserted = self.assertions[self.bypass.len()..].iter().map(|it| it.term);
         let (new, certify) = (asserted.chain(assumptions.iter().copied()), self.is_audited());
-        Ok(self.bypass.check(&self.terms, new, certify, budget)?.map(|answer| match answer {
+        let check = |budget: &mut Budget| self.bypass.check(&self.terms, new, certify, budget);
+        let answer = Technique::Bypass.offer(&mut self.bypassing, 0, budget, check)?;
+        Ok(answer.map(|answer| match answer {
             Answer::Sat => Evidence::Bypassed,
             Answer::Unsat(refuted) => self.evidence_of(Outcome::Unsat(refuted)),
         }))
     }
 
-    /// Searches, and adds the clauses that were left out until the model needs none of them.
-    fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Evidence, Stop> {
-        let assumed = &self.prepare(assumptions, budget)?;
-        let (mut has_refined, mut has_reflected) = (false, false);
-        loop {
-            let mut answer = self.search.try_briefly(assumed, budget)?;
-            if (answer.is_none() || has_refined) && !std::mem::replace(&mut has_reflected, true) {
-                if self.is_overloaded(budget)? {
-                    return Ok(self.with_debts(Core::default(), assumptions).into());
-                }
-                if let Some(core) = self.rethink(assumptions, budget)? {
-                    return Ok(core.into());
-                }
-                if let Some(model) = self.simulate(assumptions, budget)? {
-                    return Ok(Evidence::Model(model));
-                }
-                match self.solve_program(assumptions, assumed, budget)? {
-                    Some(Winner::Program(evidence)) => return Ok(evidence),
-                    Some(Winner::Host { is_satisfiable }) => answer = Some(is_satisfiable),
-                    None => {}
-                }
-            }
-            if !answer.map_or_else(|| self.search.solve(assumed, budget), Ok)? {
-                return Ok(self.blame(assumptions, assumed).into());
-            }
-            has_refined = self.encoder().refine(budget)?;
-            if !has_refined {
-                return Ok(Evidence::Sat);
-            }
+    pub(super) fn encoder(&mut self) -> Encoder<'_, Backend> {
+        Encoder {
+            encoding: &mut self.encoding,
+            circuit: &mut self.circuit,
+            target: &mut self.backend,
         }
     }
 
     /// The host's core, by positions.
-    fn blame(&self, assumptions: &[Term], assumed: &[Lit]) -> Core {
-        let mut failed = self.search.backend.core().to_vec();
+    pub(super) fn blame(&self, assumptions: &[Term], assumed: &[Lit]) -> Core {
+        let mut failed = self.backend.sat.core().to_vec();
         failed.sort_unstable();
         let position = |lit: &Lit| {
             Some(self.selectors[self.selectors.binary_search_by_key(lit, |it| it.1).ok()?].0)
@@ -305,15 +283,14 @@ impl Context {
     }
 
     /// Adds the assertions whose definitions have been put into those of a `core`.
-    fn with_debts(&self, mut core: Core, assumptions: &[Term]) -> Core {
+    pub(super) fn with_debts(&self, mut core: Core, assumptions: &[Term]) -> Core {
         let asserted = core.assertions.iter().map(|&it| self.assertions[it].term);
         let claims = asserted.chain(core.assumptions.iter().map(|&it| assumptions[it]));
         let debts = claims.filter_map(|claim| self.lowering.debt([claim]));
         let (mut debts, mut paid) = (Vec::from_iter(debts.chain(self.debts.iter().copied())), 0);
         debts.sort_unstable();
         for [first, last] in debts {
-            core.assertions
-                .extend((first.max(paid)..=last).filter(|&it| self.assertions[it].is_tracked));
+            core.assertions.extend((first.max(paid)..=last).filter(|&it| self.is_tracked(it)));
             paid = paid.max(last + 1);
         }
         core.assertions.sort_unstable();
@@ -333,12 +310,12 @@ impl Context {
         Ok(verdict)
     }
 
-    fn evidence_of(&mut self, outcome: Outcome<Interpretation, Refuted>) -> Evidence {
+    pub(super) fn evidence_of(&mut self, outcome: Translated) -> Evidence {
         match outcome {
             Outcome::Sat(model) => Evidence::Model(model),
             Outcome::Unknown(_) => Evidence::None,
             Outcome::Unsat((positions, checked)) => {
-                if let Some(audit) = &mut self.search.plugin.audit {
+                if let Some(audit) = &mut self.backend.plugin.audit {
                     audit.note(checked.err());
                 }
                 let count = self.assertions.len();
@@ -354,7 +331,7 @@ impl Context {
         budget: &mut Budget,
     ) -> Result<Option<String>, Stop> {
         let has_model = self.has_model();
-        let Some(audit) = &mut self.search.plugin.audit else { return Ok(None) };
+        let Some(audit) = &mut self.backend.plugin.audit else { return Ok(None) };
         audit.verify_explanations(budget)?;
         if audit.failure.is_some() || !has_model {
             return Ok(audit.failure.take());
@@ -379,7 +356,7 @@ impl Context {
     }
 
     pub fn is_audited(&self) -> bool {
-        self.search.plugin.audit.is_some()
+        self.backend.plugin.audit.is_some()
     }
 
     /// The assertions, and then the `assumptions`.
@@ -427,9 +404,9 @@ impl Context {
     /// Takes the model out of the solvers, if it is still there.
     fn read_back(&mut self) {
         if matches!(self.evidence, Evidence::Sat) {
-            let numbers = self.encoding.numbers(self.search.model());
+            let numbers = self.encoding.numbers(self.backend.model());
             let by_zero = self.encoding.divisions_by_zero(&self.circuit, &numbers);
-            let model = self.lowering.interpret(self.encoding.truths(&mut self.search), numbers);
+            let model = self.lowering.interpret(self.encoding.truths(&mut self.backend), numbers);
             self.evidence = Evidence::Model(Interpretation { by_zero, ..model });
         } else if matches!(self.evidence, Evidence::Bypassed) {
             self.evidence = Evidence::Model(self.bypass.model());

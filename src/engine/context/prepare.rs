@@ -14,7 +14,8 @@ impl Context {
     /// Encodes what is new, and returns the literals of the assumptions.
     pub fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
         self.let_assumptions_pass();
-        self.search.end_check();
+        self.backend.end_check();
+        self.backend.set_seed(budget.ledger.seed);
         self.reach_scopes(budget)?;
         let passes = self.find_passing(assumptions, budget)?;
         let mut assumed = vec![None; assumptions.len()];
@@ -52,7 +53,7 @@ impl Context {
                 self.encoder().literal(!wire);
             }
             self.encoder().run(budget)?;
-            self.search.push(budget);
+            self.backend.push(budget);
             self.encoding.push();
             self.reached.push(Reached {
                 circuit: self.circuit.extent(),
@@ -68,7 +69,7 @@ impl Context {
         if self.encoded == end {
             return Ok(());
         }
-        let Context { terms, circuit, lowering, encoding, search, .. } = self;
+        let Context { terms, circuit, lowering, encoding, backend, .. } = self;
         let (mut facts, mut tracked, before) = (Vec::new(), Vec::new(), lowering.extent());
         let mut batch = Vec::new();
         for position in self.encoded..end {
@@ -91,7 +92,7 @@ impl Context {
             simplify(&facts, circuit, encoding, budget)?;
 
         // From here on nothing can stop, until the encoder has it all.
-        let mut encoder = Encoder { encoding, circuit, target: search };
+        let mut encoder = Encoder { encoding, circuit, target: backend };
         solutions.iter().for_each(|(var, solution)| encoder.eliminate(*var, solution));
         zero_one.into_iter().for_each(|var| encoder.encoding.note_zero_one(var));
         self.facts.extend(facts);
@@ -99,7 +100,7 @@ impl Context {
         self.debts.extend(untracked.filter_map(|it| lowering.debt([it.0])));
         for &(position, selector, _) in &tracked {
             let lit = encoder.literal(selector);
-            encoder.target.backend.add_premise(lit);
+            encoder.target.sat.add_premise(lit);
             self.selectors.push((position, lit));
         }
         // The encoder takes the last task first, and the theory follows chains in the order given.

@@ -8,10 +8,9 @@ use std::sync::Arc;
 use crate::budget::{Budget, Stop};
 use crate::effort::Balance;
 use crate::engine::conjunction::Refuted;
-use crate::integer::{Backoff, Growth};
 use crate::linear::{Constraint, Expr, Var};
 use crate::sharing::{Deferred, Persistent};
-use crate::solver::{self, Options, Outcome, Solver};
+use crate::solver::{self, Outcome, Solver};
 use crate::tables::Memo;
 use crate::term::{Comparison, Interpretation, Term, Terms, Value};
 
@@ -27,8 +26,6 @@ const SAVED_CHECKS: u64 = 64;
 /// that are built on each other take more, and the circuit writes those out only once.
 const LEAST_READING: u64 = 256;
 const READING_PER_TERM: u64 = 64;
-/// How many checks go the usual way after one that had to.
-const PAUSE: Growth = Growth { factor: 2, addend: 1 };
 
 pub(crate) enum Answer {
     /// The [`model`](Bypass::model) is there to be asked for.
@@ -51,7 +48,6 @@ pub(crate) struct Bypass {
     /// What there was before each claim that the solver has.
     claims: Vec<Extent>,
     balance: Balance,
-    pause: Backoff,
     rival: Rival,
 }
 
@@ -71,12 +67,8 @@ struct Extent {
 }
 
 impl Bypass {
-    pub fn set_seed(&mut self, seed: u64) {
-        self.solver.set_options(Options::new().seed(seed)).expect("the simplex covers everything");
-    }
-
     pub fn pivots(&self) -> u64 {
-        self.solver.statistics().pivots
+        self.solver.pivots()
     }
 
     /// How many claims it has.
@@ -115,16 +107,12 @@ impl Bypass {
         certify: bool,
         budget: &mut Budget,
     ) -> Result<Option<Answer>, Stop> {
-        if !self.pause.is_due() {
-            return Ok(None);
-        }
         budget.spend(16)?;
         let answer = self.extend(terms, new, budget).and_then(|is_plain| {
             if is_plain { self.decide_on_account(certify, budget) } else { Ok(None) }
         });
         // After a stop too: the usual way keeps more of its work for the next call.
         if !matches!(answer, Ok(Some(_))) {
-            self.pause.postpone(PAUSE);
             (self.balance, self.rival) = Default::default();
         }
         answer

@@ -8,6 +8,8 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Technique};
+use crate::engine::context::{Context, Evidence};
 use crate::linear::Relation;
 use crate::number::Rational;
 use crate::random::Random;
@@ -310,8 +312,18 @@ impl Simulator {
     }
 }
 
+pub(crate) fn attempt(
+    context: &mut Context,
+    assumptions: &[Term],
+    backoff: &mut Backoff,
+    budget: &mut Budget,
+) -> Result<Option<Evidence>, Stop> {
+    let find = |budget: &mut Budget| simulate(&context.terms, &context.claims(assumptions), budget);
+    Ok(Technique::Simulation.offer(backoff, 0, budget, find)?.map(Evidence::Model))
+}
+
 /// A model of the claims, if they are of this kind and one turns up.
-pub(crate) fn simulate(
+fn simulate(
     terms: &Terms,
     claims: &[Term],
     budget: &mut Budget,
@@ -321,7 +333,7 @@ pub(crate) fn simulate(
         return Ok(None);
     }
     let Some(simulator) = Simulator::of(terms, &outline, budget)? else { return Ok(None) };
-    let mut random = Random::new(0);
+    let mut random = Random::new(budget.ledger.seed);
     for _ in 0..CLIMBS {
         if let Some(positions) = simulator.climb(&mut random, budget)?
             && let Some(model) = simulator.confirm(terms, claims, &positions, budget)?

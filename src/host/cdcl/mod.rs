@@ -199,10 +199,6 @@ impl Cdcl {
         self.trail.starts().get(self.root()).map_or(lits, |&end| &lits[..end])
     }
 
-    pub(crate) fn seed(&self) -> u64 {
-        self.seed
-    }
-
     /// The facts and the assumptions.
     pub(crate) fn units(&self) -> impl Iterator<Item = Lit> {
         self.facts().iter().chain(&self.assumptions).copied()

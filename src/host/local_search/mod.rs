@@ -1,17 +1,12 @@
 //! Local search beside a host, after Cai, Li and Zhang, *Local Search for SMT on Linear Integer
 //! Arithmetic*.
 
-mod builtin;
 mod grid;
 mod search;
 #[cfg(test)]
 mod tests;
-mod turns;
 
 use std::fmt;
-
-pub(crate) use builtin::Builtin;
-pub(crate) use turns::{Partner, head_start, take_turns};
 
 use crate::budget::{Budget, Stop};
 use crate::linear::Var;

@@ -23,12 +23,10 @@ impl Problem {
         self.host.add_clause(&clause);
     }
 
-    fn partner(&mut self) -> impl Partner {
-        Builtin { host: &mut self.host, theory: &mut self.theory, assumptions: &[] }
-    }
-
     fn walk(&mut self) -> Option<LocalSearch> {
-        turns::set_up(&self.partner(), 0, &mut Budget::unlimited()).unwrap()
+        let units = self.host.units().map(|lit| vec![lit]);
+        let clauses = units.chain(self.host.open_clauses().map(Vec::from_iter));
+        LocalSearch::new(&self.theory, clauses, 0, &mut Budget::unlimited()).unwrap()
     }
 }
 
@@ -63,8 +61,9 @@ fn the_host_follows_a_finished_walk_without_a_conflict_or_a_pivot() {
         let mut walk = problem.walk().unwrap();
         if walk.run(100_000, &mut Budget::unlimited()).unwrap() {
             finished += 1;
-            problem.partner().steer(&walk);
             let Problem { host, theory } = &mut problem;
+            host.rephase(theory, &Vec::from_iter(walk.phases()));
+            theory.prefer(walk.point()).unwrap();
             assert_eq!(host.search(theory, &mut Budget::unlimited()), Ok(true));
             let work = (host.statistics().conflicts, theory.statistics().pivots);
             assert_eq!(work, (0, 0), "seed {seed}");
@@ -102,9 +101,7 @@ fn a_schedule_without_slack_is_found_within_few_steps() {
     let Problem { host, theory } = &problem;
     let limits = Limits::new().steps(2_000_000);
     assert_eq!(host.clone().search(&mut theory.clone(), &mut limits.start()), Err(Stop::Steps));
-    let budget = &mut limits.start();
-    assert_eq!(head_start(&mut problem.partner(), budget), Ok(None));
-    assert_eq!(take_turns(&mut problem.partner(), 0, budget), Ok(true));
+    assert_eq!(problem.walk().unwrap().run(u64::MAX, &mut limits.start()), Ok(true));
 }
 
 #[test]

@@ -27,12 +27,6 @@ pub(crate) trait Target {
     /// Lets go of the last check's answer, before anything is added.
     fn end_check(&mut self);
 
-    /// Opens a scope.
-    fn push(&mut self, budget: &mut Budget);
-
-    /// Takes back all that the innermost scope added.
-    fn pop(&mut self);
-
     /// After a satisfiable check: whether the literal has been made true.
     fn is_true(&self, lit: Lit) -> bool;
 

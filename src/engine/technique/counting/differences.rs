@@ -17,20 +17,10 @@ pub(super) struct Precedence {
     pub gap: Rational,
 }
 
-/// `(a, b, k)` for a normalised constraint `a − b ⋈ k`.
-pub(super) fn difference(constraint: &Constraint) -> Option<(Var, Point, Rational)> {
-    let threshold = -constraint.expr().constant();
-    match constraint.expr().terms() {
-        [(a, one)] if *one == 1 => Some((*a, None, threshold)),
-        [(a, one), (b, other)] if *one == 1 && *other == -1 => Some((*a, Some(*b), threshold)),
-        _ => None,
-    }
-}
-
 impl Precedence {
     /// What follows from a normalised constraint.
     pub fn of(constraint: &Constraint) -> Vec<Precedence> {
-        let Some((a, b, threshold)) = difference(constraint) else { return Vec::new() };
+        let Some((a, b, threshold)) = constraint.expr().as_difference() else { return Vec::new() };
         let is_integer = constraint.expr().is_integer_valued();
         let step = Rational::from(u8::from(is_integer && constraint.relation().is_strict()));
         let at_least = Precedence { earlier: b, later: Some(a), gap: &threshold + &step };

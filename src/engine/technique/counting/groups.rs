@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::differences::{Leads, Precedence, difference};
+use super::differences::{Leads, Precedence};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Relation, Var};
 use crate::number::Rational;
@@ -33,7 +33,7 @@ pub(super) struct Exclusions(BTreeMap<Var, BTreeMap<Var, Exclusion>>);
 impl Exclusions {
     /// Takes note of a clause if it is an exclusion. Integers that differ are tasks of length 1.
     pub fn add(&mut self, clause: &[Constraint]) -> Option<()> {
-        let differing = |it: &Constraint| match difference(it)? {
+        let differing = |it: &Constraint| match it.expr().as_difference()? {
             (a, Some(b), gap) if gap.is_zero() && it.expr().is_integer_valued() => Some([a, b]),
             _ => None,
         };

@@ -8,9 +8,12 @@ mod overload;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::budget::{Budget, Stop};
+use crate::effort::{Backoff, Technique};
+use crate::engine::context::{Context, Core, Evidence};
 use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
 use crate::preprocess::{Circuit, Gate, Wire};
+use crate::term::Term;
 use differences::{Point, Precedence, Ranges};
 use groups::{Exclusions, Task};
 use overload::{Overload, Span};
@@ -18,8 +21,25 @@ use overload::{Overload, Span};
 /// The longest clause that says that two tasks exclude each other.
 const LONGEST_EXCLUSION: usize = 3;
 
+/// Refutes the untracked assertions, if a count does.
+pub(crate) fn attempt(
+    context: &mut Context,
+    assumptions: &[Term],
+    backoff: &mut Backoff,
+    budget: &mut Budget,
+) -> Result<Option<Evidence>, Stop> {
+    let Context { circuit, facts, backend, .. } = context;
+    let count = |budget: &mut Budget| find_overload(circuit, facts, budget);
+    let overload = Technique::Counting.offer(backoff, budget.spent(), budget, count)?;
+    let Some(overload) = overload else { return Ok(None) };
+    if let Some(audit) = &mut backend.plugin.audit {
+        audit.note(overload.find_flaw(circuit, facts, budget)?);
+    }
+    Ok(Some(context.with_debts(Core::default(), assumptions).into()))
+}
+
 /// A count by which the `facts` cannot all hold. The search may not end unless the budget does.
-pub(crate) fn find_overload(
+fn find_overload(
     circuit: &Circuit,
     facts: &[Wire],
     budget: &mut Budget,
@@ -72,7 +92,7 @@ fn short_clause(circuit: &Circuit, fact: Wire) -> Option<Vec<Constraint>> {
 }
 
 fn unit_task(operand: &Expr) -> Option<Task> {
-    let start = operand.vars().next().filter(|&var| var.is_integer() && *operand == var.into())?;
+    let start = operand.as_var().filter(|var| var.is_integer())?;
     Some(Task { start, duration: Rational::ONE, machine: None })
 }
 

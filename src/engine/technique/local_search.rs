@@ -1,0 +1,56 @@
+//! A [`LocalSearch`] on the host's clauses, which *steers* the host to where it stands.
+
+use super::{Lead, Rival};
+use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
+use crate::engine::Context;
+use crate::engine::backend::Backend;
+use crate::host::LocalSearch;
+use crate::term::Term;
+
+/// The least percentage of atoms among the literals. Logic is what the host is better at.
+const LEAST_ARITHMETIC: u64 = 14;
+/// With fewer conflicts since it was last steered, the host is not stuck, and is left alone.
+const FEWEST_CONFLICTS: u64 = 60;
+/// With this many in one turn, its own order of variables is worth keeping.
+const MANY_CONFLICTS: u64 = 400;
+
+pub(crate) fn enter(
+    Context { backend: Backend { sat, plugin, .. }, .. }: &mut Context,
+    _: &[Term],
+    budget: &mut Budget,
+) -> Result<Option<Rival>, Stop> {
+    let (mut literals, mut atoms) = (0, 0);
+    for lit in sat.clauses().flatten() {
+        literals += 1;
+        atoms += u64::from(plugin.arithmetic.is_atom(lit.var()));
+    }
+    let percentage = 100 * atoms / literals.max(1);
+    if percentage < LEAST_ARITHMETIC {
+        return Ok(None);
+    }
+    let clauses = sat.units().into_iter().map(|lit| vec![lit]).chain(sat.clauses());
+    let walk = LocalSearch::new(&plugin.arithmetic, clauses, budget.ledger.seed, budget)?;
+    let Some(mut walk) = walk else { return Ok(None) };
+    // The walk keeps pace with the host only if there is nothing but atoms.
+    let (mut steps, mut steered_at) = (sat.head_start() / 100 * percentage, 0);
+    let growth = Technique::LocalSearch.share().growth * percentage;
+    Ok(Some(Box::new(move |Context { backend, .. }, turn, budget| {
+        let is_solved = walk.run(steps.min(turn), budget)?;
+        steps = steps.saturating_add(steps / 10_000 * growth);
+        let conflicts = backend.sat.state().map_or(0, |it| it.conflicts_in_call());
+        if is_solved || is_time_to_steer(conflicts - steered_at, steered_at) {
+            backend.sat.rephase(&mut backend.plugin, &Vec::from_iter(walk.phases()));
+            backend.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
+            steered_at = conflicts;
+        }
+        Ok(is_solved.then_some(Lead::Hint))
+    })))
+}
+
+/// Whether a point that is no solution should restart the host, given its conflicts `since` the last
+/// such restart and `before` it. A long search is restarted only as its conflicts double: that frees
+/// it from a bad start, and costs a proof little.
+fn is_time_to_steer(since: u64, before: u64) -> bool {
+    since >= FEWEST_CONFLICTS && (since < MANY_CONFLICTS || since >= before)
+}
