@@ -1,3 +1,4 @@
+#![doc = include_str!("../docs/rustdoc-links.md")]
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
@@ -23,7 +24,6 @@ mod simplex;
 mod relaxation;
 
 mod integer;
-
 mod projection;
 
 #[cfg(feature = "serde")]
@@ -49,6 +49,8 @@ pub mod formula;
 
 pub mod smtlib;
 
+mod facade;
+
 pub use budget::{Budget, Interrupt, Limits, Progress, Stop};
 pub use certificate::Certificate;
 pub use effort::{Switches, Usage};
@@ -63,8 +65,19 @@ pub use solver::{
 pub use statistics::Statistics;
 pub use verdict::Verdict;
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/getting-started.md")]
-#[doc = include_str!("../docs/incremental.md")]
-#[doc = include_str!("../docs/model-checking.md")]
-struct GettingStarted;
+/// The manual. Its pages are modules only in this documentation.
+#[cfg(doc)]
+pub mod manual {
+    macro_rules! pages {
+        ($($page:ident $file:literal)*) => {$(
+            #[doc = include_str!("../docs/rustdoc-links.md")]
+            #[doc = include_str!(concat!("../docs/", $file, ".md"))]
+            pub mod $page {}
+        )*};
+    }
+    pages! {
+        architecture "architecture" c "c" certificates "certificates" getting_started "getting-started"
+        hosts "hosts" incremental "incremental" integers "integers" model_checking "model-checking"
+        performance "performance" programs "programs" proofs "proofs" smtlib "smtlib"
+    }
+}

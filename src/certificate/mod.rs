@@ -3,8 +3,7 @@
 //! A [`Certificate`] is a tree. An inner node is a [`Split`] into two cases that leave no point
 //! out; a leaf is a Farkas sum: multiples of the premises, and of the cases above it, that add up
 //! to a false statement about numbers. A conflict over the reals is a single leaf.
-//!
-#![doc = include_str!("../../docs/certificates.md")]
+//! [The manual](crate::manual::certificates) has the rules and the stored format.
 
 mod check;
 mod display;

@@ -23,7 +23,6 @@
 //! # Ok::<(), farkas::Error>(())
 //! ```
 
-mod conjunction;
 mod model;
 mod node;
 mod optimum;
@@ -43,8 +42,8 @@ mod term;
 mod translate;
 mod view;
 
+pub use crate::engine::HostKind;
 pub use crate::query::Priority;
-pub(crate) use conjunction::Twin;
 pub use model::FormulaModel;
 pub use optimum::{FormulaOptimum, Objective};
 pub use outcome::{FormulaCore, FormulaEntailment, FormulaOutcome};

@@ -22,6 +22,10 @@ pub struct FormulaModel {
 }
 
 impl FormulaModel {
+    pub(crate) fn of(numbers: Model) -> FormulaModel {
+        FormulaModel { numbers, flags: Default::default(), snapshot: Default::default() }
+    }
+
     /// The truth of a formula, such as a Boolean variable, or `None` if the model does not know one
     /// of its variables.
     pub fn truth(&self, formula: &Formula) -> Option<bool> {

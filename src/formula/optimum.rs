@@ -100,7 +100,9 @@ impl FormulaSolver {
                 |it: &Objective| Ok(Goal { term: solver.import(&it.term.0)?, side: it.side });
             let goals: Vec<Goal> = objectives.iter().map(goal).collect::<Result<_, Error>>()?;
             let mut optimization = Optimization::default();
-            match optimization.run(&mut solver.context, &[], &goals, priority, budget)? {
+            let verdict = optimization.run(&mut solver.context, &[], &goals, priority, budget)?;
+            solver.audit_failure = solver.audit_failure.take().or(optimization.flaw);
+            match solver.audited(verdict, &[], budget) {
                 Verdict::Sat => solver.optima(objectives, optimization.standings, priority, budget),
                 Verdict::Unsat => {
                     Ok(vec![

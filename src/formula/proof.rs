@@ -14,7 +14,8 @@ use crate::refutation::prove;
 use crate::term::{Node, Term, Terms, Type};
 
 /// A proof that some formulas have no common model, from the formulas as they were written down to
-/// the empty clause. It owns its data and outlives the solver.
+/// the empty clause. It owns its data and outlives the solver. [The manual](crate::manual::proofs)
+/// has the rules and the stored format.
 ///
 /// ```
 /// use farkas::formula::{FormulaSolver, Term};
@@ -31,8 +32,6 @@ use crate::term::{Node, Term, Terms, Type};
 /// assert!(core.proof().unwrap().refutes(&formulas[1..]).is_err());
 /// # Ok::<(), farkas::Error>(())
 /// ```
-///
-#[doc = include_str!("../../docs/proofs.md")]
 #[derive(Clone)]
 pub struct Proof {
     pub(super) vocabulary: Vocabulary,

@@ -45,7 +45,7 @@ impl FormulaSolver {
     pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<FormulaCore, Error> {
         let handles = Vec::from_iter(BTreeSet::from_iter(handles.iter().copied()));
         let claims = self.terms_of(&handles)?;
-        let budget = &mut self.limits.start();
+        let budget = &mut self.budget();
         let core =
             Subsolver::default().minimal_core(&mut self.context.terms, &[], &claims, budget)?;
         let kept = core.ok_or(Error::Satisfiable)?.into_iter().map(|it| handles[it]).collect();
@@ -153,7 +153,7 @@ impl FormulaSolver {
 
     /// Runs a query under the limits, and takes back the terms and models that it makes.
     pub(super) fn query<T>(&mut self, query: impl FnOnce(&mut Self, &mut Budget) -> T) -> T {
-        let (before, budget) = (self.context.terms.len(), &mut self.limits.start());
+        let (before, budget) = (self.context.terms.len(), &mut self.budget());
         let result = query(self, budget);
         self.context.forget_evidence();
         self.context.drop_terms_from(before);

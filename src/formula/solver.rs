@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::symbols::{self, Symbols};
 use super::{Formula, FormulaCore, FormulaModel, FormulaOutcome, Proof, Variable};
 use crate::budget::{Budget, Limits, Stop};
-use crate::engine::{Context, Core};
+use crate::effort::Switches;
+use crate::engine::{Context, Core, HostKind};
 use crate::error::Error;
 use crate::linear::{Expr, Show, Var};
 use crate::sharing::Deferred;
@@ -46,6 +47,8 @@ pub struct FormulaSolver {
     /// The variables made by `ite`, each with the equation that defines it.
     definitions: Vec<(Var, Formula)>,
     pub(super) incumbent: Option<Box<Incumbent<FormulaModel>>>,
+    host: HostKind,
+    pub(super) audit_failure: Option<String>,
     skips_cores: bool,
     produces_proofs: bool,
     pub(crate) limits: Limits,
@@ -68,8 +71,32 @@ impl FormulaSolver {
         self.context.ledger.seed = seed;
     }
 
+    /// Sets the techniques that later calls may use. What has been simplified stays so.
+    pub fn set_switches(&mut self, switches: Switches) {
+        self.context.ledger.switches = switches;
+    }
+
+    /// Sets the SAT solver that hosts the theory. What has been learned and counted by the last one
+    /// goes; the formulas and checkpoints stay.
+    pub fn set_host(&mut self, host: HostKind) {
+        self.host = host;
+        self.context.rehost(host, self.context.is_audited());
+    }
+
+    /// Whether later checks and optima are verified, as by
+    /// [`Runner::audit`](crate::smtlib::Runner::audit). Ask [`audit_failure`](Self::audit_failure) for
+    /// the result. The host begins anew, as after [`set_host`](Self::set_host).
+    pub fn set_audit(&mut self, audit: bool) {
+        self.context.rehost(self.host, audit);
+    }
+
+    /// The first thing that the audit has found wrong, which would be a bug in this crate.
+    pub fn audit_failure(&self) -> Option<&str> {
+        self.audit_failure.as_deref()
+    }
+
     /// Whether later assertions are tracked, as they are at first. An untracked one is part of every
-    /// core, but the solver can simplify with it, and it costs nothing at each check.
+    /// core, but the solver can simplify with it.
     pub fn track_assertions(&mut self, track: bool) {
         self.skips_cores = !track;
     }
@@ -161,11 +188,13 @@ impl FormulaSolver {
     /// Like [`check`](Self::check), but builds no core, and leaves the [`model`](Self::model) to be
     /// asked for.
     pub fn verdict(&mut self) -> Verdict {
-        self.context.verdict(&mut self.limits.start())
+        let budget = &mut self.budget();
+        let verdict = self.context.verdict(budget);
+        self.audited(verdict, &[], budget)
     }
 
     /// The model of the last check, if that found one. It is the same one until a formula is put in
-    /// force, a checkpoint, a backtrack or a query; after that it may be `None`.
+    /// force, a checkpoint, a backtrack, a query or a new host; after that it may be `None`.
     ///
     /// ```
     /// let mut solver = farkas::formula::FormulaSolver::new();
@@ -221,6 +250,10 @@ impl FormulaSolver {
         self.context.statistics()
     }
 
+    pub(super) fn budget(&self) -> Budget {
+        self.limits.start_for(&self.context.ledger)
+    }
+
     fn new_constant(&mut self, sort: Type, name: &str) -> Var {
         let term = self.context.terms.constant(sort);
         let var = self.new_var(term, name);
@@ -247,13 +280,28 @@ impl FormulaSolver {
         assumptions: &[Term],
         supposed: &[Formula],
     ) -> FormulaOutcome {
-        let budget = &mut self.limits.start();
-        let outcome = match self.context.check(assumptions, budget) {
+        let budget = &mut self.budget();
+        let verdict = self.context.check(assumptions, budget);
+        let outcome = match self.audited(verdict, assumptions, budget) {
             Verdict::Sat => Ok(Outcome::Sat(self.found_model())),
             Verdict::Unsat => self.blame_last(handles, supposed, budget).map(Outcome::Unsat),
             Verdict::Unknown(stop) => Err(stop),
         };
         outcome.unwrap_or_else(Outcome::Unknown)
+    }
+
+    /// The `verdict` of the last check, once any audit of it is done.
+    pub(super) fn audited(
+        &mut self,
+        verdict: Verdict,
+        assumptions: &[Term],
+        budget: &mut Budget,
+    ) -> Verdict {
+        match verdict.decided().and_then(|_| self.context.audit(assumptions, budget)) {
+            Ok(flaw) => self.audit_failure = self.audit_failure.take().or(flaw),
+            Err(stop) => return Verdict::Unknown(stop),
+        }
+        verdict
     }
 
     /// The core of the last check, which had such assumptions.

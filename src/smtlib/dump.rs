@@ -5,46 +5,33 @@ use hashbrown::{HashMap, HashSet};
 use super::logic::{Logic, is_foreign_function};
 use super::print;
 use crate::budget::Budget;
-use crate::formula::{FormulaSolver, Twin};
-use crate::solver::Solver;
+use crate::formula::FormulaSolver;
 use crate::term::Printer;
 
-impl FormulaSolver {
-    /// An SMT-LIB script that declares the variables, asserts the formulas in force, and checks them.
-    /// What is shared is defined once. A name that SMT-LIB does not allow, or that is taken, is changed.
-    ///
-    /// ```
-    /// let mut solver = farkas::formula::FormulaSolver::new();
-    /// let (x, on) = (solver.int("x"), solver.boolean("on"));
-    /// solver.assert(on | x.gt(0))?;
-    /// assert!(solver.to_smtlib().ends_with("(assert (or on (> x 0)))\n(check-sat)\n"));
-    /// # Ok::<(), farkas::Error>(())
-    /// ```
-    pub fn to_smtlib(&self) -> String {
-        let (terms, mut script) = (&self.context.terms, b"(set-logic ALL)\n".to_vec());
-        let (mut taken, mut symbols) = (HashSet::new(), HashMap::new());
-        for (term, name) in self.named_constants() {
-            let mut name = name
-                .replace(|it: char| it == '|' || it == '\\' || it.is_control(), "_")
-                .into_bytes();
-            if name.starts_with(b"@") || name.starts_with(b".") || is_reserved(&name) {
-                name.insert(0, b'_');
-            }
-            while !taken.insert(name.clone()) {
-                name.extend(format!("_{}", term.index()).bytes());
-            }
-            let (symbol, sort) = (print::symbol(&name), format!(" {})\n", terms.sort(term)));
-            script.extend([b"(declare-const ", &symbol[..], sort.as_bytes()].concat());
-            symbols.insert(term, symbol);
+/// See [`FormulaSolver::to_smtlib`].
+pub(crate) fn dump(solver: &FormulaSolver) -> String {
+    let (terms, mut script) = (&solver.context.terms, b"(set-logic ALL)\n".to_vec());
+    let (mut taken, mut symbols) = (HashSet::new(), HashMap::new());
+    for (term, name) in solver.named_constants() {
+        let mut name =
+            name.replace(|it: char| it == '|' || it == '\\' || it.is_control(), "_").into_bytes();
+        if name.starts_with(b"@") || name.starts_with(b".") || is_reserved(&name) {
+            name.insert(0, b'_');
         }
-        let (assertions, new_names) =
-            (self.context.claims(&[]), print::new_names(|it| taken.contains(it)));
-        let symbol = |term| symbols[&term].clone();
-        let printer =
-            Printer::new(terms, &assertions, symbol, new_names, true, &mut Budget::unlimited());
-        script.extend(printer.expect("the budget is unlimited").as_commands());
-        String::from_utf8_lossy(&script).into_owned() + "(check-sat)\n"
+        while !taken.insert(name.clone()) {
+            name.extend(format!("_{}", term.index()).bytes());
+        }
+        let (symbol, sort) = (print::symbol(&name), format!(" {})\n", terms.sort(term)));
+        script.extend([b"(declare-const ", &symbol[..], sort.as_bytes()].concat());
+        symbols.insert(term, symbol);
     }
+    let (assertions, new_names) =
+        (solver.context.claims(&[]), print::new_names(|it| taken.contains(it)));
+    let symbol = |term| symbols[&term].clone();
+    let printer =
+        Printer::new(terms, &assertions, symbol, new_names, true, &mut Budget::unlimited());
+    script.extend(printer.expect("the budget is unlimited").as_commands());
+    String::from_utf8_lossy(&script).into_owned() + "(check-sat)\n"
 }
 
 /// Whether a reader may have a meaning of its own for the name, even if it is quoted.
@@ -53,15 +40,4 @@ fn is_reserved(name: &[u8]) -> bool {
         || is_foreign_function(name)
         || print::is_reserved(name)
         || matches!(name, b"true" | b"false" | b"pi" | b"euler")
-}
-
-impl Solver {
-    /// An SMT-LIB script for the constraints in force; see [`FormulaSolver::to_smtlib`].
-    pub fn to_smtlib(&self) -> String {
-        let Twin { mut solver, constraints, .. } = Twin::of(self);
-        for constraint in constraints {
-            solver.assert(constraint).expect("its variables are the twin's");
-        }
-        solver.to_smtlib()
-    }
 }

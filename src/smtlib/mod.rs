@@ -1,4 +1,5 @@
 //! SMT-LIB 2.6 scripts, run from any reader to any writer.
+//! [The manual](crate::manual::smtlib) says what is supported.
 //!
 //! ```
 //! use farkas::smtlib::Runner;
@@ -9,8 +10,6 @@
 //! assert_eq!((summary.errors, &output[..]), (0, &b"sat\n((x 2))\n"[..]));
 //! # Ok::<(), std::io::Error>(())
 //! ```
-//!
-#![doc = include_str!("../../docs/smtlib.md")]
 
 mod alethe;
 mod commands;
@@ -43,6 +42,7 @@ pub use crate::engine::HostKind;
 use crate::error::Error;
 use crate::solver::Engine;
 use crate::statistics::Statistics;
+pub(crate) use dump::dump;
 use options::Options;
 pub use problem::Problem;
 use reader::Reader;

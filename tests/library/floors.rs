@@ -1,11 +1,11 @@
-//! A module imports only from the floors below its own.
+//! A module imports only from the floors below its own, and has methods only for its own types.
 
 use std::path::{Path, PathBuf};
 
 const FLOORS: &[&[&str]] = &[
     &[
-        "effort",
         "budget",
+        "effort",
         "error",
         "linear",
         "number",
@@ -31,6 +31,7 @@ const FLOORS: &[&[&str]] = &[
     &["query"],
     &["formula"],
     &["smtlib"],
+    &["facade"],
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
@@ -63,4 +64,23 @@ fn imports_point_downwards() {
         }
     }
     assert!(imports > 100);
+}
+
+#[test]
+fn only_the_facade_adds_to_a_type_of_another_module() {
+    let name = |text: &str| text.split(|it: char| !it.is_alphanumeric()).next().unwrap().to_owned();
+    let mut blocks = 0;
+    for module in Path::new(env!("CARGO_MANIFEST_DIR")).join("src").read_dir().unwrap() {
+        let module = module.unwrap().path();
+        let read = |path: &PathBuf| std::fs::read_to_string(path).unwrap();
+        let text = String::from_iter(sources(&module).iter().map(read));
+        let defined = ["struct ", "enum "].into_iter().flat_map(|it| text.split(it).skip(1));
+        let defined = Vec::from_iter(defined.map(name));
+        for line in text.lines().filter(|it| it.starts_with("impl ") && !it.contains(" for ")) {
+            let is_own = defined.contains(&name(&line["impl ".len()..]));
+            assert!(is_own || module.ends_with("facade.rs"), "{}: {line}", module.display());
+            blocks += 1;
+        }
+    }
+    assert!(blocks > 100);
 }

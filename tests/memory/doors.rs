@@ -205,7 +205,7 @@ fn a_term_that_grows_is_not_read_again_in_each_check() {
     }
 }
 
-/// All the rows are violated at first, which takes the first check to second gear.
+/// All the rows are violated at first, which takes the first check to the revised simplex.
 #[test]
 fn a_small_check_after_a_large_program_stays_small() {
     let mut solver = Solver::new();

@@ -1,24 +1,27 @@
-//! The queries of [`Solver`] whose answers are formulas.
+//! The public methods of the solvers that need a floor above their own. They stand here, on top, so
+//! that no floor adds to a type of another.
 
 use std::collections::BTreeMap;
 
-use super::{Formula, FormulaModel, FormulaSolver, Substitution, Variable};
 use crate::error::Error;
+use crate::formula::{Formula, FormulaModel, FormulaSolver, Substitution, Variable};
 use crate::linear::{Model, Names, Var};
+use crate::smtlib;
 use crate::solver::Solver;
 
 /// A solver's variables, and its constraints in force, in a [`FormulaSolver`].
-pub(crate) struct Twin {
-    pub solver: FormulaSolver,
-    pub constraints: Vec<Formula>,
+struct Twin {
+    solver: FormulaSolver,
+    constraints: Vec<Formula>,
     /// By the original's variable.
     copies: BTreeMap<Var, Var>,
 }
 
 impl Twin {
-    pub fn of(original: &Solver) -> Twin {
+    fn of(original: &Solver) -> Twin {
         let mut solver = FormulaSolver::new();
         solver.set_limits(original.limits.clone());
+        solver.context.ledger.follow(&original.ledger);
         let copy = |var: Var| {
             let name = &original.show(&var);
             (var, if var.is_integer() { solver.int(name) } else { solver.real(name) })
@@ -50,11 +53,7 @@ impl Solver {
         let mut twin = Twin::of(self);
         let known =
             twin.copies.iter().filter_map(|(var, copy)| Some((*copy, model.value(*var)?.clone())));
-        let model = FormulaModel {
-            numbers: Model::from_parts(known.collect(), Names::new()),
-            flags: Default::default(),
-            snapshot: Default::default(),
-        };
+        let model = FormulaModel::of(Model::from_parts(known.collect(), Names::new()));
         let (variables, back) = (twin.variables(variables)?, twin.way_back());
         let literals = twin.solver.project(Formula::all(&twin.constraints), &variables, &model)?;
         Ok(literals.iter().map(|it| it.substitute(&back)).collect())
@@ -74,5 +73,30 @@ impl Solver {
         let variables = twin.variables(variables)?;
         let result = twin.solver.eliminate(Formula::all(&twin.constraints), &variables)?;
         Ok(result.substitute(&twin.way_back()))
+    }
+
+    /// An SMT-LIB script for the constraints in force; see [`FormulaSolver::to_smtlib`].
+    pub fn to_smtlib(&self) -> String {
+        let Twin { mut solver, constraints, .. } = Twin::of(self);
+        for constraint in constraints {
+            solver.assert(constraint).expect("its variables are the twin's");
+        }
+        solver.to_smtlib()
+    }
+}
+
+impl FormulaSolver {
+    /// An SMT-LIB script that declares the variables, asserts the formulas in force, and checks them.
+    /// What is shared is defined once. A name that SMT-LIB does not allow, or that is taken, is changed.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let (x, on) = (solver.int("x"), solver.boolean("on"));
+    /// solver.assert(on | x.gt(0))?;
+    /// assert!(solver.to_smtlib().ends_with("(assert (or on (> x 0)))\n(check-sat)\n"));
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn to_smtlib(&self) -> String {
+        smtlib::dump(self)
     }
 }
