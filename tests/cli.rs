@@ -30,6 +30,20 @@ fn farkas(arguments: &[&str], input: &str) -> (i32, String, String) {
 }
 
 #[test]
+fn techniques_can_be_counted_and_switched_off() {
+    let counted = |flags: &[&str]| {
+        let (code, output, errors) = farkas(&[flags, &["--stats", EXAMPLE]].concat(), "");
+        assert_eq!((code, output.as_str()), (0, ANSWERS));
+        ["; patching: ", "; bypass: "].map(|it| errors.contains(it))
+    };
+    assert_eq!(counted(&[]), [true, true]);
+    assert_eq!(counted(&["--plain"]), [true, false]);
+    assert_eq!(counted(&["--disable", "cubes,patching", "--disable=tally"]), [false, true]);
+    let (code, _, errors) = farkas(&["--disable", "cubes,cube"], "");
+    assert!(code == 2 && errors.contains("`cube`") && errors.contains("gcd-test"), "{errors}");
+}
+
+#[test]
 fn it_solves_the_shipped_example_on_every_host() {
     for (host, is_built) in [
         ("builtin", true),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use farkas::smtlib::{HostKind, Runner};
-use farkas::{Engine, Limits};
+use farkas::{Engine, Limits, Switches};
 use lexopt::prelude::*;
 
 use crate::{foreign, open_channel, report};
@@ -26,10 +26,13 @@ Options:
       --timeout SECONDS   Answer `unknown` when a check takes longer
       --host NAME         The SAT solver: builtin (default), batsat or cadical
       --engine NAME       simplex (default), or propagation for conjunctions over the reals
+      --disable NAMES     Switch techniques off, by names with commas between them
+      --plain             Switch off all techniques above the theory
       --multiline-models  Print each value of a model on the line after its name, as Z3 does
       --OPTION            Begin with a Boolean option of a script switched on, such as
                           --produce-unsat-cores or --dump-models
-      --stats             Print counters to standard error at the end
+      --stats             Print counters to standard error at the end, with the calls,
+                          steps and successes of each technique
       --verbose           Print a progress line to standard error each second of a check
   -h, --help              Print this help
   -V, --version           Print the version
@@ -63,9 +66,10 @@ pub enum Request {
 
 #[derive(Default)]
 pub struct Settings {
-    /// Without the limits.
+    /// Without the limits and the switches.
     pub runner: Runner,
     pub limits: Limits,
+    pub switches: Switches,
     pub megabytes: Option<u64>,
     /// `None` for standard input.
     pub file: Option<PathBuf>,
@@ -127,6 +131,11 @@ pub fn parse() -> Result<Request, lexopt::Error> {
                 let engine = parser.value()?.parse_with(parse_engine)?;
                 settings.configure(|it| it.engine(engine));
             }
+            Long("disable") => {
+                let switches = settings.switches;
+                settings.switches = parser.value()?.parse_with(|it| disable(switches, it))?;
+            }
+            Long("plain") => settings.switches = settings.switches.plain(),
             Long("stats") => settings.stats = Some(Stream::Error),
             Long("verbose") => settings.limit(|it| it.progress(Duration::from_secs(1), report)),
             Short('h') | Long("help") => return Ok(Request::Print(HELP)),
@@ -143,6 +152,12 @@ pub fn parse() -> Result<Request, lexopt::Error> {
     }
     settings.file.take_if(|path| path.as_os_str() == "-");
     Ok(Request::Run(Box::new(settings)))
+}
+
+fn disable(switches: Switches, names: &str) -> Result<Switches, String> {
+    let switches = names.split(',').try_fold(switches, Switches::disable);
+    switches
+        .map_err(|it| format!("{it}; these do: {}", Vec::from_iter(Switches::names()).join(", ")))
 }
 
 fn parse_timeout(text: &str) -> Result<Duration, &'static str> {

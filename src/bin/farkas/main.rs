@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use arguments::{Request, Settings, Stream};
-use farkas::Progress;
+use farkas::{Progress, Usage};
 
 /// As the standard has it, replies are appended to a file.
 fn open_channel(name: &str) -> io::Result<Box<dyn Write>> {
@@ -33,14 +33,14 @@ fn note(line: std::fmt::Arguments) {
 
 /// Returns whether every command succeeded.
 fn serve(request: Request) -> io::Result<bool> {
-    let Settings { runner, mut limits, megabytes, file, stats } = match request {
+    let Settings { runner, mut limits, switches, megabytes, file, stats } = match request {
         Request::Print(text) => return writeln!(io::stdout(), "{text}").map(|()| true),
         Request::Run(settings) => *settings,
     };
     if let Some(megabytes) = megabytes {
         limits = limits.interrupt(&memory::watch(megabytes)?);
     }
-    let runner = runner.limits(limits);
+    let runner = runner.limits(limits).switches(switches);
     let start = Instant::now();
     let summary = match file {
         None => runner.run(io::stdin().lock(), io::stdout().lock())?,
@@ -59,7 +59,12 @@ fn serve(request: Request) -> io::Result<bool> {
     let line = format!("{} ; {:.3} s", summary.statistics, start.elapsed().as_secs_f64());
     match stats {
         Some(Stream::Output) => writeln!(io::stdout(), "{line}")?,
-        Some(Stream::Error) => note(format_args!("{line}")),
+        Some(Stream::Error) => {
+            note(format_args!("{line}"));
+            for (name, Usage { calls, steps, successes, .. }) in summary.statistics.techniques() {
+                note(format_args!("; {name}: {calls} calls, {steps} steps, {successes} successes"));
+            }
+        }
         None => {}
     }
     Ok(summary.errors == 0)
