@@ -7,8 +7,9 @@
     tools/fuzz.py chains    --count 1000    deep unrollings, with questions after some of the steps
     tools/fuzz.py reader    --count 1000    damaged scripts: any reply but a crash or a hang
 
-Every script runs under `farkas --check`. The verdicts are compared with Z3's, and Z3 confirms each
-unsat core and reads each model back. A script on which something is off is kept, and named.
+Every script runs under `farkas --check`, most with a random set of techniques off. The verdicts
+are compared with Z3's, and Z3 confirms each unsat core and reads each model back. A script on which
+something is off is kept, and named with its switches.
 Needs `pip install z3-solver`, except for `reader`.
 """
 
@@ -406,6 +407,17 @@ def damage(text, rng):
     return bytes(data[:rng.randrange(len(data) + 1)] if rng.random() < 0.1 else data)
 
 
+def switch_names(farkas: str) -> list[str]:
+    refusal = subprocess.run([*shlex.split(farkas), "--disable", "?"], capture_output=True, text=True).stderr
+    return refusal.split("these do: ")[1].splitlines()[0].split(", ")
+
+
+def draw_switches(names: list[str], rng: random.Random) -> list[str]:
+    share = rng.choice([0, 0.1, 0.3, 0.5, 0.9])
+    off = [name for name in names if rng.random() < share]
+    return ["--disable", ",".join(off)] * bool(off) + ["--plain"] * (rng.random() < 0.1)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("kind", choices=["scripts", "long", "unbounded", "chains", "reader"])
@@ -416,6 +428,7 @@ def main():
     options = parser.parse_args()
     context = None if options.kind == "reader" else __import__("z3").Context()
     tally, deadline = collections.Counter(), time.monotonic() + 60 * options.minutes
+    names = switch_names(options.farkas)
 
     for seed in range(options.seed, options.seed + options.count):
         if time.monotonic() > deadline:
@@ -424,8 +437,9 @@ def main():
         {"unbounded": script.unbounded, "long": script.long, "chains": script.chains}.get(options.kind, script.incremental)()
         text = "\n".join(script.commands) + "\n"
         data = damage(text, script.random) if options.kind == "reader" else text.encode()
+        switches = draw_switches(names, script.random)
         try:
-            run = subprocess.run([*shlex.split(options.farkas), "--check", "--timeout", "10"], input=data, capture_output=True, timeout=120)
+            run = subprocess.run([*shlex.split(options.farkas), *switches, "--check", "--timeout", "10"], input=data, capture_output=True, timeout=120)
             output = run.stdout.decode(errors="replace")
             if run.returncode not in (0, 1) or run.stderr or "failed its check" in output:
                 findings = [f"exit status {run.returncode}: {run.stderr.decode(errors='replace')[:300] or 'a failed check'}"]
@@ -438,7 +452,7 @@ def main():
             tally["findings"] += 1
             kept = pathlib.Path(tempfile.gettempdir()) / f"farkas-{options.kind}-{seed}.smt2"
             kept.write_bytes(data)
-            print(f"{kept}: {findings[0]}", flush=True)
+            print(f"{' '.join([*switches, str(kept)])}: {findings[0]}", flush=True)
     print(dict(tally))
     print(f"{tally['scripts'] - tally['findings']} passed, {tally['findings']} failed")
     return 1 if tally["findings"] else 0
