@@ -18,6 +18,7 @@ mod incremental;
 mod integers;
 mod judge;
 mod long_numbers;
+mod manual;
 mod models;
 mod notation;
 mod open_formulas;
@@ -32,6 +33,7 @@ mod solver;
 #[cfg(feature = "serde")]
 mod stored_proofs;
 mod structure;
+mod techniques;
 mod theory;
 mod theory_optima;
 mod world;
