@@ -13,11 +13,15 @@ impl Simplex {
 
     /// With `is_feasible`, the values must satisfy the bounds too.
     pub(super) fn assert_invariants(&self, is_feasible: bool) {
-        let columns = (0..self.columns).map(Column);
-        columns.clone().for_each(|column| self.assert_column(column));
-        let entries: usize = columns.clone().map(|it| self.row_length(it)).sum();
-        let listed: usize = columns.map(|it| self.tableau.height(it)).sum();
-        assert_eq!(entries, listed, "an entry is not among the occurrences of its column");
+        let (mut entries, mut occurrences) = (Vec::new(), Vec::new());
+        for column in (0..self.columns).map(Column) {
+            self.assert_column(column);
+            entries.extend(self.tableau.row(column).entries.iter().map(|it| (column, it.column)));
+            occurrences.extend(self.tableau.dependents(column).map(|(basic, ..)| (basic, column)));
+        }
+        entries.sort_unstable();
+        occurrences.sort_unstable();
+        assert_eq!(entries, occurrences, "the rows and the columns list different entries");
         for (index, bound) in self.trail().iter().enumerate() {
             let tightest = self.bound_id(bound.column, bound.side);
             assert!(tightest.is_some_and(|it| it.index() >= index), "a bound is forgotten");
