@@ -2,10 +2,11 @@
 
 use farkas::formula::{Formula, FormulaOptimum, FormulaSolver, HostKind, Term};
 use farkas::host::Cdcl;
-use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
+use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Lit, Theory};
 use farkas::{Budget, Error, Limits, Options, Solver, Statistics, Switches, Usage, Var, Verdict};
 
 use crate::judge::*;
+use crate::theory::Notes;
 use crate::world::{Tabled, World};
 
 const HOSTS: &[HostKind] = &[
@@ -189,7 +190,7 @@ fn two_theories_on_one_budget_keep_their_own_switches_and_counters() {
     theories[1].set_switches(without(["early-pruning"]));
     for index in [0, 1, 0, 1, 1] {
         assert_eq!(
-            theories[index].check(Effort::Partial, &mut Silent, budget),
+            theories[index].check(Effort::Partial, &mut Notes::default(), budget),
             Ok(Finding::Consistent)
         );
     }
@@ -251,20 +252,6 @@ fn an_attempt_that_a_limit_has_stopped_is_made_again() {
     assert_eq!(solver.verdict(), Verdict::Unsat);
 }
 
-struct Silent;
-
-impl Host for Silent {
-    fn new_var(&mut self) -> BoolVar {
-        unreachable!("there is nothing to split")
-    }
-
-    fn conflict(&mut self, _: &[Lit]) {}
-
-    fn imply(&mut self, _: Lit) {}
-
-    fn lemma(&mut self, _: &[Lit]) {}
-}
-
 /// A fixed charge that the relaxation hardly uses must not be paid by the first decision on it.
 #[test]
 fn the_phase_of_an_atom_between_two_integers_is_the_nearer_side() {
@@ -277,7 +264,7 @@ fn the_phase_of_an_atom_between_two_integers_is_the_nearer_side() {
         theory.register(paid, charge.ge(1)).unwrap();
         theory.set_switches(without(["theory-propagation"]));
         [link, demand].into_iter().for_each(|var| theory.assert(var.lit(true)));
-        theory.check(Effort::Partial, &mut Silent, &mut Budget::unlimited()).unwrap();
+        theory.check(Effort::Partial, &mut Notes::default(), &mut Budget::unlimited()).unwrap();
         assert_eq!(theory.phase(paid), Some(is_paid));
     }
 }
