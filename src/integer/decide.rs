@@ -100,6 +100,17 @@ pub(crate) fn decide(
     Ok(decision)
 }
 
+/// The indices of a core and the certificate with those as its premises; `None` if there is a model.
+pub(crate) fn refute(
+    constraints: &[Constraint],
+    budget: &mut Budget,
+) -> Result<Option<(Vec<usize>, Certificate)>, Stop> {
+    Ok(match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
+        Decision::Unsat(core, certificate) => certificate.map(|it| (core, it)),
+        Decision::Sat(_) => None,
+    })
+}
+
 fn index(reason: Reason) -> usize {
     reason.0 as usize
 }

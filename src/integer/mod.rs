@@ -18,7 +18,7 @@ mod schedule;
 mod search;
 
 pub(crate) use conflicts::Conflicts;
-pub(crate) use decide::{Decision, decide};
+pub(crate) use decide::{Decision, decide, refute};
 use proof::Refutation;
 pub(crate) use proof::{BOX, Prover};
 pub(crate) use schedule::{Branch, Schedule};

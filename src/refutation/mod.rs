@@ -17,7 +17,7 @@ use crate::budget::{Budget, Stop};
 use crate::certificate::Certificate;
 use crate::error::Error;
 use crate::host::Inference;
-use crate::integer::{Decision, SearchOrder, decide};
+use crate::integer::refute;
 use crate::linear::{Constraint, Var};
 use crate::proof::Literal;
 use crate::tables::Interner;
@@ -127,18 +127,7 @@ impl Refutation {
         budget: &mut Budget,
     ) -> Result<(Vec<Lit>, Certificate), Stop> {
         let negations: Vec<Constraint> = lemma.iter().map(|&lit| self.constraint(!lit)).collect();
-        let (core, certificate) = refute(&negations, budget)?;
+        let (core, certificate) = refute(&negations, budget)?.expect("a lemma is valid");
         Ok((core.iter().map(|&it| lemma[it]).collect(), certificate))
-    }
-}
-
-/// Of the `negations` of a lemma's literals: the positions of a core, and its certificate.
-fn refute(
-    negations: &[Constraint],
-    budget: &mut Budget,
-) -> Result<(Vec<usize>, Certificate), Stop> {
-    match decide(negations, true, SearchOrder::DepthFirst, budget)? {
-        Decision::Unsat(core, Some(certificate)) => Ok((core, certificate)),
-        _ => unreachable!("a lemma is valid"),
     }
 }

@@ -2,11 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::{Refutation, Source, refute};
+use super::{Refutation, Source};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::error::Error;
 use crate::host;
+use crate::integer::refute;
 use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::proof::{Justification, Literal, ProofStep, variable};
 use crate::stamp::Stamp;
@@ -155,7 +156,7 @@ impl Writer<'_> {
         let (core, certificate) = match self.certificates.get(&negations) {
             Some(known) => known,
             None => {
-                let refuted = refute(&negations, self.budget)?;
+                let refuted = refute(&negations, self.budget)?.expect("a lemma is valid");
                 if literals.len() <= LONGEST_KEPT {
                     self.certificates.entry(negations).or_insert(refuted)
                 } else {

@@ -3,7 +3,7 @@
 use crate::budget::{Budget, Stop};
 use crate::certificate::Certificate;
 use crate::error::Error;
-use crate::integer::{Decision, SearchOrder, decide};
+use crate::integer::refute;
 use crate::linear::Constraint;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
@@ -57,10 +57,9 @@ impl Audit {
     /// Verifies the explanations noted so far. After a stop, the rest still wait.
     pub fn verify_explanations(&mut self, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(explanation) = self.explanations.pop() {
-            let decision = decide(&explanation, true, SearchOrder::DepthFirst, budget)
+            let refuted = refute(&explanation, budget)
                 .inspect_err(|_| self.explanations.push(explanation.clone()))?;
-            let proof = if let Decision::Unsat(_, proof) = decision { proof } else { None };
-            self.judge("explanation", &explanation, proof);
+            self.judge("explanation", &explanation, refuted.map(|it| it.1));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::multipliers::Meaning;
 use crate::budget::Budget;
 use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step};
 use crate::error::Error;
-use crate::integer::{Decision, SearchOrder, decide};
+use crate::integer::refute;
 use crate::linear::Constraint;
 use crate::number::Rational;
 use crate::relaxation::Condition;
@@ -29,7 +29,9 @@ impl Arithmetic {
     /// [`Error::Satisfiable`] if the literals can all be true.
     pub fn refute(&self, lits: &[Lit], budget: &mut Budget) -> Result<Certificate, Error> {
         budget.serve(&self.ledger);
-        Ok(search(&self.constraints(lits)?, budget)?.1.named(&self.variables))
+        let (_, certificate) =
+            refute(&self.constraints(lits)?, budget)?.ok_or(Error::Satisfiable)?;
+        Ok(certificate.named(&self.variables))
     }
 
     /// Like [`refute`](Self::refute), but indexed by literal: premise `i` is the constraint of
@@ -128,23 +130,12 @@ impl Arithmetic {
     }
 }
 
-/// The positions of some of the `constraints`, and the certificate with those as its premises.
-fn search(
-    constraints: &[Constraint],
-    budget: &mut Budget,
-) -> Result<(Vec<usize>, Certificate), Error> {
-    match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
-        Decision::Unsat(core, Some(certificate)) => Ok((core, certificate)),
-        _ => Err(Error::Satisfiable),
-    }
-}
-
 /// A certificate with exactly these `premises`.
 fn search_by_position(
     premises: Vec<Constraint>,
     budget: &mut Budget,
 ) -> Result<Certificate, Error> {
-    let (core, mut certificate) = search(&premises, budget)?;
+    let (core, mut certificate) = refute(&premises, budget)?.ok_or(Error::Satisfiable)?;
     for split in &mut certificate.splits {
         if let Split::Disequality(index) = split {
             *index = core[*index];
