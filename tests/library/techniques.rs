@@ -2,7 +2,7 @@
 
 use farkas::formula::{Formula, FormulaOptimum, FormulaSolver, HostKind, Term};
 use farkas::host::Cdcl;
-use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Lit, Theory};
+use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Theory};
 use farkas::{Budget, Error, Limits, Options, Solver, Statistics, Switches, Usage, Var, Verdict};
 
 use crate::judge::*;
