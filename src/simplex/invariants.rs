@@ -1,4 +1,7 @@
 //! What holds between two calls, checked in a debug build after each check of a small problem.
+//! It allocates nothing for short numbers, as a warm check does not.
+
+use std::ptr;
 
 use super::{Column, Side, Simplex, Status};
 use crate::number::DeltaRational;
@@ -13,15 +16,7 @@ impl Simplex {
 
     /// With `is_feasible`, the values must satisfy the bounds too.
     pub(super) fn assert_invariants(&self, is_feasible: bool) {
-        let (mut entries, mut occurrences) = (Vec::new(), Vec::new());
-        for column in (0..self.columns).map(Column) {
-            self.assert_column(column);
-            entries.extend(self.tableau.row(column).entries.iter().map(|it| (column, it.column)));
-            occurrences.extend(self.tableau.dependents(column).map(|(basic, ..)| (basic, column)));
-        }
-        entries.sort_unstable();
-        occurrences.sort_unstable();
-        assert_eq!(entries, occurrences, "the rows and the columns list different entries");
+        (0..self.columns).for_each(|column| self.assert_column(Column(column)));
         for (index, bound) in self.trail().iter().enumerate() {
             let tightest = self.bound_id(bound.column, bound.side);
             assert!(tightest.is_some_and(|it| it.index() >= index), "a bound is forgotten");
@@ -45,6 +40,10 @@ impl Simplex {
                 Status::Dormant => panic!("a dormant slack is in a row"),
                 _ => assert!(self.tableau.rank(column) < self.tableau.rank(basic)),
             }
+        }
+        for entry in &self.tableau.row(column).entries {
+            let listed = self.tableau.dependents(entry.column).filter(|it| ptr::eq(it.2, entry));
+            assert_eq!(listed.count(), 1, "an entry must be listed once in its column");
         }
         assert!(!self.is_slack(column) || *self.value(column) == self.evaluate(column));
         if self.status[column] == Status::Basic {
