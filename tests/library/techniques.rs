@@ -252,6 +252,26 @@ fn an_attempt_that_a_limit_has_stopped_is_made_again() {
     assert_eq!(solver.verdict(), Verdict::Unsat);
 }
 
+/// An encoder declares its choices before what follows from them, whatever the order of its clauses.
+#[test]
+fn after_a_conflict_a_search_of_the_whole_problem_decides_older_variables_first() {
+    for is_whole in [true, false] {
+        let mut solver = FormulaSolver::new();
+        solver.set_switches(Switches::new().plain());
+        let [a, b, c, old, young] = ["a", "b", "c", "old", "young"].map(|it| solver.boolean(it));
+        if !is_whole {
+            let _ = solver.checkpoint();
+        }
+        for clause in [&a | &b, !&a | &c, !&a | !&c, !&b | &old | &young] {
+            solver.assert(clause).unwrap();
+        }
+        let model = solver.check().model().unwrap();
+        assert_eq!(solver.statistics().conflicts, 1);
+        // Decided by age it takes its saved phase; decided for its clause it satisfies that.
+        assert_eq!(model.truth(&old), Some(!is_whole));
+    }
+}
+
 /// A fixed charge that the relaxation hardly uses must not be paid by the first decision on it.
 #[test]
 fn the_phase_of_an_atom_between_two_integers_is_the_nearer_side() {
