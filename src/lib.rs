@@ -17,6 +17,7 @@ mod tables;
 mod verdict;
 
 pub mod certificate;
+mod graph;
 
 mod propagation;
 mod simplex;
@@ -76,8 +77,9 @@ pub mod manual {
         )*};
     }
     pages! {
-        architecture "architecture" c "c" certificates "certificates" getting_started "getting-started"
-        hosts "hosts" incremental "incremental" integers "integers" model_checking "model-checking"
-        performance "performance" programs "programs" proofs "proofs" smtlib "smtlib"
+        architecture "architecture" c "c" certificates "certificates" differences "differences"
+        getting_started "getting-started" hosts "hosts" incremental "incremental" integers "integers"
+        model_checking "model-checking" performance "performance" programs "programs" proofs "proofs"
+        smtlib "smtlib"
     }
 }

@@ -17,7 +17,7 @@ const FLOORS: &[&[&str]] = &[
         "tables",
         "verdict",
     ],
-    &["certificate"],
+    &["certificate", "graph"],
     &["simplex", "propagation"],
     &["relaxation"],
     &["integer", "projection"],
