@@ -67,6 +67,8 @@ macro_rules! table {
 }
 
 table! {
+    /// There are new bounds, most slacks are differences, and no chain is deep.
+    Graph: "graph", Simplex, None, NEVER;
     /// A constraint defines a variable at the end of a deep chain.
     Chains: "chains", Simplex, None, NEVER;
     /// Pivots in the tableau have cost more than it would have.
@@ -90,6 +92,8 @@ table! {
 
     /// The host asks for a check.
     TheoryPropagation: "theory-propagation", Theory, None, NEVER;
+    /// The same, and the graph is in use.
+    PathPropagation: "path-propagation", Theory, None, NEVER;
     /// A partial check has implied nothing.
     EarlyPruning: "early-pruning", Theory, share(PRUNING, 0, 0),
         Pause { tolerated: Some(PRUNING), percent: 200, plus: 20, relief: u64::MAX, ..NEVER };

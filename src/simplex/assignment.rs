@@ -78,6 +78,24 @@ impl Assignment {
         }
     }
 
+    /// Sets the value of a structural column, so that its dormant users will be tested. Returns whether
+    /// it has changed.
+    #[inline]
+    pub fn move_to(&mut self, column: Column, value: DeltaRational) -> bool {
+        let order = value.cmp(&self.values[column]);
+        if order.is_ne() {
+            self.unpropagated[Side::Upper.flipped_if(order.is_lt()) as usize].insert(column);
+            *self.edit(column) = value;
+        }
+        order.is_ne()
+    }
+
+    /// Whether no value has changed since the last commit.
+    #[inline]
+    pub fn is_committed(&self) -> bool {
+        self.saved.is_empty()
+    }
+
     /// Returns to the committed values, for a caller that makes every slack dormant.
     pub fn restore(&mut self) {
         for (column, old) in self.saved.drain(..) {
@@ -165,6 +183,7 @@ impl Simplex {
 
     /// Has the next check begin with a new structural column at `value`. Until then it stays at zero.
     pub fn suggest(&mut self, column: Column, value: i32) {
+        self.differences.suggest(column, value);
         self.assignment
             .suggested
             .extend((value != 0).then(|| (column, Rational::from(value).into())));
@@ -226,6 +245,7 @@ impl Simplex {
             assignment.is_saved[column] = false;
             if !self.definitions[column].is_slack {
                 assignment.moved.insert(column);
+                self.differences.strayed.insert(column);
             }
         }
         self.assignment.committed = self.trail().len();

@@ -53,6 +53,11 @@ pub(crate) struct BoundId(u32);
 
 impl BoundId {
     #[inline]
+    pub(super) fn at(position: usize) -> BoundId {
+        BoundId(position as u32)
+    }
+
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -177,6 +182,7 @@ impl Simplex {
         self.assignment.forget_bounds_from(length);
         self.locks.forget_bounds_from(length);
         self.chains.forget_bounds_from(length);
+        self.differences.forget_bounds_from(length);
     }
 
     #[inline]

@@ -24,6 +24,7 @@ mod chains;
 mod conflict;
 mod derived;
 mod descent;
+mod differences;
 mod float_copy;
 mod handover;
 mod implied;
@@ -62,6 +63,7 @@ use assignment::Assignment;
 use bounds::Bounds;
 use chains::Chains;
 use derived::DerivedBounds;
+use differences::Differences;
 use handover::Handover;
 use listing::Listing;
 use locks::Locks;
@@ -191,6 +193,7 @@ struct Definition {
 pub(crate) struct Simplex {
     definitions: PerColumn<Definition>,
     status: PerColumn<Status>,
+    pub differences: Differences,
     chains: Chains,
     tableau: Tableau,
     bounds: Bounds,
@@ -214,7 +217,9 @@ pub(crate) struct Simplex {
 
 impl Simplex {
     pub fn add_structural(&mut self) -> Column {
-        self.allocate(Status::Nonbasic)
+        let column = self.allocate(Status::Nonbasic);
+        self.differences.add_structural(column);
+        column
     }
 
     /// A column for the sum of `terms`, which are distinct structural columns with integer factors.
@@ -226,6 +231,7 @@ impl Simplex {
             self.handover.size += 1;
             self.definitions[slack].terms.push((column, coefficient));
         }
+        self.differences.add_slack(slack, &self.definitions[slack].terms);
         slack
     }
 
@@ -263,6 +269,7 @@ impl Simplex {
         self.definitions[column].is_slack = false;
         self.memory.forget(column);
         self.chains.forget(column);
+        self.differences.remove(column);
         self.handover.size -= 1 + self.definition(column).len() as u64;
         while let Some((used, _)) = self.definitions[column].terms.pop() {
             let users = &mut self.definitions[used].users;

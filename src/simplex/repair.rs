@@ -20,7 +20,9 @@ impl Simplex {
     /// Whether the bounds can all hold. If so the values satisfy them; if not,
     /// [`conflict`](Self::conflict) says why.
     pub fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        let is_feasible = self.check_survivors(budget)? && self.check_trail(budget)?;
+        let is_feasible = !self.is_refuted_by_graph(budget)?
+            && (self.follow_graph(budget)?
+                || self.check_survivors(budget)? && self.check_trail(budget)?);
         self.assignment.survived = if is_feasible { 0 } else { self.trail().len() };
         if cfg!(debug_assertions) && self.is_small() && !budget.has_met_long_numbers() {
             self.assert_invariants(is_feasible);

@@ -100,7 +100,7 @@ fn a_variable_keeps_its_value_and_one_in_its_place_has_its_own_sort() {
     let checkpoint = solver.checkpoint();
     let pivots = [false, true, false].map(|is_integer| {
         let new = if is_integer { solver.int("") } else { solver.real("") };
-        solver.assert(x.ge(5) & y.ge(x + 3)).unwrap();
+        solver.assert(x.ge(5) & y.ge(2 * x + 3)).unwrap();
         assert_eq!(solver.verdict(), Verdict::Sat);
         solver.assert((2 * new).eq(1)).unwrap();
         assert_eq!(solver.verdict() == Verdict::Unsat, is_integer);

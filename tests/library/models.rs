@@ -120,7 +120,7 @@ fn a_stopped_optimisation_leaves_no_model() {
 fn constraints_that_come_back_begin_near_their_last_solution() {
     let mut solver = Solver::new();
     let vars = [(); 20].map(|()| solver.int(""));
-    let steps = vars.windows(2).map(|pair| pair[1].ge(pair[0] + 3));
+    let steps = vars.windows(2).map(|pair| pair[1].ge(2 * pair[0] + 3));
     let constraints = Vec::from_iter(steps.chain([vars[0].ge(5)]));
     let checkpoint = solver.checkpoint();
     let pivots = [(); 2].map(|()| {

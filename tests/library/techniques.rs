@@ -211,7 +211,7 @@ fn with_everything_off_the_reduction_ends_the_search() {
     assert_eq!(usage(solver.statistics(), "reduction").successes, 1);
 }
 
-/// Jobs of two steps of length 2, which fill eight machines exactly.
+/// Jobs of two steps of length 2, which fill eight machines exactly. With the graph that is not hard.
 #[test]
 fn local_search_takes_turns_with_the_host_in_a_hard_check() {
     let mut solver = FormulaSolver::new();
@@ -228,7 +228,8 @@ fn local_search_takes_turns_with_the_host_in_a_hard_check() {
         }
     }
     let mut alone = solver.clone();
-    alone.set_switches(without(["local-search"]));
+    solver.set_switches(without(["graph"]));
+    alone.set_switches(without(["graph", "local-search"]));
     assert_eq!(solver.verdict(), Verdict::Sat);
     assert!(usage(solver.statistics(), "local-search").calls > 0);
     assert!(matches!(alone.verdict(), Verdict::Unknown(_)));

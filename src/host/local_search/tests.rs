@@ -97,7 +97,7 @@ fn schedule(jobs: usize, machines: i64, deadline: i64) -> Problem {
 
 #[test]
 fn a_schedule_without_slack_is_found_within_few_steps() {
-    let mut problem = schedule(16, 8, 8);
+    let mut problem = schedule(24, 12, 8);
     let Problem { host, theory } = &problem;
     let limits = Limits::new().steps(2_000_000);
     assert_eq!(host.clone().search(&mut theory.clone(), &mut limits.start()), Err(Stop::Steps));

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::propagate::Cause;
+use crate::graph::Route;
 use crate::linear::{Constraint, Normal};
 use crate::number::DeltaRational;
 use crate::relaxation::{Condition, Relaxation};
@@ -28,6 +29,12 @@ impl Atom {
     #[inline]
     pub fn condition(&self, value: bool) -> &Condition {
         &self.conditions[usize::from(value)]
+    }
+
+    /// The number in that, if it is a bound.
+    #[inline]
+    pub fn limit(&self, value: bool) -> Option<&DeltaRational> {
+        if let Condition::Bound(_, limit) = self.condition(value) { Some(limit) } else { None }
     }
 
     fn threshold(&self, var: BoolVar) -> Threshold {
@@ -92,6 +99,9 @@ pub(super) struct Atoms {
     thresholds: PerColumn<Thresholds>,
     /// How many of a column's atoms are neither asserted nor implied.
     open: PerColumn<u32>,
+    /// By side: roughly the loosest threshold that a column has had since it had none, negated for the
+    /// lower side.
+    spans: PerColumn<[f64; 2]>,
 }
 
 impl Atoms {
@@ -121,7 +131,12 @@ impl Atoms {
         let atom = Atom { column, conditions, origin, constraint: Box::new(constraint) };
         self.thresholds.cover(column);
         let thresholds = &mut self.thresholds[column];
-        thresholds.sorted.push(atom.threshold(var));
+        let threshold = atom.threshold(var);
+        self.spans.cover(column);
+        let (span, new) = (&mut self.spans[column], threshold.value.real.to_f64());
+        let [lower, upper] = if thresholds.sorted.is_empty() { [f64::MIN; 2] } else { *span };
+        *span = [lower.max(-new), upper.max(new)];
+        thresholds.sorted.push(threshold);
         thresholds.unsorted += 1;
         self.open.cover(column);
         self.open[column] += 1;
@@ -191,6 +206,15 @@ impl Atoms {
         self.open.get(column).is_some_and(|&open| open > 0)
     }
 
+    /// A quick test: `false` if a bound at about this `limit`, which is negated for the lower side,
+    /// decides no open atom. Either half is hard to predict, so there is one branch for both.
+    #[inline]
+    pub fn may_be_decided(&self, column: Column, side: Side, limit: f64) -> bool {
+        self.spans
+            .get(column)
+            .is_some_and(|it| (limit <= it[side as usize]) & (self.open[column] > 0))
+    }
+
     #[inline]
     pub fn is_open(&self, var: BoolVar) -> bool {
         self.marks[var.index()] == 0
@@ -251,6 +275,19 @@ impl Atoms {
     #[inline]
     pub fn cause(&self, lit: Lit) -> Option<&Cause> {
         self.causes.get(lit.index())
+    }
+
+    /// How many literals can have a cause.
+    pub fn literals(&self) -> usize {
+        self.causes.len()
+    }
+
+    /// The routes among the causes.
+    pub fn routes(&mut self) -> impl Iterator<Item = &mut Route> {
+        self.causes.iter_mut().filter_map(|cause| match cause {
+            Cause::Path(route, _) => Some(route),
+            _ => None,
+        })
     }
 
     #[inline]

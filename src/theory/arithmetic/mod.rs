@@ -6,6 +6,7 @@ mod forms;
 mod implied;
 mod multipliers;
 mod optimize;
+mod paths;
 mod propagate;
 mod separate;
 mod shared;
@@ -426,12 +427,17 @@ impl Theory for Arithmetic {
         self.has_conflict_sum = false;
         budget.serve(&self.ledger);
         budget.spend(1 + self.asserted.len() - self.applied.len())?;
-        if !self.apply() {
+        if !self.apply() || self.relaxation.simplex.is_refuted_by_graph(budget)? {
             return Ok(self.report_conflict(host));
         }
         // What is implied may lead the host to a conflict without any pivot.
         let propagate = |budget: &mut Budget| self.propagate(host, budget);
-        if Technique::TheoryPropagation.run(budget, propagate)? && effort == Effort::Partial {
+        let mut has_implied = Technique::TheoryPropagation.run(budget, propagate)?;
+        if self.relaxation.simplex.has_graph(budget) {
+            has_implied |=
+                Technique::PathPropagation.run(budget, |it| self.propagate_paths(host, it))?;
+        }
+        if has_implied && effort == Effort::Partial {
             return Ok(Finding::Consistent);
         }
         if !self.may_be_feasible(effort, budget)? {
@@ -445,7 +451,7 @@ impl Theory for Arithmetic {
 
     fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
         if let Some(cause) = self.atoms.cause(lit) {
-            cause.append_to(antecedents);
+            cause.append_to(&self.relaxation.simplex, antecedents);
         }
     }
 

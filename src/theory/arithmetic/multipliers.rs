@@ -3,7 +3,7 @@
 //! The simplex weighs *bounds*, read as `x − u ≤ 0` and `l − x ≤ 0`. A literal's constraint is a
 //! multiple of its bound, so its multiplier is the weight over that scale. Nothing is computed until
 //! a host asks: the simplex keeps the weights of its last conflict anyway, and those of an
-//! explanation are the coefficients of a definition.
+//! explanation are the coefficients of a definition, or all 1 along a path.
 
 use super::propagate::Cause;
 use super::{Arithmetic, lit_of};
@@ -107,6 +107,22 @@ impl Arithmetic {
         let own = self.atoms.get(lit.var())?.column;
         match self.atoms.cause(lit)? {
             Cause::None => None,
+            Cause::Path(route, side) => {
+                let differences = &self.relaxation.simplex.differences;
+                let bounds = differences.bounds_on(*route).map(|it| (lit_of(it.0), it.1));
+                let (mut terms, mut tails, mut heads) = (Vec::new(), Vec::new(), Vec::new());
+                for (lit, side) in [(!lit, side.opposite())].into_iter().chain(bounds) {
+                    let column = self.meaning(lit)?.column;
+                    let (tail, head) = differences.of(column)?.ends(side);
+                    terms.push((lit, column, side.sign()));
+                    tails.push(tail);
+                    heads.push(head);
+                }
+                // It is a cycle as long as its literals keep their meaning.
+                tails.sort_unstable();
+                heads.sort_unstable();
+                (tails == heads).then_some(terms)
+            }
             Cause::Bound(bound) => {
                 Some(vec![(!lit, own, Rational::ONE), (*bound, own, Rational::MINUS_ONE)])
             }

@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
+use crate::effort::Technique;
+use crate::graph::Route;
 use crate::number::DeltaRational;
-use crate::simplex::{Column, ColumnSet, Implied, Side};
+use crate::simplex::{Column, ColumnSet, Implied, Side, Simplex};
 use crate::theory::{Host, Lit};
 
 /// The longest definition that is propagated through: each visit costs its length, and each
 /// explanation is as long.
 pub(super) const LONGEST_ROW: usize = 400;
 
-/// Why a literal was implied. It names literals only, so it outlives any backtracking.
+/// Why a literal was implied. It names literals only, or a route that does, so it outlives any backtracking.
 #[derive(Clone, Default)]
 pub(super) enum Cause {
     #[default]
@@ -21,17 +23,22 @@ pub(super) enum Cause {
     Bound(Lit),
     /// The bounds of a definition, shared by all that it implied, except the one at this position.
     Row(Arc<[Option<Lit>]>, u32),
+    /// A route in the graph that bounds this side of the atom's column.
+    Path(Route, Side),
 }
 
 impl Cause {
     #[inline]
-    pub fn append_to(&self, antecedents: &mut Vec<Lit>) {
+    pub fn append_to(&self, simplex: &Simplex, antecedents: &mut Vec<Lit>) {
         match self {
             Cause::None => {}
             Cause::Bound(lit) => antecedents.push(*lit),
             Cause::Row(lits, own) => {
                 let (before, after) = lits.split_at(*own as usize);
                 antecedents.extend(before.iter().chain(&after[1..]).flatten());
+            }
+            Cause::Path(route, _) => {
+                antecedents.extend(simplex.differences.bounds_on(*route).map(|it| lit_of(it.0)))
             }
         }
     }
@@ -44,6 +51,8 @@ pub(super) struct Propagation {
     /// By the end at which to sum them: the definitions in which a bound has changed.
     touched: [ColumnSet; 2],
     bounds: Vec<Implied>,
+    /// Columns that a path may bound on a side.
+    pub candidates: Vec<(Column, Side)>,
 }
 
 impl Propagation {
@@ -62,18 +71,26 @@ impl Arithmetic {
     ) -> Result<bool, Stop> {
         let before = self.implied.len();
         let mut work = 0;
+        // Paths imply all that the definition of a difference does.
+        let has_paths = self.relaxation.simplex.has_graph(budget)
+            && budget.ledger.switches.allow(Technique::PathPropagation);
         while let Some(bound) = self.relaxation.simplex.trail().get(self.propagation.propagated) {
             self.propagation.propagated += 1;
             let (simplex, column, side) = (&self.relaxation.simplex, bound.column, bound.side);
             let touched = &mut self.propagation.touched;
-            if self.relaxation.has_integers(column) {
+            let is_sum = |slack| !has_paths || simplex.differences.of(slack).is_none();
+            if self.relaxation.has_integers(column) && is_sum(column) {
                 touched[side.opposite() as usize].insert(column);
             }
             // Over the reals such propagation costs more than the pivots that it saves.
-            let users =
-                if self.relaxation.is_integer(column) { simplex.users(column) } else { &[] };
+            let has_rows = !has_paths || simplex.differences.has_sums();
+            let users = if has_rows && self.relaxation.is_integer(column) {
+                simplex.users(column)
+            } else {
+                &[]
+            };
             for &slack in users {
-                if !simplex.is_free(slack) || self.atoms.has_open_atoms(slack) {
+                if is_sum(slack) && (!simplex.is_free(slack) || self.atoms.has_open_atoms(slack)) {
                     touched.iter_mut().for_each(|set| set.insert(slack));
                 }
             }
@@ -81,7 +98,9 @@ impl Arithmetic {
             if self.atoms.has_open_atoms(column) {
                 let (value, cause) = (bound.value.clone(), Cause::Bound(lit_of(bound.reason)));
                 let previous = simplex.superseded_by(bound).map(|it| it.value.clone());
-                self.imply_atoms(column, side, &value, previous.as_ref(), host, |_| cause.clone());
+                self.imply_atoms(column, side, &value, previous.as_ref(), host, |_, _| {
+                    cause.clone()
+                });
             }
         }
         for end in Side::BOTH {
@@ -115,7 +134,7 @@ impl Arithmetic {
                 value = side.round(&value).into();
             }
             let previous = self.relaxation.simplex.limit(column, side).cloned();
-            self.imply_atoms(column, side, &value, previous.as_ref(), host, |theory| {
+            self.imply_atoms(column, side, &value, previous.as_ref(), host, |theory, _| {
                 let simplex = &theory.relaxation.simplex;
                 let lits = || {
                     simplex
@@ -132,14 +151,14 @@ impl Arithmetic {
 
     /// Implies the open atoms that a bound at `value` decides and the `previous` one did not.
     #[inline]
-    fn imply_atoms(
+    pub(super) fn imply_atoms(
         &mut self,
         column: Column,
         side: Side,
         value: &DeltaRational,
         previous: Option<&DeltaRational>,
         host: &mut dyn Host,
-        mut cause: impl FnMut(&Self) -> Cause,
+        mut cause: impl FnMut(&Self, Lit) -> Cause,
     ) {
         let thresholds = self.atoms.thresholds(column);
         let below = |value: &DeltaRational| thresholds.partition_point(|it| it.value < *value);
@@ -151,13 +170,18 @@ impl Arithmetic {
                 })
             }
         };
-        for index in range {
+        for step in 0..range.len() {
+            let index = if side == Side::Upper { range.start + step } else { range.end - 1 - step };
             let atom = self.atoms.threshold(column, index);
+            // What lies beyond an implied inequality was implied with it.
+            if !atom.is_equation && self.atoms.is_implied(atom.lit.var()) {
+                break;
+            }
             if !self.atoms.is_open(atom.lit.var()) || (atom.is_equation && atom.value == *value) {
                 continue;
             }
             let lit = if side == Side::Upper && !atom.is_equation { atom.lit } else { !atom.lit };
-            let cause = cause(self);
+            let cause = cause(self, lit);
             self.atoms.set_implied(lit, cause);
             self.implied.push(lit.var());
             host.imply(lit);
