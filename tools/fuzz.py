@@ -5,6 +5,7 @@
     tools/fuzz.py long      --count 1000    long sequences of push, pop and assumptions on clauses
     tools/fuzz.py unbounded --count 1000    small unbounded integer and mixed conjunctions
     tools/fuzz.py chains    --count 1000    deep unrollings, with questions after some of the steps
+    tools/fuzz.py differences --count 1000  clauses on differences in scopes, with a few longer sums
     tools/fuzz.py reader    --count 1000    damaged scripts: any reply but a crash or a hang
 
 Every script runs under `farkas --check`, most with a random set of techniques off. The verdicts
@@ -354,6 +355,54 @@ class Script:
                 self.commands.append("(pop 1)")
         self.check()
 
+    def differences(self) -> None:
+        randint, pick = self.random.randint, self.random.choice
+        naming, sums, bounds = pick([0, 0, 0.3, 1]), pick([0, 0, 0.03, 0.2]), pick([0, 0.1, 0.4])
+        for sort in self.sorts * randint(3, 8) + ["Bool"] * 3:
+            self.declare(sort)
+
+        def constant(sort: str) -> str:
+            if self.random.random() < self.edginess:
+                return numeral(pick([1, -1]) * 2 ** pick([58, 59, 60, 63]) + randint(-2, 2))
+            return self.constant(sort)
+
+        def atom() -> str:
+            sort, chance = pick(self.sorts), self.random.random()
+            a, b, c = self.random.sample(self.visible(sort), 3)
+            if sort == "Real" and len(self.sorts) > 1 and self.random.random() < 0.2:
+                b = f"(to_real {pick(self.visible('Int'))})"
+            form = f"(+ {a} {b} (* {numeral(randint(-2, 2))} {c}))" if chance < sums else a if chance < sums + bounds else f"(- {a} {b})"
+            return f"({pick(['<', '<=', '<=', '>', '>=', '>=', '=', 'distinct'])} {form} {constant(sort)})"
+
+        def clause() -> str:
+            flags = [pick(["{}", "(not {})"]).format(pick(self.visible("Bool")))] * (self.random.random() < 0.2)
+            return f"(or false {' '.join(flags + [atom() for _ in range(pick([1, 2, 2, 2, 3]))])})"
+
+        if self.random.random() < 0.5:
+            for sort in self.sorts:
+                zero, *others = self.visible(sort)
+                self.require(f"(and {' '.join(f'(<= 0 (- {name} {zero}) {randint(2, 12)})' for name in others)})", naming)
+        for _ in range(randint(8, 30)):
+            chance = self.random.random()
+            if chance < 0.4:
+                self.require(f"(and true {' '.join(clause() for _ in range(randint(1, 10)))})", naming)
+            elif chance < 0.46:
+                sort = pick(self.sorts)
+                old = pick(self.visible(sort))
+                self.require(f"(= {self.declare(sort)} (ite {atom()} (+ {old} {constant(sort)}) {old}))", naming)
+            elif chance < 0.5:
+                self.declare(pick(self.sorts))
+            elif chance < 0.65:
+                self.scopes.append(self.new_scope())
+                self.commands.append("(push 1)")
+            elif chance < 0.8:
+                count = min(pick([1, 1, 2]), len(self.scopes) - 1)
+                del self.scopes[len(self.scopes) - count:]
+                self.commands.append(f"(pop {count})")
+            else:
+                self.check([name for name in self.visible("Bool") if self.random.random() < 0.3])
+        self.check()
+
 
 def ask_z3(context, declarations, definitions, terms, milliseconds=2000):
     import z3
@@ -420,7 +469,7 @@ def draw_switches(names: list[str], rng: random.Random) -> list[str]:
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("kind", choices=["scripts", "long", "unbounded", "chains", "reader"])
+    parser.add_argument("kind", choices=["scripts", "long", "unbounded", "chains", "differences", "reader"])
     parser.add_argument("--farkas", default="target/release/farkas", metavar="COMMAND")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (0)")
     parser.add_argument("--count", type=int, default=1000)
@@ -434,7 +483,7 @@ def main():
         if time.monotonic() > deadline:
             break
         script = Script(seed)
-        {"unbounded": script.unbounded, "long": script.long, "chains": script.chains}.get(options.kind, script.incremental)()
+        {"unbounded": script.unbounded, "long": script.long, "chains": script.chains, "differences": script.differences}.get(options.kind, script.incremental)()
         text = "\n".join(script.commands) + "\n"
         data = damage(text, script.random) if options.kind == "reader" else text.encode()
         switches = draw_switches(names, script.random)

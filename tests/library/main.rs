@@ -11,6 +11,7 @@ mod conjunctions;
 mod contract;
 mod derived;
 mod dialect;
+mod differences;
 mod embedding;
 mod floors;
 mod formulas;
