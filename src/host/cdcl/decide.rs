@@ -2,11 +2,21 @@
 //!
 //! A lazy solver decides only variables that an unsatisfied obligation waits for: after a conflict the
 //! most active of them (VSIDS), and otherwise one of the oldest such obligation, which needs no heap.
+//! A search that has grown long takes any variable that has been in a conflict, as a refutation may be
+//! far shorter with those.
 
 use super::Cdcl;
 use crate::theory::{Lit, Theory};
 
+/// The conflicts of a call after which it is long. Fewer make short calls decide what they do not need.
+const LONG_CALL: u64 = 100;
+
 impl Cdcl {
+    #[inline]
+    pub(super) fn is_long_call(&self) -> bool {
+        self.conflicts_in_call >= LONG_CALL
+    }
+
     /// The literal to decide, or `None` if the assignment suffices.
     pub(super) fn choose<T: Theory + ?Sized>(
         &mut self,
@@ -23,6 +33,7 @@ impl Cdcl {
         theory: &T,
         work: &mut usize,
     ) -> Option<Option<Lit>> {
+        let is_long = self.is_long_call();
         let Cdcl { trail, frontier, order, requests, .. } = self;
         let preferred =
             |saved: Lit| theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it));
@@ -42,7 +53,10 @@ impl Cdcl {
         if self.conflicts_in_call > 0 || self.seed != 0 {
             frontier.index(trail, |var| order.offer_if_active(var));
             while let Some(saved) = order.pop() {
-                if trail.value(saved).is_none() && frontier.waits_for(saved.var(), trail, work) {
+                if trail.value(saved).is_none()
+                    && (is_long && order.is_active(saved.var())
+                        || frontier.waits_for(saved.var(), trail, work))
+                {
                     return Some(Some(preferred(saved)));
                 }
             }

@@ -259,11 +259,12 @@ impl Cdcl {
     fn backtrack(&mut self, level: usize) {
         if level < self.trail.level() {
             self.frontier.backtrack(level);
+            let is_long = self.is_long_call();
             self.trail.backtrack(level, |lit| {
                 self.order.save(lit);
                 if !self.is_lazy {
                     self.order.offer(lit.var());
-                } else if self.frontier.mentions(lit.var()) {
+                } else if is_long || self.frontier.mentions(lit.var()) {
                     self.order.offer_if_active(lit.var());
                 }
             });

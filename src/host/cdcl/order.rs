@@ -86,9 +86,15 @@ impl Order {
     /// The same, if the variable has been in a conflict or that is not required.
     #[inline]
     pub fn offer_if_active(&mut self, var: BoolVar) {
-        if self.takes_inactive || self.activities[var.index()] > 0.0 {
+        if self.takes_inactive || self.is_active(var) {
             self.offer(var);
         }
+    }
+
+    /// Whether the variable has been in a conflict, or a seed has shuffled it.
+    #[inline]
+    pub fn is_active(&self, var: BoolVar) -> bool {
+        self.activities[var.index()] > 0.0
     }
 
     /// The most active variable, in its saved phase.
