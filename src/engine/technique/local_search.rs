@@ -14,6 +14,10 @@ const LEAST_ARITHMETIC: u64 = 14;
 const FEWEST_CONFLICTS: u64 = 60;
 /// With this many in one turn, its own order of variables is worth keeping.
 const MANY_CONFLICTS: u64 = 400;
+/// A host that learns fast is likelier to answer. So the walk gets one part of its turn, in one more for
+/// every so many conflicts, up to a limit.
+const CONFLICTS_PER_PART: u64 = 500;
+const MOST_PARTS: u64 = 10;
 
 pub(crate) fn enter(
     Context { backend: Backend { sat, plugin, .. }, .. }: &mut Context,
@@ -36,9 +40,10 @@ pub(crate) fn enter(
     let (mut steps, mut steered_at) = (sat.head_start() / 100 * percentage, 0);
     let growth = Technique::LocalSearch.share().growth * percentage;
     Ok(Some(Box::new(move |Context { backend, .. }, turn, budget| {
-        let is_solved = walk.run(steps.min(turn), budget)?;
-        steps = steps.saturating_add(steps / 10_000 * growth);
         let conflicts = backend.sat.state().map_or(0, |it| it.conflicts_in_call());
+        let parts = (1 + conflicts / CONFLICTS_PER_PART).min(MOST_PARTS);
+        let is_solved = walk.run(steps.min(turn) / parts, budget)?;
+        steps = steps.saturating_add(steps / 10_000 * growth);
         if is_solved || is_time_to_steer(conflicts - steered_at, steered_at) {
             backend.sat.rephase(&mut backend.plugin, &Vec::from_iter(walk.phases()));
             backend.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
