@@ -110,6 +110,8 @@ pub(crate) struct Unknown {
     pub values: Option<Arc<[Rational]>>,
     /// If it is a choice on whether another choice among numbers has a certain value: that test.
     pub test: Option<Test>,
+    /// Whether it is a choice that adds to another, or can take the value of such a choice.
+    pub is_counter: bool,
     /// How many atoms and definitions mention it.
     pub uses: u32,
 }
@@ -216,6 +218,11 @@ impl Circuit {
         *self.gates.value(wire.gate()) > 1
     }
 
+    /// Has a gate count as shared, so that it gets a variable of its own.
+    pub fn keep(&mut self, wire: Wire) {
+        bump(self.gates.value_mut(wire.gate()));
+    }
+
     pub fn definition(&self, var: Var) -> &Definition {
         self.unknowns.key(var.index())
     }
@@ -289,8 +296,12 @@ impl Circuit {
         values: Option<Arc<[Rational]>>,
     ) -> Var {
         let fresh = self.unknowns.len();
-        let index =
-            self.unknowns.intern(definition, |_| Unknown { sort, values, test: None, uses: 0 });
+        let counts = |branch: &Expr| {
+            branch.vars().any(|it| !branch.constant().is_zero() || self.unknown(it).is_counter)
+        };
+        let is_counter = matches!(&definition, Definition::Choice(_, it) if it.iter().any(counts));
+        let unknown = Unknown { sort, values, test: None, is_counter, uses: 0 };
+        let index = self.unknowns.intern(definition, |_| unknown);
         if index == fresh {
             let operands = match self.unknowns.key(index) {
                 Definition::Free(_) | Definition::Named(_) => &[],

@@ -269,6 +269,8 @@ impl Builder<'_> {
             Meaning::Truth(truth) => Lowered::Wire(Wire::constant(truth), None),
             Meaning::Formula { term, is_negated } => {
                 let wire = self.wire(term).negated_if(is_negated);
+                // Its author has found it worth a name, and clauses that are learned may do so too.
+                self.circuit.keep(wire);
                 if let Origin::Selector(selector) = defined.origin {
                     return Ok(Lowered::Wire(self.circuit.alias(selector, wire), None));
                 }

@@ -2,7 +2,7 @@
 
 use farkas::formula::{Formula, FormulaSolver};
 use farkas::smtlib::Runner;
-use farkas::{Limits, Var, Verdict};
+use farkas::{Expr, Limits, Var, Verdict};
 
 use crate::judge::Random;
 
@@ -150,4 +150,18 @@ fn machines_at_the_edge_of_overload_match_dynamic_programming() {
         answers[usize::from(fits)] += 1;
     }
     assert!(answers.iter().all(|&count| count >= 4), "{answers:?}");
+}
+
+/// A lift that moves up unless it is at floor 8, and down unless it is at floor 1.
+#[test]
+fn a_long_counter_stays_between_its_stops() {
+    assert_seen(|solver, is_near_miss| {
+        let mut floor = Expr::from(1);
+        for _ in 0..120 {
+            let (up, down) = (solver.boolean("") & floor.ne(8), solver.boolean("") & floor.ne(1));
+            let lower = solver.ite(down, &floor - 1, &floor).unwrap();
+            floor = solver.ite(up, &floor + 1, lower).unwrap().into();
+        }
+        vec![floor.eq(9 - i64::from(is_near_miss)).into()]
+    });
 }

@@ -9,12 +9,15 @@ use crate::budget::{Budget, Stop};
 use crate::effort::Technique;
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
-use crate::preprocess::circuit::{Circuit, Definition, Test, Wire, Wires};
+use crate::preprocess::circuit::{Circuit, Definition, Test, Unknown, Wire, Wires};
 
 /// The most comparisons that are lifted through choices; each can add gates.
 const MOST_LIFTED: usize = 1 << 21;
 /// The most cases that are taken as one switch; the rest of the chain is its default.
 const LONGEST_SWITCH: usize = 1024;
+/// The most values of a counter that is lifted. Each step of it takes a gate for each value, and no
+/// clause says that those exclude each other, which the theory knows of its atoms.
+const MOST_COUNTED: usize = 12;
 
 /// `var ⋈ number`, where the relation is `≤` or `=` and the number is one of the variable's values.
 type Question = (Var, Relation, Rational);
@@ -42,8 +45,10 @@ impl Circuit {
     ) -> Result<(Wire, Option<Test>), Stop> {
         let (root, negate) = match self.pose(expr, relation, &Rational::ZERO) {
             Some(Posed::Answered(truth)) => return Ok((Wire::constant(truth), None)),
-            Some(Posed::Open(question, negate)) => (question, negate),
-            None => return Ok((self.atom(expr, relation), None)),
+            Some(Posed::Open(question, negate)) if !self.is_long_counter(question.0) => {
+                (question, negate)
+            }
+            _ => return Ok((self.atom(expr, relation), None)),
         };
         let Some(wire) = Technique::IteLifting.run(budget, |it| self.lift(&root, it))? else {
             return Ok((self.atom(expr, relation), None));
@@ -51,6 +56,11 @@ impl Circuit {
         let (subject, relation, value) = root;
         let test = (relation == Relation::Eq).then_some(Test { subject, value, is_equal: !negate });
         Ok((wire.negated_if(negate), test))
+    }
+
+    fn is_long_counter(&self, choice: Var) -> bool {
+        let Unknown { is_counter, values, .. } = self.unknown(choice);
+        *is_counter && values.as_ref().is_some_and(|it| it.len() > MOST_COUNTED)
     }
 
     /// The formula for a question, unless too many have been lifted.
