@@ -207,7 +207,7 @@ impl Graph {
     }
 
     #[inline]
-    fn degree(&self, node: Node) -> usize {
+    pub fn degree(&self, node: Node) -> usize {
         self.arcs[node.index()].iter().map(Vec::len).sum()
     }
 

@@ -25,7 +25,7 @@ pub(super) struct Assignment {
     /// By direction: structural columns that have moved since their dormant users were last tested.
     pub unpropagated: [ColumnSet; 2],
     /// Structural columns that are still at zero and have no applied bound, each with a better value.
-    suggested: Vec<(Column, DeltaRational)>,
+    pub suggested: Vec<(Column, DeltaRational)>,
     /// Structural columns whose committed value has changed, until the caller takes note.
     moved: ColumnSet,
 }
@@ -183,7 +183,6 @@ impl Simplex {
 
     /// Has the next check begin with a new structural column at `value`. Until then it stays at zero.
     pub fn suggest(&mut self, column: Column, value: i32) {
-        self.differences.suggest(column, value);
         self.assignment
             .suggested
             .extend((value != 0).then(|| (column, Rational::from(value).into())));

@@ -114,10 +114,11 @@ impl Differences {
         self.count(minus);
     }
 
-    /// Gives a new structural column a potential.
-    pub(super) fn suggest(&mut self, column: Column, value: i32) {
-        let potential = self.weight(&Rational::from(value).into());
-        if let (Some(Difference { plus, .. }), Some(potential)) = (self.of[column], potential) {
+    /// Gives a structural column a potential, unless it has an edge.
+    fn suggest(&mut self, column: Column, value: &DeltaRational) {
+        if let (Some(Difference { plus, .. }), Some(potential)) = (self.of[column], self.weight(value))
+            && self.graph.degree(plus) == 0
+        {
             self.graph.place(plus, potential);
         }
     }
@@ -244,6 +245,7 @@ impl Simplex {
         if self.tableau.is_nested {
             return Ok(false);
         }
+        self.assignment.suggested.iter().for_each(|it| self.differences.suggest(it.0, &it.1));
         Technique::Graph.run(budget, |budget| {
             while let Some(bound) = self.bounds.trail().get(self.differences.graph.len()) {
                 let mut work = 2;
