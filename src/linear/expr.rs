@@ -1,5 +1,6 @@
 //! Linear expressions.
 
+use super::sparse::Entries;
 use super::{Sparse, Var};
 use crate::budget::{Budget, Stop};
 use crate::number::{Rational, spend_on_combining};
@@ -126,7 +127,11 @@ impl Expr {
 
     /// The greatest rational of which every coefficient is a multiple; zero for a constant.
     pub(crate) fn content(&self) -> Rational {
-        self.terms.iter().fold(Rational::ZERO, |content, (_, factor)| content.gcd(factor))
+        let factors = self.terms.iter().map(|(_, factor)| factor);
+        if factors.clone().all(Rational::is_integer) && factors.clone().any(|it| it.abs() == 1) {
+            return Rational::ONE;
+        }
+        factors.fold(Rational::ZERO, |content, factor| content.gcd(factor))
     }
 
     pub(crate) fn evaluate(&self, mut value: impl FnMut(Var) -> Rational) -> Rational {
@@ -148,7 +153,7 @@ impl Expr {
     /// Replaces each variable for which `meaning` has an expression, all at once.
     pub(crate) fn substitute<'a>(&self, meaning: impl Fn(Var) -> Option<&'a Expr>) -> Expr {
         let mut constant = self.constant.clone();
-        let mut terms = Vec::new();
+        let mut terms = Entries::new();
         for (var, factor) in self.terms() {
             match meaning(*var) {
                 None => terms.push((*var, factor.clone())),
@@ -158,7 +163,7 @@ impl Expr {
                 }
             }
         }
-        Expr::new(terms, constant)
+        Expr { terms: terms.into(), constant }
     }
 
     /// The value of `var` at which the expression is zero, if it occurs and that value has its sort.

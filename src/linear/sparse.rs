@@ -4,9 +4,11 @@ use smallvec::SmallVec;
 
 use crate::number::Rational;
 
+pub(super) type Entries<K> = SmallVec<[(K, Rational); 3]>;
+
 /// Entries sorted by key, without repeats or zeros.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Sparse<K>(SmallVec<[(K, Rational); 3]>);
+pub(crate) struct Sparse<K>(Entries<K>);
 
 impl<K> Default for Sparse<K> {
     fn default() -> Self {
@@ -22,10 +24,19 @@ impl<K> std::ops::Deref for Sparse<K> {
     }
 }
 
-/// Sums entries that may come in any order and repeat keys.
 impl<K: Copy + Ord> FromIterator<(K, Rational)> for Sparse<K> {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = (K, Rational)>>(entries: I) -> Self {
-        let mut entries: SmallVec<[(K, Rational); 3]> = entries.into_iter().collect();
+        Entries::from_iter(entries).into()
+    }
+}
+
+/// Sums entries that may come in any order and repeat keys.
+impl<K: Copy + Ord> From<Entries<K>> for Sparse<K> {
+    fn from(mut entries: Entries<K>) -> Self {
+        if entries.is_sorted_by(|a, b| a.0 < b.0) && entries.iter().all(|it| !it.1.is_zero()) {
+            return Sparse(entries);
+        }
         entries.sort_unstable_by_key(|(key, _)| *key);
         entries.dedup_by(|later, first| {
             let repeated = later.0 == first.0;

@@ -363,6 +363,7 @@ impl Div for &Rational {
         assert!(!other.is_zero(), "attempt to divide by zero");
         match (&self.0, &other.0) {
             (_, Small(1, UNIT)) => self.clone(),
+            (_, Small(-1, UNIT)) => -self,
             (&Small(a, b), &Small(c, d)) => {
                 multiply_words(a, b.get(), d.get() * c.signum(), c.abs())
             }

@@ -29,6 +29,8 @@ enum Lowered {
     /// With the test that the wire amounts to, if it does to one.
     Wire(Wire, Option<Box<Test>>),
     Expr(Box<Expr>),
+    /// A numeral, which the term itself holds.
+    Number,
     /// A sum, product or difference of lowered terms that has not been written out.
     Deferred,
 }
@@ -240,7 +242,7 @@ impl Builder<'_> {
         let number = |expr: Expr| Lowered::Expr(Box::new(expr));
         Ok(match self.terms.node(term) {
             Node::Truth(truth) => Lowered::Wire(Wire::constant(*truth), None),
-            Node::Number(value, _) => number(value.into()),
+            Node::Number(..) => Lowered::Number,
             Node::Constant(..) => unreachable!("a constant is a leaf, or has a meaning"),
             Node::Parameter(..) => unreachable!("parameters occur only in definitions"),
             Node::Apply(op, arguments) if self.terms.sort(term) == Type::Bool => {
@@ -309,8 +311,10 @@ impl Builder<'_> {
     fn short_sum(&self, summands: impl Iterator<Item = (Term, Rational)>) -> Option<Expr> {
         let mut sum = Expr::default();
         for (term, factor) in summands {
-            let Some(Lowered::Expr(expr)) = self.lowered.get(term.index()) else { return None };
-            sum.add_product(expr, &factor);
+            match self.lowered.get(term.index())? {
+                Lowered::Expr(expr) => sum.add_product(expr, &factor),
+                _ => sum += self.terms.as_number(term)? * factor,
+            }
             if sum.terms().len() > LONGEST_EAGER_SUM || sum.bits() > LONGEST_EAGER_BITS {
                 return None;
             }
@@ -328,6 +332,8 @@ impl Builder<'_> {
             if let Some(Lowered::Expr(expr)) = self.lowered.get(term.index()) {
                 terms.extend(expr.iter().map(|(var, coefficient)| (var, coefficient * &factor)));
                 constant.add_product(expr.constant(), &factor);
+            } else if let Some(number) = self.terms.as_number(term) {
+                constant.add_product(number, &factor);
             } else {
                 *deferred.entry(term).or_insert(Rational::ZERO) += factor;
             }
