@@ -40,7 +40,8 @@ struct Path {
 pub(crate) struct Route {
     /// By direction.
     paths: [PathId; 2],
-    spare: [i64; 2],
+    /// The two words of a weight, the first one rounded down to fit.
+    spare: [i32; 2],
 }
 
 /// A run of edges that were read together.
@@ -66,8 +67,8 @@ pub(crate) struct Distances {
     /// So many edges have outlasted the batch that they were in. They form one of their own, lest
     /// each backtrack have them read again.
     survivors: usize,
-    /// By length less potential, a measure in which no edge is negative.
-    queue: BinaryHeap<Reverse<(Weight, Node)>>,
+    /// By length less potential, a measure in which no edge is negative; then by the age of the prefix.
+    queue: BinaryHeap<Reverse<(Weight, PathId, Node)>>,
     /// By node in the queue: the label and the prefix of its next path.
     pending: Vec<(u32, PathId)>,
 }
@@ -152,7 +153,7 @@ impl Distances {
                 }
             }
         }
-        while let Some(Reverse((_, node))) = self.queue.pop() {
+        while let Some(Reverse((_, _, node))) = self.queue.pop() {
             let (length, replaced) =
                 (self.lengths[node.index()][way], self.shortest[node.index()][way]);
             if length == self.paths[replaced as usize].length {
@@ -185,7 +186,11 @@ impl Distances {
         if length.fits() {
             self.lengths[node.index()][direction as usize] = length;
             self.pending[node.index()] = last;
-            self.queue.push(Reverse((length - direction.orient(graph.potential(node)), node)));
+            self.queue.push(Reverse((
+                length - direction.orient(graph.potential(node)),
+                last.1,
+                node,
+            )));
         }
     }
 
@@ -213,14 +218,18 @@ impl Distances {
     #[inline]
     pub fn route(&self, tail: Node, head: Node, spare: Weight) -> Route {
         let paths = [self.shortest[head.index()][0], self.shortest[tail.index()][1]];
-        Route { paths, spare: [spare.whole(), spare.delta()] }
+        let words = [spare.whole().min(i32::MAX.into()), spare.delta()].map(i32::try_from);
+        Route {
+            paths,
+            spare: if let [Ok(whole), Ok(delta)] = words { [whole, delta] } else { [0; 2] },
+        }
     }
 
     /// The labels of the edges of a route, as a path without a loop. Where an older path is short enough
     /// it takes the place of a newer one, as what is learned from it then applies sooner.
     #[inline]
     pub fn labels(&self, Route { mut paths, spare }: Route) -> impl Iterator<Item = u32> + use<> {
-        let mut spare = Weight::new(spare[0], spare[1]).unwrap_or_default();
+        let mut spare = Weight::new(spare[0].into(), spare[1].into()).unwrap_or_default();
         let mut halves = <[SmallVec<[(Node, u32); 24]>; 2]>::default();
         while paths != [EMPTY_PATH; 2] {
             let newer = usize::from(paths[1] > paths[0]);

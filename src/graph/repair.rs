@@ -5,6 +5,7 @@
 //! other end, the cycle is negative. One node, the *anchor*, never moves, as all others would move with
 //! it: a push that gets there goes only as far as it can, and the other end takes the rest.
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{Direction, Edge, Graph, Node, Weight};
@@ -31,9 +32,9 @@ pub(super) struct Search {
     /// By node.
     visits: Vec<Visit>,
     visited: Vec<Node>,
-    /// By excess. Nodes are stored relative to the anchor, which so comes last among equals, and a cycle
-    /// through it has no other node twice.
-    queue: BinaryHeap<(Weight, u32)>,
+    /// By excess. Of equals that with the fewest edges goes first, which makes for short cycles. The anchor goes
+    /// last, so that a cycle through it has no other node twice.
+    queue: BinaryHeap<(Weight, Reverse<u32>, Node)>,
     cycle: Vec<u32>,
 }
 
@@ -110,9 +111,8 @@ impl Graph {
         let ((goal, start), mut prevented) = (edge.ends(direction), Weight::ZERO);
         search.visits[start.index()].excess = excess;
         search.visited.push(start);
-        search.queue.push((excess, start.0 ^ anchor.0));
-        while let Some((excess, code)) = search.queue.pop() {
-            let node = Node(code ^ anchor.0);
+        search.queue.push((excess, Reverse(0), start));
+        while let Some((excess, Reverse(hops), node)) = search.queue.pop() {
             if node == anchor {
                 prevented = excess;
                 self.trace(anchor, start, direction);
@@ -137,7 +137,8 @@ impl Graph {
                     self.trace(goal, start, direction);
                     return Push::Cycle;
                 }
-                search.queue.push((excess, arc.to.0 ^ anchor.0));
+                let hops = if arc.to == anchor { u32::MAX } else { hops + 1 };
+                search.queue.push((excess, Reverse(hops), arc.to));
             }
         }
         self.shift(direction, prevented)
