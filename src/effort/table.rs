@@ -105,6 +105,7 @@ table! {
     /// An `ite` among numbers is compared with a number.
     IteLifting: "ite-lifting", Simplifier, None, NEVER;
     StaticLearning: "static-learning", Simplifier, None, NEVER;
+    Hull: "hull", Simplifier, None, NEVER;
     Tally: "tally", Simplifier, None, NEVER;
     IteRecovery: "ite-recovery", Simplifier, None, NEVER;
     SolveEquations: "solve-equations", Simplifier, None, NEVER;

@@ -12,9 +12,12 @@ use crate::preprocess::{Circuit, Encoding, Wire};
 /// that a stop leaves nothing to undo.
 type Pass = fn(&mut Batch, &mut Circuit, &Encoding, &mut Budget) -> Result<bool, Stop>;
 
-const PASSES: [(Technique, Pass); 5] = [
+const PASSES: [(Technique, Pass); 6] = [
     (Technique::StaticLearning, |batch, circuit, _, budget| {
         simplify::add_common_equalities(circuit, &mut batch.conjuncts, budget)
+    }),
+    (Technique::Hull, |batch, circuit, _, budget| {
+        simplify::add_hulls(circuit, &mut batch.conjuncts, budget)
     }),
     (Technique::Tally, |batch, circuit, _, budget| {
         simplify::add_tallies(circuit, &mut batch.conjuncts, budget)

@@ -165,3 +165,24 @@ fn a_long_counter_stays_between_its_stops() {
         vec![floor.eq(9 - i64::from(is_near_miss)).into()]
     });
 }
+
+/// Each step takes one, two or three tokens from either of two heaps.
+#[test]
+fn what_every_branch_bounds_is_bounded() {
+    for (taken, expected) in [(3 * SIZE + 1, Verdict::Unsat), (3 * SIZE, Verdict::Sat)] {
+        let mut solver = solver(false);
+        let mut heaps = [(); 2].map(|()| solver.real(""));
+        solver.assert(heaps[0].eq(0)).unwrap();
+        for _ in 0..SIZE {
+            let next = [(); 2].map(|()| solver.real(""));
+            let take = |from: usize, count: i64| {
+                next[from].eq(heaps[from] - count) & next[1 - from].eq(heaps[1 - from])
+            };
+            solver.assert(Formula::any((0..6).map(|it| take(it % 2, 1 + it as i64 / 2)))).unwrap();
+            heaps = next;
+        }
+        solver.assert(heaps[0].le(-(taken as i64))).unwrap();
+        assert_eq!(solver.verdict(), expected);
+        assert!(expected == Verdict::Sat || solver.statistics().decisions == 0);
+    }
+}

@@ -3,6 +3,7 @@
 mod choice;
 mod common;
 mod equations;
+mod hull;
 mod lift;
 mod lookup;
 mod parity;
@@ -13,6 +14,7 @@ mod zero_one;
 
 pub(crate) use common::add_common_equalities;
 pub(crate) use equations::solve_equations;
+pub(crate) use hull::add_hulls;
 pub(crate) use lookup::recover_choices;
 pub(crate) use tally::add_tallies;
 pub(crate) use zero_one::{add_clauses, to_gates};
