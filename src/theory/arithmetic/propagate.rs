@@ -8,12 +8,16 @@ use crate::budget::{Budget, Stop};
 use crate::effort::Technique;
 use crate::graph::Route;
 use crate::number::DeltaRational;
-use crate::simplex::{Column, ColumnSet, Implied, Side, Simplex};
+use crate::simplex::{Column, ColumnSet, Implied, PerColumn, Side, Simplex};
 use crate::theory::{Host, Lit};
 
 /// The longest definition that is propagated through: each visit costs its length, and each
 /// explanation is as long.
 pub(super) const LONGEST_ROW: usize = 400;
+/// A definition that keeps implying nothing sits out one turn for every so many in vain, up to a limit.
+/// Fewer save more time on long sums, and leave more to the simplex.
+const MISSES_PER_REST: u8 = 4;
+const LONGEST_REST: u8 = 32;
 
 /// Why a literal was implied. It names literals only, or a route that does, so it outlives any backtracking.
 #[derive(Clone, Default)]
@@ -44,12 +48,35 @@ impl Cause {
     }
 }
 
+/// How one end of a definition has fared of late.
+#[derive(Clone, Copy, Default)]
+struct Streak {
+    misses: u8,
+    rest: u8,
+}
+
+impl Streak {
+    #[inline]
+    fn take_turn(&mut self) -> bool {
+        let rest = self.rest;
+        self.rest = rest.saturating_sub(1);
+        rest == 0
+    }
+
+    #[inline]
+    fn note(&mut self, has_implied: bool) {
+        self.misses = if has_implied { 0 } else { self.misses.saturating_add(1) };
+        self.rest = LONGEST_REST.min(self.misses / MISSES_PER_REST);
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Propagation {
     /// How much of the simplex's trail has been propagated.
     pub propagated: usize,
     /// By the end at which to sum them: the definitions in which a bound has changed.
     touched: [ColumnSet; 2],
+    streaks: PerColumn<[Streak; 2]>,
     bounds: Vec<Implied>,
     /// Columns that a path may bound on a side.
     pub candidates: Vec<(Column, Side)>,
@@ -105,7 +132,12 @@ impl Arithmetic {
         }
         for end in Side::BOTH {
             while let Some(slack) = self.propagation.touched[end as usize].pop() {
-                work += self.propagate_definition(slack, end, host);
+                self.propagation.streaks.cover(slack);
+                if self.propagation.streaks[slack][end as usize].take_turn() {
+                    let known = self.implied.len();
+                    work += self.propagate_definition(slack, end, host);
+                    self.propagation.streaks[slack][end as usize].note(self.implied.len() > known);
+                }
                 // Propagation is optional, so what a stop leaves undone is simply dropped.
                 budget.spend(std::mem::take(&mut work)).inspect_err(|_| {
                     self.propagation.touched.iter_mut().for_each(ColumnSet::clear)
