@@ -1,6 +1,7 @@
 //! Learning from a conflict: the first unique implication point, minimised; and assumption cores.
 
-use super::derivation::premises;
+use super::clauses::CORE_GLUE;
+use super::derivation::{Derivation, premises};
 use super::trail::Trail;
 use super::{Cdcl, ClauseRef, Reason, Standing};
 use crate::theory::{BoolVar, Lit, Theory};
@@ -8,6 +9,8 @@ use crate::theory::{BoolVar, Lit, Theory};
 /// The most facts of inner scopes that a learned clause takes in to outlive them. Longer clauses
 /// cost more than they save, and go with the innermost scope instead.
 pub(super) const MOST_KEPT_FACTS: usize = 20;
+/// The longest conflict of the theory that is kept as a clause. A longer one may have been cut short.
+const LONGEST_KEPT_CONFLICT: usize = MOST_KEPT_FACTS;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Seen {
@@ -99,6 +102,7 @@ impl Cdcl {
     ) -> usize {
         self.statistics.conflicts += 1;
         self.conflicts_in_call += 1;
+        self.pace.conflicts += 1;
         // A theory may report a conflict some levels after it arose.
         let level =
             self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0);
@@ -126,10 +130,32 @@ impl Cdcl {
         self.backtrack(latest.as_ref().map_or(0, level_at).max(self.root()));
         latest.inspect(|&latest| learned.swap(1, latest));
         self.store(&learned, standing, true);
+        if falsified.is_none() {
+            self.keep_theory_conflict();
+        }
         self.analysis.learned = learned;
         self.order.decay();
-        self.restarts.note_conflict();
+        self.restarts.note_conflict(glue);
         work
+    }
+
+    /// After the backjump: keeps the theory's conflict as a learned clause too, if it is short and says
+    /// more than the one learned from it. It is likely to recur, and propagation finds it more cheaply.
+    fn keep_theory_conflict(&mut self) {
+        let open = self.conflict.iter().filter(|&&lit| self.trail.value(lit) != Some(false));
+        if self.conflict.len() > LONGEST_KEPT_CONFLICT || open.count() < 2 {
+            return;
+        }
+        let mut lits = std::mem::take(&mut self.conflict);
+        lits.sort_unstable();
+        lits.dedup();
+        let standing = Standing {
+            glue: (lits.len() as u32).max(CORE_GLUE + 1),
+            scope: self.scope_of(lits[lits.len() - 1].var()),
+            support: self.record.leaf(Derivation::Lemma, lits.iter().copied()),
+        };
+        self.attach(&mut lits, standing);
+        self.conflict = lits;
     }
 
     /// Pushes the true literals that implied `lit` onto the pending ones.

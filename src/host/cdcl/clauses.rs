@@ -9,7 +9,7 @@ use super::watches::{Watch, Watches};
 use crate::theory::Lit;
 
 /// Learned clauses of at most this glue are never deleted.
-const CORE_GLUE: u32 = 2;
+pub(super) const CORE_GLUE: u32 = 2;
 /// Learned clauses of at most this glue survive two reductions after a use; others survive one.
 const MIDDLE_GLUE: u32 = 6;
 /// Of the clauses that have run out of lives, one in so many survives: those of the least glue.

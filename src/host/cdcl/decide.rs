@@ -2,21 +2,12 @@
 //!
 //! A lazy solver decides only variables that an unsatisfied obligation waits for: after a conflict the
 //! most active of them (VSIDS), and otherwise one of the oldest such obligation, which needs no heap.
-//! A search that has grown long takes any variable that has been in a conflict, as a refutation may be
-//! far shorter with those.
+//! A [dense](super::Pace::is_dense) call takes any variable that has been in a conflict.
 
 use super::Cdcl;
 use crate::theory::{Lit, Theory};
 
-/// The conflicts of a call after which it is long. Fewer make short calls decide what they do not need.
-const LONG_CALL: u64 = 100;
-
 impl Cdcl {
-    #[inline]
-    pub(super) fn is_long_call(&self) -> bool {
-        self.conflicts_in_call >= LONG_CALL
-    }
-
     /// The literal to decide, or `None` if the assignment suffices.
     pub(super) fn choose<T: Theory + ?Sized>(
         &mut self,
@@ -33,10 +24,12 @@ impl Cdcl {
         theory: &T,
         work: &mut usize,
     ) -> Option<Option<Lit>> {
-        let is_long = self.is_long_call();
+        let (is_dense, is_focused) = (self.pace.is_dense(), self.pace.is_focused());
         let Cdcl { trail, frontier, order, requests, .. } = self;
-        let preferred =
-            |saved: Lit| theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it));
+        let preferred = |saved: Lit| match is_focused {
+            true => saved,
+            false => theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it)),
+        };
         if !self.is_lazy {
             let is_total = trail.lits().len() == trail.vars();
             let mut unassigned =
@@ -54,7 +47,7 @@ impl Cdcl {
             frontier.index(trail, |var| order.offer_if_active(var));
             while let Some(saved) = order.pop() {
                 if trail.value(saved).is_none()
-                    && (is_long && order.is_active(saved.var())
+                    && (is_dense && order.is_active(saved.var())
                         || frontier.waits_for(saved.var(), trail, work))
                 {
                     return Some(Some(preferred(saved)));

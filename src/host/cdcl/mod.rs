@@ -8,6 +8,7 @@ mod decider;
 mod derivation;
 mod frontier;
 mod order;
+mod pace;
 mod propagate;
 mod record;
 mod restarts;
@@ -31,6 +32,7 @@ use derivation::Support;
 pub(crate) use derivation::{Derivation, Inference};
 use frontier::Frontier;
 use order::Order;
+use pace::Pace;
 use record::Record;
 use restarts::Restarts;
 use scopes::{Scope, Survivor};
@@ -60,6 +62,7 @@ pub struct Cdcl {
     /// The assumptions of the last call. Each has a level, from the root up.
     assumptions: Vec<Lit>,
     conflicts_in_call: u64,
+    pace: Pace,
     record: Record,
     /// How many clauses have been added.
     given: usize,
@@ -169,6 +172,7 @@ impl Cdcl {
         self.backtrack(self.root() + shared);
         assumptions.clone_into(&mut self.assumptions);
         (self.conflicts_in_call, self.has_bare_refutation) = (0, false);
+        self.pace = Pace::default();
         self.order.takes_inactive = assumptions.is_empty() && self.scopes.is_empty();
         self.requests.clear();
         self.core.clear();
@@ -186,6 +190,7 @@ impl Cdcl {
         self.sync(theory);
         phases.iter().for_each(|&lit| self.order.save(lit));
         self.order.reset();
+        self.pace = Pace::default();
     }
 
     /// The literals that are true, beginning with the [`facts`](Self::facts).
@@ -259,12 +264,12 @@ impl Cdcl {
     fn backtrack(&mut self, level: usize) {
         if level < self.trail.level() {
             self.frontier.backtrack(level);
-            let is_long = self.is_long_call();
+            let is_dense = self.pace.is_dense();
             self.trail.backtrack(level, |lit| {
                 self.order.save(lit);
                 if !self.is_lazy {
                     self.order.offer(lit.var());
-                } else if is_long || self.frontier.mentions(lit.var()) {
+                } else if is_dense || self.frontier.mentions(lit.var()) {
                     self.order.offer_if_active(lit.var());
                 }
             });

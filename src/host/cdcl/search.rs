@@ -111,12 +111,13 @@ impl Cdcl {
                 self.decide(assumption);
                 continue;
             }
-            if self.restarts.take_restart() {
+            if self.restarts.take_restart(self.pace) {
                 self.restart(budget)?;
                 continue;
             }
             let mut work = 0;
             if let Some(lit) = self.choose(theory, &mut work) {
+                self.pace.decisions += 1;
                 self.statistics.decisions += 1;
                 self.decide(lit);
             } else if self.consult(theory, Effort::Final, budget)? {
