@@ -116,7 +116,8 @@ impl Differences {
 
     /// Gives a structural column a potential, unless it has an edge.
     fn suggest(&mut self, column: Column, value: &DeltaRational) {
-        if let (Some(Difference { plus, .. }), Some(potential)) = (self.of[column], self.weight(value))
+        if let (Some(Difference { plus, .. }), Some(potential)) =
+            (self.of[column], self.weight(value))
             && self.graph.degree(plus) == 0
         {
             self.graph.place(plus, potential);

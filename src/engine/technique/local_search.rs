@@ -14,9 +14,12 @@ const LEAST_ARITHMETIC: u64 = 14;
 const FEWEST_CONFLICTS: u64 = 60;
 /// With this many in one turn, its own order of variables is worth keeping.
 const MANY_CONFLICTS: u64 = 400;
-/// A host that learns fast is likelier to answer. So the walk gets one part of its turn, in one more for
-/// every so many conflicts, up to a limit.
-const CONFLICTS_PER_PART: u64 = 500;
+/// A host whose conflicts are cheap, as on a graph, learns so fast that it is likelier to answer. For every
+/// so many, the walk's turn is cut into one more part, of which it gets one; and it steers no more. Each
+/// pivot, and so many steps, make some conflicts count as dear.
+const CONFLICTS_PER_PART: u64 = 1000;
+const CONFLICTS_PER_PIVOT: u64 = 2;
+const STEPS_PER_CONFLICT: u64 = 8000;
 const MOST_PARTS: u64 = 10;
 
 pub(crate) fn enter(
@@ -39,12 +42,16 @@ pub(crate) fn enter(
     // The walk keeps pace with the host only if there is nothing but atoms.
     let (mut steps, mut steered_at) = (sat.head_start() / 100 * percentage, 0);
     let growth = Technique::LocalSearch.share().growth * percentage;
+    let (earlier_pivots, mut searched) = (plugin.arithmetic.statistics().pivots, 0);
     Ok(Some(Box::new(move |Context { backend, .. }, turn, budget| {
         let conflicts = backend.sat.state().map_or(0, |it| it.conflicts_in_call());
-        let parts = (1 + conflicts / CONFLICTS_PER_PART).min(MOST_PARTS);
+        let pivots = backend.plugin.arithmetic.statistics().pivots - earlier_pivots;
+        let dear = CONFLICTS_PER_PIVOT * pivots + searched / STEPS_PER_CONFLICT;
+        searched = turn.saturating_add(searched);
+        let parts = (1 + conflicts.saturating_sub(dear) / CONFLICTS_PER_PART).min(MOST_PARTS);
         let is_solved = walk.run(steps.min(turn) / parts, budget)?;
         steps = steps.saturating_add(steps / 10_000 * growth);
-        if is_solved || is_time_to_steer(conflicts - steered_at, steered_at) {
+        if is_solved || parts == 1 && is_time_to_steer(conflicts - steered_at, steered_at) {
             backend.sat.rephase(&mut backend.plugin, &Vec::from_iter(walk.phases()));
             backend.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
             steered_at = conflicts;
