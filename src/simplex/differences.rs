@@ -51,6 +51,8 @@ pub(crate) struct Differences {
     scale: i64,
     /// Structural columns that the simplex has moved away from their potentials.
     pub(super) strayed: ColumnSet,
+    /// The last whose value did not fit. It is tried first, as it mostly still does not.
+    misfit: Option<Column>,
 }
 
 impl Default for Differences {
@@ -67,6 +69,7 @@ impl Default for Differences {
             is_bounded: vec![false],
             scale: 1,
             strayed: ColumnSet::default(),
+            misfit: None,
         }
     }
 }
@@ -269,12 +272,16 @@ impl Simplex {
         if differences.strayed.as_slice().is_empty() || !assignment.is_committed() {
             return;
         }
+        let misfit = differences.misfit.take();
         let moved = differences.graph.moved().iter().filter_map(|&it| differences.column(it));
         let mut potentials = SmallVec::<[(Node, Weight); 16]>::new();
-        // The newest are the likeliest not to fit.
-        for column in differences.strayed.as_slice().iter().rev().copied().chain(moved) {
+        let strayed = differences.strayed.as_slice().iter().copied();
+        for column in misfit.into_iter().chain(strayed).chain(moved) {
             if let Some(Difference { plus, minus: Node::ORIGIN }) = differences.of[column] {
-                let Some(weight) = differences.weight(&assignment.values[column]) else { return };
+                let Some(weight) = differences.weight(&assignment.values[column]) else {
+                    differences.misfit = Some(column);
+                    return;
+                };
                 potentials.push((plus, weight));
             }
         }
@@ -289,13 +296,18 @@ impl Simplex {
     pub(super) fn follow_graph(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         let Differences { graph, strayed, .. } = &self.differences;
         let is_whole = !graph.has_gaps();
-        if graph.len() < self.trail().len()
+        let is_at_rest = self.assignment.is_committed();
+        // Values that satisfy the bounds may have been accepted for more than that, and must stay. A
+        // repair that was stopped must go on where it was.
+        let is_solved = is_at_rest && self.assignment.committed == self.trail().len();
+        if is_solved
+            || graph.len() < self.trail().len()
             || !self.has_graph(budget)
-            || !(is_whole || strayed.as_slice().is_empty())
+            || !(is_whole || is_at_rest && strayed.as_slice().is_empty())
         {
             return Ok(false);
         }
-        if !self.assignment.is_committed() {
+        if !is_at_rest {
             self.roll_back();
         }
         self.assignment.forget_suggestions();

@@ -286,3 +286,29 @@ fn paths_through_a_variable_refute_a_job_shop_with_fewer_conflicts() {
     let (alone, with_paths) = (search(without_graph(), best), search(Switches::new(), best));
     assert!(alone.0 == Verdict::Unsat && 3 * with_paths.1 < alone.1, "{alone:?} {with_paths:?}");
 }
+
+/// The graph has no such value in its scale, and its own point violates the disequality.
+#[test]
+fn a_check_without_news_leaves_an_accepted_fraction_alone() {
+    let mut theory = Arithmetic::new();
+    let ([x, y], equal) = (["x", "y"].map(|name| theory.real(name)), BoolVar::new(0));
+    theory.register(equal, x.eq(y)).unwrap();
+    theory.assert(equal.lit(false));
+    assert_eq!(theory.prefer([(x, Rational::new(1, 2).unwrap())]), Ok(true));
+    for _ in 0..2 {
+        let finding = theory.check(Effort::Final, &mut Notes::default(), &mut Budget::unlimited());
+        assert_eq!(finding, Ok(Finding::Consistent));
+        assert!(theory.model().unwrap().satisfies(&x.ne(y)));
+    }
+}
+
+#[test]
+fn differences_beside_a_sum_are_solved_in_short_slices() {
+    let mut solver = Solver::new();
+    let (zero, vars) = (solver.real(""), [(); 300].map(|()| solver.real("")));
+    let mut handles = Vec::from_iter(vars.map(|it| solver.assert(it.ge(zero + 5)).unwrap()));
+    handles.push(solver.assert((vars[0] + vars[1]).ge(50)).unwrap());
+    solver.set_limits(Limits::new().steps(100));
+    let outcome = (0..1000).map(|_| solver.check()).find(|it| !matches!(it, Outcome::Unknown(_)));
+    assert!(verified(&solver, &outcome.unwrap(), &handles));
+}
