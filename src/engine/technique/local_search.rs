@@ -17,9 +17,9 @@ const MANY_CONFLICTS: u64 = 400;
 /// A host whose conflicts are cheap, as on a graph, learns so fast that it is likelier to answer. For every
 /// so many, the walk's turn is cut into one more part, of which it gets one; and it steers no more. Each
 /// pivot, and so many steps, make some conflicts count as dear.
-const CONFLICTS_PER_PART: u64 = 1000;
+const CONFLICTS_PER_PART: u64 = 400;
 const CONFLICTS_PER_PIVOT: u64 = 2;
-const STEPS_PER_CONFLICT: u64 = 8000;
+const STEPS_PER_CONFLICT: u64 = 20_000;
 const MOST_PARTS: u64 = 10;
 
 pub(crate) fn enter(
