@@ -100,9 +100,7 @@ impl Cdcl {
         falsified: Option<ClauseRef>,
         theory: &mut T,
     ) -> usize {
-        self.statistics.conflicts += 1;
-        self.conflicts_in_call += 1;
-        self.pace.conflicts += 1;
+        self.count_conflict();
         // A theory may report a conflict some levels after it arose.
         let level =
             self.conflict.iter().map(|lit| self.trail.level_of(lit.var())).max().unwrap_or(0);

@@ -133,14 +133,11 @@ impl Decider {
 
     pub fn count_conflict(&mut self) {
         self.0.order.decay();
-        self.0.conflicts_in_call += 1;
-        self.0.pace.conflicts += 1;
-        self.0.statistics.conflicts += 1;
+        self.0.count_conflict();
     }
 
     pub fn count_decision(&mut self) {
-        self.0.pace.decisions += 1;
-        self.0.statistics.decisions += 1;
+        self.0.count_decision();
     }
 
     /// Sees to it that the first literal of a lemma is tried first.

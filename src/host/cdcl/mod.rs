@@ -256,6 +256,19 @@ impl Cdcl {
         }
     }
 
+    #[inline]
+    fn count_conflict(&mut self) {
+        self.statistics.conflicts += 1;
+        self.conflicts_in_call += 1;
+        self.pace.conflicts += 1;
+    }
+
+    #[inline]
+    fn count_decision(&mut self) {
+        self.statistics.decisions += 1;
+        self.pace.decisions += 1;
+    }
+
     fn open_level(&mut self) {
         self.trail.open_level();
         self.frontier.open_level();

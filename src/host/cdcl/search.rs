@@ -117,8 +117,7 @@ impl Cdcl {
             }
             let mut work = 0;
             if let Some(lit) = self.choose(theory, &mut work) {
-                self.pace.decisions += 1;
-                self.statistics.decisions += 1;
+                self.count_decision();
                 self.decide(lit);
             } else if self.consult(theory, Effort::Final, budget)? {
                 return Ok(Some(true));
