@@ -2,6 +2,9 @@
 //!
 //! If each transition of a net moves at most one token, `x′ − x ≤ 1` holds whichever fires. With that the
 //! theory knows how far a run can get before any transition is chosen.
+//!
+//! Bounds on a single variable are left out: they link no two states, and they draw the simplex to the ends of
+//! a range from which only some values are allowed.
 
 use smallvec::SmallVec;
 
@@ -54,7 +57,7 @@ fn collect<'a>(
 ) -> Result<(), Stop> {
     budget.spend(4)?;
     let branches = match circuit.gate(wire) {
-        Gate::Atom(atom) => {
+        Gate::Atom(atom) if atom.expr().terms().len() > 1 => {
             let (form, constant, relation) =
                 (atom.expr().terms(), atom.expr().constant(), atom.relation());
             let relation = if wire.is_negated() { relation.negated() } else { relation };
