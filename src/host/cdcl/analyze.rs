@@ -114,7 +114,10 @@ impl Cdcl {
         self.resolve_to_first_uip(theory);
         self.place_in_scope();
         self.minimise(theory);
-        let work = 4 * self.analysis.clear() + self.bump_antecedents(theory);
+        let mut work = 4 * self.analysis.clear();
+        if !self.pace.is_focused() {
+            work += self.bump_antecedents(theory);
+        }
 
         let mut learned = std::mem::take(&mut self.analysis.learned);
         let glue = self.analysis.levels.count(&learned, &self.trail);

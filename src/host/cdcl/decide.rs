@@ -25,10 +25,15 @@ impl Cdcl {
         work: &mut usize,
     ) -> Option<Option<Lit>> {
         let (is_dense, is_focused) = (self.pace.is_dense(), self.pace.is_focused());
+        let is_forgetful = self.pace.is_forgetful();
         let Cdcl { trail, frontier, order, requests, .. } = self;
-        let preferred = |saved: Lit| match is_focused {
-            true => saved,
-            false => theory.phase(saved.var()).map_or(saved, |it| saved.var().lit(it)),
+        let preferred = |saved: Lit| {
+            let is_asked = !is_focused || is_forgetful;
+            match is_asked.then(|| theory.phase(saved.var())) {
+                Some(Some(phase)) if !is_focused => saved.var().lit(phase),
+                Some(None) if is_forgetful => saved.var().lit(false),
+                _ => saved,
+            }
         };
         if !self.is_lazy {
             let is_total = trail.lits().len() == trail.vars();

@@ -6,6 +6,9 @@ const DENSE_CONFLICTS: u64 = 100;
 const DENSE_DECISIONS: u64 = 32;
 /// The conflicts in the first stretch of one mode. The next have 3, 5, 7, … times as many.
 const FIRST_STRETCH: u64 = 500;
+/// A dense call forgets its phases for so many conflicts out of so many. More would undo more of a refutation.
+const FORGETFUL_CONFLICTS: u64 = 100;
+const REPHASING_PERIOD: u64 = 800;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
@@ -27,6 +30,13 @@ impl Pace {
     #[inline]
     pub fn is_focused(self) -> bool {
         self.is_dense() && (self.conflicts / FIRST_STRETCH).isqrt() % 2 == 1
+    }
+
+    /// Whether variables that are no atoms are decided to be false, whatever they were before (*rephasing*, as
+    /// in Z3). Saved phases can hold a search for long among assignments that have no model.
+    #[inline]
+    pub fn is_forgetful(self) -> bool {
+        self.is_dense() && self.conflicts % REPHASING_PERIOD < FORGETFUL_CONFLICTS
     }
 }
 
