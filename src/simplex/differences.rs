@@ -15,6 +15,10 @@ use crate::number::{DeltaRational, Rational};
 
 /// The greatest common denominator of the weights. More leave less room for their numerators.
 const FINEST_SCALE: i64 = 1 << 30;
+/// The most sums beside which the graph is used: so many, and one for so many differences. With more, the
+/// simplex finds most conflicts, and the graph only moves it off its course.
+const FEW_SUMS: usize = 8;
+const DIFFERENCES_PER_SUM: usize = 16;
 
 /// A column that is `plus − minus`.
 #[derive(Clone, Copy)]
@@ -228,11 +232,14 @@ impl Differences {
 }
 
 impl Simplex {
-    /// Whether most slacks are differences. A long [chain](super::chains) has a better method.
+    /// Whether all but a few slacks are differences. A long [chain](super::chains) has a better method.
     #[inline]
     pub fn has_graph(&self, budget: &Budget) -> bool {
         let Differences { slacks, sums, .. } = self.differences;
-        slacks > sums && !self.tableau.is_nested && budget.ledger.switches.allow(Technique::Graph)
+        sums < slacks
+            && sums <= FEW_SUMS + slacks / DIFFERENCES_PER_SUM
+            && !self.tableau.is_nested
+            && budget.ledger.switches.allow(Technique::Graph)
     }
 
     /// Gives the graph the new bounds, if it [is in use](Self::has_graph). Returns whether it has found a
