@@ -67,7 +67,7 @@ macro_rules! table {
 }
 
 table! {
-    /// There are new bounds, most slacks are differences, and no chain is deep.
+    /// There are new bounds, all but a few slacks are differences, and no chain is deep.
     Graph: "graph", Simplex, None, NEVER;
     /// A constraint defines a variable at the end of a deep chain.
     Chains: "chains", Simplex, None, NEVER;
@@ -92,7 +92,7 @@ table! {
 
     /// The host asks for a check.
     TheoryPropagation: "theory-propagation", Theory, None, NEVER;
-    /// The same, and the graph is in use.
+    /// The same, the graph is in use, and paths repay their upkeep.
     PathPropagation: "path-propagation", Theory, None, NEVER;
     /// A partial check has implied nothing.
     EarlyPruning: "early-pruning", Theory, share(PRUNING, 0, 0),

@@ -31,7 +31,7 @@ use crate::simplex::{Column, Reason};
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
 use forms::Forms;
-use propagate::Propagation;
+use propagate::{Cause, Propagation};
 use shared::SharedTerms;
 use split::SplitQuota;
 
@@ -431,13 +431,7 @@ impl Theory for Arithmetic {
             return Ok(self.report_conflict(host));
         }
         // What is implied may lead the host to a conflict without any pivot.
-        let propagate = |budget: &mut Budget| self.propagate(host, budget);
-        let mut has_implied = Technique::TheoryPropagation.run(budget, propagate)?;
-        if self.relaxation.simplex.has_graph(budget) {
-            has_implied |=
-                Technique::PathPropagation.run(budget, |it| self.propagate_paths(host, it))?;
-        }
-        if has_implied && effort == Effort::Partial {
+        if self.propagate(host, budget)? && effort == Effort::Partial {
             return Ok(Finding::Consistent);
         }
         if !self.may_be_feasible(effort, budget)? {
@@ -451,6 +445,9 @@ impl Theory for Arithmetic {
 
     fn explain(&mut self, lit: Lit, antecedents: &mut Vec<Lit>) {
         if let Some(cause) = self.atoms.cause(lit) {
+            if let Cause::Path(..) = cause {
+                self.propagation.upkeep.note_explanation();
+            }
             cause.append_to(&self.relaxation.simplex, antecedents);
         }
     }

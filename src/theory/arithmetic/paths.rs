@@ -3,9 +3,39 @@
 use super::Arithmetic;
 use super::propagate::Cause;
 use crate::budget::{Budget, Stop};
+use crate::effort::Balance;
 use crate::graph::{Direction, Node, Weight};
 use crate::simplex::{Column, Side};
 use crate::theory::Host;
+
+/// The steps that paths earn with each explanation that the host asks of them, and with each check. More
+/// keep them at work where they imply much that no conflict needs.
+const STEPS_PER_EXPLANATION: u64 = 5000;
+const STEPS_PER_CHECK: u64 = 10;
+/// The steps that they may save up or overdraw: a search finds its first conflicts only after a while.
+const CREDIT: u64 = 2_000_000;
+
+/// Whether paths repay their upkeep. Once they have used up their credit, they rest until it is restored.
+#[derive(Clone, Default)]
+pub(super) struct Upkeep {
+    balance: Balance,
+    is_resting: bool,
+}
+
+impl Upkeep {
+    #[inline]
+    pub fn note_explanation(&mut self) {
+        self.balance.earn(STEPS_PER_EXPLANATION, CREDIT / STEPS_PER_EXPLANATION);
+    }
+
+    /// Whether paths are to take part in this check.
+    #[inline]
+    pub fn take_turn(&mut self) -> bool {
+        self.balance.earn(STEPS_PER_CHECK, CREDIT / STEPS_PER_CHECK);
+        self.is_resting = self.balance.allowance(if self.is_resting { 0 } else { CREDIT }) == 0;
+        !self.is_resting
+    }
+}
 
 impl Arithmetic {
     /// Once the graph has every bound: tells the host what the new ones imply, and returns whether there
@@ -27,7 +57,9 @@ impl Arithmetic {
         while let Some((column, side)) = self.propagation.candidates.pop() {
             self.imply_by_path(column, side, host);
         }
-        budget.spend(work + 4 * (self.implied.len() - before))?;
+        work += 4 * (self.implied.len() - before);
+        self.propagation.upkeep.balance.pay(work as u64);
+        budget.spend(work)?;
         Ok(self.implied.len() > before)
     }
 

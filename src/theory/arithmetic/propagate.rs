@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::paths::Upkeep;
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
 use crate::effort::Technique;
@@ -80,6 +81,7 @@ pub(super) struct Propagation {
     bounds: Vec<Implied>,
     /// Columns that a path may bound on a side.
     pub candidates: Vec<(Column, Side)>,
+    pub upkeep: Upkeep,
 }
 
 impl Propagation {
@@ -91,16 +93,31 @@ impl Propagation {
 
 impl Arithmetic {
     /// Tells the host what the new bounds imply, and returns whether there was anything.
+    #[inline]
     pub(super) fn propagate(
         &mut self,
         host: &mut dyn Host,
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
+        let has_paths = self.relaxation.simplex.has_graph(budget)
+            && budget.ledger.switches.allow(Technique::PathPropagation)
+            && self.propagation.upkeep.take_turn();
+        let by_bounds = Technique::TheoryPropagation
+            .run(budget, |it| self.propagate_bounds(has_paths, host, it))?;
+        let by_paths = has_paths
+            && Technique::PathPropagation.run(budget, |it| self.propagate_paths(host, it))?;
+        Ok(by_bounds || by_paths)
+    }
+
+    /// The same by columns and definitions. Paths imply all that the definition of a difference does.
+    fn propagate_bounds(
+        &mut self,
+        has_paths: bool,
+        host: &mut dyn Host,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         let before = self.implied.len();
         let mut work = 0;
-        // Paths imply all that the definition of a difference does.
-        let has_paths = self.relaxation.simplex.has_graph(budget)
-            && budget.ledger.switches.allow(Technique::PathPropagation);
         while let Some(bound) = self.relaxation.simplex.trail().get(self.propagation.propagated) {
             self.propagation.propagated += 1;
             let (simplex, column, side) = (&self.relaxation.simplex, bound.column, bound.side);
