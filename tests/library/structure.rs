@@ -172,7 +172,7 @@ fn what_every_branch_bounds_is_bounded() {
     for (taken, expected) in [(3 * SIZE + 1, Verdict::Unsat), (3 * SIZE, Verdict::Sat)] {
         let mut solver = solver(false);
         let mut heaps = [(); 2].map(|()| solver.real(""));
-        solver.assert(heaps[0].eq(0)).unwrap();
+        solver.assert(heaps[0].ge(0)).unwrap();
         for _ in 0..SIZE {
             let next = [(); 2].map(|()| solver.real(""));
             let take = |from: usize, count: i64| {
