@@ -287,6 +287,45 @@ fn paths_through_a_variable_refute_a_job_shop_with_fewer_conflicts() {
     assert!(alone.0 == Verdict::Unsat && 3 * with_paths.1 < alone.1, "{alone:?} {with_paths:?}");
 }
 
+/// A bound on the earliest of 200 variables implies one on each of the others.
+#[test]
+fn paths_rest_while_nobody_asks_for_their_explanations() {
+    let mut theory = Arithmetic::new();
+    let (vars, lit) = ([(); 200].map(|()| theory.real("")), |it| BoolVar::new(it).lit(true));
+    for (index, var) in vars.into_iter().enumerate() {
+        theory.register(lit(index).var(), var.ge(0)).unwrap();
+        theory.register(lit(400 + index).var(), var.le(9)).unwrap();
+        theory.assert(lit(400 + index));
+    }
+    for (index, &later) in (200..).zip(&vars[1..]) {
+        theory.register(lit(index).var(), vars[0].le(later)).unwrap();
+        theory.assert(lit(index));
+    }
+    let implies = |theory: &mut Arithmetic, is_curious: bool| {
+        let mut notes = Notes::default();
+        theory.push();
+        theory.assert(lit(0));
+        theory.check(Effort::Partial, &mut notes, &mut Budget::unlimited()).unwrap();
+        let has_implied = notes.implied.contains(&lit(199));
+        if has_implied && is_curious {
+            theory.explain(lit(199), &mut Vec::new());
+        }
+        theory.backtrack(0);
+        has_implied
+    };
+    assert!((0..2000).all(|_| implies(&mut theory, true)));
+    assert!((0..3000).any(|_| !implies(&mut theory, false)));
+    let mut rests = 0;
+    while !implies(&mut theory, false) {
+        let mut idle =
+            || theory.check(Effort::Partial, &mut Notes::default(), &mut Budget::unlimited());
+        (0..10_000).for_each(|_| _ = idle());
+        rests += 1;
+        assert!(rests < 100);
+    }
+    assert!(rests > 1);
+}
+
 /// The graph has no such value in its scale, and its own point violates the disequality.
 #[test]
 fn a_check_without_news_leaves_an_accepted_fraction_alone() {

@@ -63,4 +63,17 @@ mod tests {
         host.rephase(theory, &[]);
         assert!(!host.pace.is_dense() && !host.pace.is_focused());
     }
+
+    #[test]
+    fn a_forgetful_search_drops_the_saved_phases_of_all_but_atoms() {
+        for (conflicts, is_forgetful) in [(799, false), (800, true), (900, false), (2400, true)] {
+            let (mut host, mut theory) = (Cdcl::new(), Arithmetic::new());
+            let ([flag, atom], x) = ([(); 2].map(|()| host.new_var().lit(true)), theory.real(""));
+            theory.register(atom.var(), x.le(1)).unwrap();
+            host.rephase(&mut theory, &[flag, atom]);
+            host.pace.conflicts = conflicts;
+            let choices = [(); 2].map(|()| host.choose(&theory, &mut 0).unwrap());
+            assert_eq!(choices, [flag.var().lit(!is_forgetful), atom]);
+        }
+    }
 }
