@@ -381,6 +381,7 @@ class Script:
         if self.random.random() < 0.5:
             for sort in self.sorts:
                 zero, *others = self.visible(sort)
+                zero = pick([zero, "0"])
                 self.require(f"(and {' '.join(f'(<= 0 (- {name} {zero}) {randint(2, 12)})' for name in others)})", naming)
         for _ in range(randint(8, 30)):
             chance = self.random.random()
@@ -392,7 +393,12 @@ class Script:
                 self.require(f"(= {self.declare(sort)} (ite {atom()} (+ {old} {constant(sort)}) {old}))", naming)
             elif chance < 0.5:
                 self.declare(pick(self.sorts))
-            elif chance < 0.65:
+            elif chance < 0.54:
+                group = self.random.sample(self.visible(pick(self.sorts)), 3)
+                ranges = " ".join(f"(<= {numeral(randint(-1, 1))} {name} {randint(1, 2)})" for name in group)
+                shifted = " ".join(f"(+ {name} {pick([0, 0, 1])})" for name in group)
+                self.require(f"(and {ranges} (distinct {shifted}))", naming)
+            elif chance < 0.66:
                 self.scopes.append(self.new_scope())
                 self.commands.append("(push 1)")
             elif chance < 0.8:

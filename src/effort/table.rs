@@ -109,6 +109,7 @@ table! {
     Tally: "tally", Simplifier, None, NEVER;
     IteRecovery: "ite-recovery", Simplifier, None, NEVER;
     SolveEquations: "solve-equations", Simplifier, None, NEVER;
+    DirectEncoding: "direct-encoding", Simplifier, None, NEVER;
     PseudoBoolean: "pseudo-boolean", Simplifier, None, NEVER;
 
     /// A check on the built-in host has few assumptions.

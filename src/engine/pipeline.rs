@@ -12,7 +12,7 @@ use crate::preprocess::{Circuit, Encoding, Wire};
 /// that a stop leaves nothing to undo.
 type Pass = fn(&mut Batch, &mut Circuit, &Encoding, &mut Budget) -> Result<bool, Stop>;
 
-const PASSES: [(Technique, Pass); 6] = [
+const PASSES: [(Technique, Pass); 7] = [
     (Technique::StaticLearning, |batch, circuit, _, budget| {
         simplify::add_common_equalities(circuit, &mut batch.conjuncts, budget)
     }),
@@ -32,6 +32,9 @@ const PASSES: [(Technique, Pass); 6] = [
         *solutions =
             simplify::solve_equations(circuit, conjuncts, defined, is_used, earlier, budget)?;
         Ok(!solutions.is_empty())
+    }),
+    (Technique::DirectEncoding, |batch, circuit, _, budget| {
+        simplify::encode_directly(circuit, &mut batch.conjuncts, budget)
     }),
     (Technique::PseudoBoolean, |Batch { conjuncts, zero_one, .. }, circuit, encoded, budget| {
         budget.spend(conjuncts.len())?;

@@ -186,3 +186,34 @@ fn what_every_branch_bounds_is_bounded() {
         assert!(expected == Verdict::Sat || solver.statistics().decisions == 0);
     }
 }
+
+/// Variables of small ranges that must differ, up to an offset.
+#[test]
+fn disequalities_on_small_ranges_match_enumeration() {
+    let mut answers = [0; 2];
+    for seed in 0..300 {
+        let (mut random, mut solver) = (Random::new(seed), solver(false));
+        let vars = [(); 5].map(|()| solver.int(""));
+        let ranges = vars.map(|var| {
+            let least = random.within(1);
+            let most = least + random.below(3) as i64;
+            solver.assert(var.ge(least) & var.le(most)).unwrap();
+            least..=most
+        });
+        let apart = [(); 14].map(|()| {
+            let first = random.below(5);
+            (first, (first + 1 + random.below(4)) % 5, random.within(1))
+        });
+        apart.iter().for_each(|&(x, y, gap)| _ = solver.assert(vars[x].ne(vars[y] + gap)).unwrap());
+        let is_solution = |point: [i64; 5]| {
+            ranges.iter().zip(point).all(|(range, value)| range.contains(&value))
+                && apart.iter().all(|&(x, y, gap)| point[x] != point[y] + gap)
+        };
+        let point = |code: i64| std::array::from_fn(|it| code / 5_i64.pow(it as u32) % 5 - 1);
+        let is_sat = (0..5_i64.pow(5)).map(point).any(is_solution);
+        let found = solver.check().model().map(|it| vars.map(|var| it[var].to_i64().unwrap()));
+        assert_eq!(found.map(is_solution), is_sat.then_some(true), "seed {seed}");
+        answers[usize::from(is_sat)] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+}

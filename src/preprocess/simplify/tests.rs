@@ -108,6 +108,24 @@ fn constraints_on_bits_become_gates_unless_they_count() {
 }
 
 #[test]
+fn a_disequality_gets_a_clause_for_each_value_that_its_sides_share() {
+    let (mut circuit, [x, y, wide, free], _, mut budget) = setting();
+    let mut conjuncts = Vec::new();
+    for (var, least, most) in [(x, 0, 4), (y, 1, 100), (y, -5, 200), (wide, 0, 100)] {
+        conjuncts.push(circuit.atom(&(var - least), Relation::Ge));
+        conjuncts.push(circuit.atom(&(var - most), Relation::Le));
+    }
+    let differ = [y - wide, x - free, x - y - 2].map(|it| circuit.atom(&it, Relation::Ne));
+    conjuncts.extend(differ);
+    assert_eq!(encode_directly(&mut circuit, &mut conjuncts, &mut budget), Ok(true));
+    let clauses = [(3, 1), (4, 2)].map(|(first, second)| {
+        let sides = [x - first, y - second].map(|it| circuit.atom(&it, Relation::Ne));
+        circuit.or(sides)
+    });
+    assert_eq!(conjuncts[8..], [differ[0], differ[1], circuit.and(clauses)]);
+}
+
+#[test]
 fn a_tested_subject_has_its_value_inside_the_case() {
     let (mut circuit, _, [p, q], mut budget) = setting();
     let state = circuit.choice(p, 1.into(), 2.into());

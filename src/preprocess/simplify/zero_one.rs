@@ -1,10 +1,9 @@
 //! Constraints on integer variables between 0 and 1 that are better off as clauses.
 
-use std::collections::BTreeSet;
-
+use super::ranges::ranges;
 use crate::linear::{Constraint, Expr, Relation, Var};
 use crate::number::Rational;
-use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::preprocess::circuit::{Circuit, Wire};
 
 /// The most variables in a constraint that is expanded case by case.
 const MOST_EXPANDED: usize = 3;
@@ -28,21 +27,11 @@ pub(crate) fn add_clauses(
 
 /// The declared variables that the conjuncts bound by 0 and 1, in increasing order.
 pub(super) fn zero_one_vars(circuit: &Circuit, conjuncts: &[Wire]) -> Vec<Var> {
-    let (mut non_negative, mut at_most_one) = (BTreeSet::new(), BTreeSet::new());
-    for &wire in conjuncts {
-        if let Gate::Atom(atom) = circuit.gate(wire)
-            && let (&[(var, _)], Relation::Le) = (atom.expr().terms(), atom.relation())
-            && var.is_integer()
-            && circuit.is_free(var)
-        {
-            match (wire.is_negated(), atom.expr().constant().to_i64()) {
-                (true, Some(1)) => non_negative.insert(var),
-                (false, Some(-1)) => at_most_one.insert(var),
-                _ => continue,
-            };
-        }
-    }
-    non_negative.intersection(&at_most_one).copied().collect()
+    ranges(circuit, conjuncts)
+        .into_iter()
+        .filter(|it| *it.1.start() >= 0 && *it.1.end() <= 1)
+        .map(|it| it.0)
+        .collect()
 }
 
 /// A short atom on 0/1 variables as gates over the atoms `x ≥ 1`. Bounds on one variable stay.
