@@ -12,11 +12,13 @@ use crate::term::Term;
 const LEAST_ARITHMETIC: u64 = 14;
 /// With fewer conflicts since it was last steered, the host is not stuck, and is left alone.
 const FEWEST_CONFLICTS: u64 = 60;
-/// With this many in one turn, its own order of variables is worth keeping.
+/// So it is with fewer pivots for each conflict: a better point then saves it less than a restart costs.
+const FEWEST_PIVOTS_PER_CONFLICT: u64 = 4;
+/// With this many conflicts in one turn, its own order of variables is worth keeping.
 const MANY_CONFLICTS: u64 = 400;
 /// A host whose conflicts are cheap, as on a graph, learns so fast that it is likelier to answer. For every
-/// so many, the walk's turn is cut into one more part, of which it gets one; and it steers no more. Each
-/// pivot, and so many steps, make some conflicts count as dear.
+/// so many, the walk's turn is cut into one more part, of which it gets one. Each pivot, and so
+/// many steps, make some conflicts count as dear.
 const CONFLICTS_PER_PART: u64 = 400;
 const CONFLICTS_PER_PIVOT: u64 = 2;
 const STEPS_PER_CONFLICT: u64 = 20_000;
@@ -51,7 +53,8 @@ pub(crate) fn enter(
         let parts = (1 + conflicts.saturating_sub(dear) / CONFLICTS_PER_PART).min(MOST_PARTS);
         let is_solved = walk.run(steps.min(turn) / parts, budget)?;
         steps = steps.saturating_add(steps / 10_000 * growth);
-        if is_solved || parts == 1 && is_time_to_steer(conflicts - steered_at, steered_at) {
+        let is_pivoting = pivots >= FEWEST_PIVOTS_PER_CONFLICT * conflicts;
+        if is_solved || is_pivoting && is_time_to_steer(conflicts - steered_at, steered_at) {
             backend.sat.rephase(&mut backend.plugin, &Vec::from_iter(walk.phases()));
             backend.plugin.arithmetic.prefer(walk.point()).expect("the walk is on its variables");
             steered_at = conflicts;
