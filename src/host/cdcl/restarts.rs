@@ -14,6 +14,9 @@ const USUAL: u64 = 10_000;
 /// makes the search end.
 const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_GROWTH: u64 = 300;
+/// If unit propagation takes so many times the steps of the theory, deletions come twice as often: an idle
+/// clause then costs more than the checks that it might save.
+const PROPAGATION_LEAD: u64 = 2;
 
 #[derive(Clone, Default)]
 pub(super) struct Restarts {
@@ -25,6 +28,9 @@ pub(super) struct Restarts {
     conflicts: u64,
     recent_glue: f64,
     usual_glue: f64,
+    /// The steps of unit propagation so far, and those of the theory.
+    pub propagation: u64,
+    pub theory: u64,
 }
 
 impl Restarts {
@@ -62,7 +68,8 @@ impl Restarts {
     }
 
     fn is_reduction_due(&self) -> bool {
-        self.since_reduction >= FIRST_REDUCTION + REDUCTION_GROWTH * self.reductions
+        let haste = 1 + u64::from(self.propagation / PROPAGATION_LEAD > self.theory);
+        haste * self.since_reduction >= FIRST_REDUCTION + REDUCTION_GROWTH * self.reductions
     }
 }
 

@@ -150,6 +150,7 @@ impl Cdcl {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         let (falsified, mut work) = self.propagate();
+        self.restarts.propagation += work as u64;
         work += falsified.map_or(0, |clause| self.learn_from_clause(clause, theory));
         budget.spend(1 + work).map(|()| falsified.is_none())
     }
@@ -182,11 +183,12 @@ impl Cdcl {
         budget: &mut Budget,
     ) -> Result<bool, Stop> {
         self.sync(theory);
-        let assigned = self.trail.lits().len();
+        let (assigned, start) = (self.trail.lits().len(), budget.spent());
         let mut listener =
             Listener { solver: self, has_conflict: false, clash: None, lemmas: Vec::new() };
         let finding = theory.check(effort, &mut listener, budget);
         let Listener { has_conflict, clash, lemmas, .. } = listener;
+        self.restarts.theory += budget.spent().saturating_sub(start);
         if self.record.is_on {
             self.record_facts(|lit, antecedents| theory.explain(lit, antecedents));
         }
