@@ -7,8 +7,8 @@ const DENSE_DECISIONS: u64 = 32;
 /// The conflicts in the first stretch of one mode. The next have 3, 5, 7, … times as many.
 const FIRST_STRETCH: u64 = 500;
 /// A dense call forgets its phases for so many conflicts out of so many. More would undo more of a refutation.
-const FORGETFUL_CONFLICTS: u64 = 100;
-const REPHASING_PERIOD: u64 = 800;
+const FORGETFUL_CONFLICTS: u64 = 50;
+const REPHASING_PERIOD: u64 = 200;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
@@ -66,7 +66,7 @@ mod tests {
 
     #[test]
     fn a_forgetful_search_drops_the_saved_phases_of_all_but_atoms() {
-        for (conflicts, is_forgetful) in [(799, false), (800, true), (900, false), (2400, true)] {
+        for (conflicts, is_forgetful) in [(199, false), (200, true), (250, false), (600, true)] {
             let (mut host, mut theory) = (Cdcl::new(), Arithmetic::new());
             let ([flag, atom], x) = ([(); 2].map(|()| host.new_var().lit(true)), theory.real(""));
             theory.register(atom.var(), x.le(1)).unwrap();
