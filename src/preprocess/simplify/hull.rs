@@ -3,8 +3,8 @@
 //! If each transition of a net moves at most one token, `x′ − x ≤ 1` holds whichever fires. With that the
 //! theory knows how far a run can get before any transition is chosen.
 //!
-//! Bounds on a single variable are left out: they link no two states, and they draw the simplex to the ends of
-//! a range from which only some values are allowed.
+//! Bounds on a single variable are left out. They link no two states, and slow the search down where a
+//! variable has a list of values.
 
 use smallvec::SmallVec;
 
