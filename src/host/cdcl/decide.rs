@@ -28,10 +28,12 @@ impl Cdcl {
         let is_forgetful = self.pace.is_forgetful();
         let Cdcl { trail, frontier, order, requests, .. } = self;
         let preferred = |saved: Lit| {
-            let is_asked = !is_focused || is_forgetful;
-            match is_asked.then(|| theory.phase(saved.var())) {
-                Some(Some(phase)) if !is_focused => saved.var().lit(phase),
-                Some(None) if is_forgetful => saved.var().lit(false),
+            if is_focused && !is_forgetful {
+                return saved;
+            }
+            match theory.phase(saved.var()) {
+                Some(phase) if !is_focused => saved.var().lit(phase),
+                None if is_forgetful => saved.var().lit(false),
                 _ => saved,
             }
         };
