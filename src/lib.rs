@@ -24,6 +24,7 @@ mod simplex;
 
 mod relaxation;
 
+mod combination;
 mod integer;
 mod projection;
 

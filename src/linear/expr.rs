@@ -3,7 +3,7 @@
 use super::sparse::Entries;
 use super::{Sparse, Var};
 use crate::budget::{Budget, Stop};
-use crate::number::{Rational, spend_on_combining};
+use crate::number::{DeltaRational, Rational, spend_on_combining};
 
 /// A linear expression `a₁x₁ + … + aₙxₙ + c`, written with ordinary operators.
 ///
@@ -148,6 +148,13 @@ impl Expr {
             sum.add_product(&value(*var)?, coefficient);
         }
         Some(sum)
+    }
+
+    /// The same where values may have an infinitesimal part.
+    pub(crate) fn evaluate_at(&self, value: impl Fn(Var) -> DeltaRational) -> DeltaRational {
+        let mut sum = DeltaRational::from(self.constant.clone());
+        self.terms.iter().for_each(|(var, factor)| sum.add_product(&value(*var), factor));
+        sum
     }
 
     /// Replaces each variable for which `meaning` has an expression, all at once.

@@ -74,6 +74,8 @@ struct Meaning {
     is_integer: bool,
     has_integers: bool,
     references: u32,
+    /// Whether one of them is an [anchor](Relaxation::anchor).
+    is_anchored: bool,
 }
 
 #[derive(Clone, Default)]
@@ -152,7 +154,7 @@ impl Relaxation {
         self.meanings.cover(column);
         let has_integers =
             self.simplex.definition(column).iter().any(|term| self.is_integer(term.0));
-        self.meanings[column] = Meaning { var, is_integer, has_integers, references: 0 };
+        self.meanings[column] = Meaning { var, is_integer, has_integers, ..Meaning::default() };
     }
 
     /// One more reference to a column.
@@ -186,6 +188,23 @@ impl Relaxation {
         }
         self.simplex.remove(column);
         used.into_iter().for_each(|structural| self.release(structural));
+    }
+
+    /// Gives a variable that no constraint mentions a column to be moved by, until it is
+    /// [forgotten](Self::forget).
+    pub fn anchor(&mut self, var: Var) {
+        if self.column_of(var).is_none() {
+            let column = self.structural(var);
+            self.meanings[column].is_anchored = true;
+            self.lease(column).keep();
+        }
+    }
+
+    /// Takes note that a variable has gone, which no constraint mentions.
+    pub fn forget(&mut self, var: Var) {
+        if let Some(column) = self.column_of(var).filter(|&it| self.meanings[it].is_anchored) {
+            self.release(column);
+        }
     }
 
     pub fn column_of(&self, var: Var) -> Option<Column> {
@@ -321,6 +340,10 @@ impl Relaxation {
         let has_moved = self.simplex.try_point(point);
         self.note_moves();
         has_moved
+    }
+
+    pub fn evaluate(&self, expr: &Expr) -> DeltaRational {
+        expr.evaluate_at(|var| self.value_of(var))
     }
 
     pub fn value_of(&self, var: Var) -> DeltaRational {

@@ -6,7 +6,8 @@ mod contract;
 mod forward;
 mod lit;
 
-pub use arithmetic::{Arithmetic, Form, ImpliedBound, Shared};
+pub use crate::combination::Shared;
+pub use arithmetic::{Arithmetic, Form, ImpliedBound};
 pub use contract::{Contract, Rule};
 pub use lit::{BoolVar, Lit};
 

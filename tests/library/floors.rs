@@ -20,7 +20,7 @@ const FLOORS: &[&[&str]] = &[
     &["certificate", "graph"],
     &["simplex", "propagation"],
     &["relaxation"],
-    &["integer", "projection"],
+    &["combination", "integer", "projection"],
     &["solver", "serial"],
     &["theory"],
     &["host"],

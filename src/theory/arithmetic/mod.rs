@@ -8,7 +8,6 @@ mod multipliers;
 mod optimize;
 mod paths;
 mod propagate;
-mod separate;
 mod shared;
 mod split;
 
@@ -17,22 +16,21 @@ use std::fmt;
 
 pub use forms::Form;
 pub use implied::ImpliedBound;
-pub use shared::Shared;
 
 use super::{BoolVar, Effort, Finding, Host, Lit, Theory};
 use crate::budget::{Budget, Stop};
+use crate::combination::SharedTerms;
 use crate::effort::{Backoff, Ledger, Switches, Technique};
 use crate::error::Error;
 use crate::integer::Schedule;
 use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
-use crate::number::{DeltaRational, Rational};
+use crate::number::Rational;
 use crate::relaxation::{Mark, Relaxation};
 use crate::simplex::{Column, Reason};
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
 use forms::Forms;
 use propagate::{Cause, Propagation};
-use shared::SharedTerms;
 use split::SplitQuota;
 
 /// The most bounds that are propagated again for each literal that a backtrack takes away.
@@ -80,8 +78,6 @@ pub struct Arithmetic {
     schedule: Schedule,
     quota: SplitQuota,
     shared: SharedTerms,
-    /// References to the columns that were made only to give a variable a value other than zero.
-    anchors: BTreeMap<Var, Column>,
     /// Since the last change: whether a final check has accepted, and the values that it chose in
     /// place of the simplex's.
     solution: Option<BTreeMap<Var, Rational>>,
@@ -234,16 +230,14 @@ impl Arithmetic {
         let splits: Vec<BoolVar> = columns.flat_map(|&column| self.atoms.on(column)).collect();
         let is_registered =
             |atom: &BoolVar| self.atoms.get(*atom).is_some_and(|it| it.origin == Origin::Host);
-        let is_kept = own.is_some() && (self.shared.mention(var) || self.forms.mention(var));
+        let is_kept = self.shared.mention(var) || own.is_some() && self.forms.mention(var);
         if is_kept || splits.iter().any(is_registered) {
             return Err(Error::VariableInUse);
         }
         for &split in &splits {
             self.release_atom(split)?;
         }
-        if let Some(column) = self.anchors.remove(&var) {
-            self.relaxation.release(column);
-        }
+        self.relaxation.forget(var);
         self.variables.remove(var);
         Ok(splits)
     }
@@ -271,11 +265,10 @@ impl Arithmetic {
         self.solution = Some(point);
     }
 
-    fn value(&self, var: Var) -> DeltaRational {
-        match self.solution.as_ref().and_then(|chosen| chosen.get(&var)) {
-            Some(value) => value.clone().into(),
-            None => self.relaxation.value_of(var),
-        }
+    /// Whether there is a model, and it is the simplex's point. Values that stand in for that may violate
+    /// a split, and cannot be moved through the tableau.
+    fn has_movable_model(&self) -> bool {
+        self.solution.as_ref().is_some_and(BTreeMap::is_empty)
     }
 
     /// A variable, expression or constraint as text, with the variables' names.

@@ -95,8 +95,7 @@ impl Arithmetic {
         objective: &Expr,
         budget: &mut Budget,
     ) -> Result<Option<Extremum<Model, Vec<Lit>>>, Stop> {
-        // Values that stand in for the simplex's may violate a split.
-        if self.solution.as_ref().is_none_or(|chosen| !chosen.is_empty()) {
+        if !self.has_movable_model() {
             return Ok(None);
         }
         let normal = Normal::new(objective, Relation::Eq);

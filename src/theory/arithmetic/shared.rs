@@ -1,55 +1,24 @@
-//! Terms shared with another theory, after de Moura and Bjørner, *Model-based Theory Combination*.
-
-use std::collections::BTreeMap;
+//! Terms shared with another theory.
 
 use super::Arithmetic;
 use crate::budget::{Budget, Stop};
+use crate::combination::{Shared, separate};
 use crate::error::Error;
-use crate::linear::{Expr, Normal, Relation, Var};
-use crate::number::DeltaRational;
-use crate::simplex::Column;
-use crate::stamp::{Stamp, Stamps};
+use crate::linear::Expr;
 use crate::theory::BoolVar;
-
-/// A term that [`Arithmetic`] shares with another theory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Shared(u64, Stamp);
-
-#[derive(Clone, Default)]
-pub(super) struct SharedTerms {
-    /// Each with the column that it keeps alive.
-    terms: BTreeMap<Shared, (Expr, Column)>,
-    issued: u64,
-    stamps: Stamps,
-}
-
-impl SharedTerms {
-    pub fn mention(&self, var: Var) -> bool {
-        self.terms.values().any(|(expr, _)| !expr.coefficient(var).is_zero())
-    }
-
-    fn expr(&self, term: Shared) -> Result<&Expr, Error> {
-        self.terms.get(&term).map(|(expr, _)| expr).ok_or(Error::ForeignHandle)
-    }
-}
 
 impl Arithmetic {
     /// Marks a term as one that another theory also knows.
     pub fn share(&mut self, term: impl Into<Expr>) -> Result<Shared, Error> {
         let expr = term.into();
         self.variables.validate(&expr)?;
-        let column = self.relaxation.acquire(&Normal::new(&expr, Relation::Eq).form).keep();
-        self.shared.issued += 1;
-        let term = Shared(self.shared.issued, self.shared.stamps.issue());
-        self.shared.terms.insert(term, (expr, column));
-        Ok(term)
+        Ok(self.shared.insert(expr))
     }
 
     /// Ends the sharing of a term. Equalities that were registered on it remain.
     pub fn release_shared(&mut self, term: Shared) -> Result<(), Error> {
-        let (_, column) = self.shared.terms.remove(&term).ok_or(Error::ForeignHandle)?;
+        self.shared.remove(term)?;
         self.solution = None;
-        self.relaxation.release(column);
         Ok(())
     }
 
@@ -67,24 +36,28 @@ impl Arithmetic {
         &mut self,
         budget: &mut Budget,
     ) -> Result<Option<Vec<(Shared, Shared)>>, Stop> {
-        if self.solution.is_none() {
-            return Ok(None);
+        if self.has_movable_model() {
+            separate(&mut self.relaxation, self.shared.exprs(), budget)?;
         }
-        self.spread(self.shared.terms.values().map(|(expr, _)| expr.clone()).collect(), budget)?;
-        let mut firsts = BTreeMap::new();
-        let pair = |(&term, (expr, _)): (&Shared, &(Expr, Column))| {
-            (*firsts.entry(self.evaluate(expr)).or_insert(term), term)
-        };
-        let pairs = self.shared.terms.iter().map(pair).filter(|(first, term)| first != term);
-        let pairs = pairs.collect();
-        // Terms that differ infinitesimally must differ in the model too.
-        self.relaxation.keep_signs(firsts.keys().zip(firsts.keys().skip(1)).map(|(a, b)| b - a));
-        Ok(Some(pairs))
+        Ok(self.solution.as_ref().map(|chosen| {
+            let chosen = |var| Some(chosen.get(&var)?.clone().into());
+            self.shared.coincidences(&mut self.relaxation, chosen)
+        }))
     }
 
-    pub(super) fn evaluate(&self, expr: &Expr) -> DeltaRational {
-        let mut sum = DeltaRational::from(expr.constant().clone());
-        expr.terms().iter().for_each(|(var, factor)| sum.add_product(&self.value(*var), factor));
-        sum
+    /// After a final check that accepted: moves the model so that the `terms` differ where there is
+    /// room, which spares a host the splits of a wide `distinct`. Whether they do differ, only the
+    /// model tells. A stop leaves a model.
+    pub fn separate(
+        &mut self,
+        terms: impl IntoIterator<Item = Expr>,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let terms: Vec<Expr> = terms.into_iter().collect();
+        terms.iter().try_for_each(|expr| self.variables.validate(expr))?;
+        if self.has_movable_model() {
+            separate(&mut self.relaxation, terms.iter().collect(), budget)?;
+        }
+        Ok(())
     }
 }
