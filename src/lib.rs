@@ -55,6 +55,7 @@ mod facade;
 
 pub use budget::{Budget, Interrupt, Limits, Progress, Stop};
 pub use certificate::Certificate;
+pub use combination::{ImpliedEquality, Shared};
 pub use effort::{Switches, Usage};
 pub use error::Error;
 pub use integer::SearchOrder;

@@ -176,6 +176,16 @@ impl Simplex {
         &self.bounds.trail
     }
 
+    /// How many bounds there have ever been.
+    pub fn age(&self) -> u64 {
+        self.bounds.asserted
+    }
+
+    /// How much of the trail has stood since the simplex had this [age](Self::age).
+    pub fn bounds_older_than(&self, age: u64) -> usize {
+        self.trail().partition_point(|it| it.serial <= age)
+    }
+
     /// Pops the trail to `length`.
     pub fn backtrack(&mut self, length: usize) {
         self.bounds.pop_to(length).for_each(drop);

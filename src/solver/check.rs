@@ -218,7 +218,7 @@ impl Solver {
     }
 
     /// Checks the real relaxation. On a conflict, returns what `inspect` makes of it.
-    fn relax<T>(
+    pub(super) fn relax<T>(
         &mut self,
         budget: &mut Budget,
         inspect: impl FnOnce(&mut Solver, &mut Budget) -> Result<T, Stop>,

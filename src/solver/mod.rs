@@ -11,6 +11,7 @@ mod outcome;
 mod queries;
 mod ranking;
 mod redundancy;
+mod shared;
 mod tighten;
 
 use std::fmt;
@@ -27,6 +28,7 @@ pub use redundancy::Irredundant;
 pub use tighten::{DerivedBound, Tightening};
 
 use crate::budget::{Budget, Limits};
+use crate::combination::SharedTerms;
 use crate::effort::Ledger;
 use crate::error::Error;
 use crate::integer::Schedule;
@@ -57,6 +59,7 @@ pub(crate) struct Extent {
     vars: usize,
     pub declared: usize,
     active: usize,
+    shared: usize,
 }
 
 /// An incremental solver for conjunctions of linear constraints over the reals and the integers.
@@ -94,6 +97,7 @@ pub struct Solver {
     applied: Vec<Mark>,
     checkpoints: StampedStack<Extent>,
     relaxation: Relaxation,
+    shared: SharedTerms<Handle>,
     schedule: Schedule,
     /// Of the last check, while the constraints in force are the same.
     solution: Option<Solution>,
@@ -174,10 +178,12 @@ impl Solver {
         )
     }
 
-    /// Returns to a checkpoint. The variables, handles and checkpoints made since then are gone.
+    /// Returns to a checkpoint. The variables, handles, shared terms and checkpoints made since then are
+    /// gone.
     pub fn backtrack(&mut self, checkpoint: Checkpoint) -> Result<(), Error> {
         let extent = *self.checkpoints.get(checkpoint.0).ok_or(Error::StaleCheckpoint)?;
         self.checkpoints.truncate(checkpoint.0.index() + 1);
+        self.shared.backtrack(checkpoint.0.index());
         self.shrink_to(extent);
         Ok(())
     }
@@ -220,7 +226,12 @@ impl Solver {
     }
 
     pub(crate) fn extent(&self) -> Extent {
-        Extent { vars: self.vars.len(), declared: self.declared.len(), active: self.active.len() }
+        Extent {
+            vars: self.vars.len(),
+            declared: self.declared.len(),
+            active: self.active.len(),
+            shared: self.shared.len(),
+        }
     }
 
     pub(crate) fn shrink_to(&mut self, extent: Extent) {
@@ -229,7 +240,11 @@ impl Solver {
             .pop_to(extent.declared)
             .for_each(|it| self.relaxation.release(it.placed.column));
         self.mirror.truncate(extent.declared);
-        self.vars.drain(extent.vars..).rev().for_each(|var| self.variables.remove(var));
+        self.shared.truncate(extent.shared);
+        for var in self.vars.drain(extent.vars..).rev() {
+            self.relaxation.forget(var);
+            self.variables.remove(var);
+        }
     }
 
     fn deactivate_from(&mut self, position: usize) {

@@ -6,6 +6,7 @@ use super::Arithmetic;
 use super::multipliers::Meaning;
 use crate::budget::Budget;
 use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step};
+use crate::combination::ImpliedEquality;
 use crate::error::Error;
 use crate::integer::refute;
 use crate::linear::Constraint;
@@ -49,6 +50,23 @@ impl Arithmetic {
             None => search_by_position(premises, budget)?,
         };
         Ok(certificate.named(&self.variables))
+    }
+
+    /// The certificate of an implied equality, which it solves for again. Its premises are the constraints
+    /// of the [`reasons`](ImpliedEquality::reasons), and last that the terms differ.
+    ///
+    /// Fails as [`refute`](Self::refute) does, and with [`Error::ForeignHandle`] if a term is not shared.
+    pub fn certify_equality(
+        &self,
+        equality: &ImpliedEquality<Lit>,
+        budget: &mut Budget,
+    ) -> Result<Certificate, Error> {
+        let (a, b) = equality.terms();
+        let denial = self.shared.expr(a)?.ne(self.shared.expr(b)?);
+        let mut premises = self.constraints(&equality.reasons())?;
+        premises.push(denial);
+        budget.serve(&self.ledger);
+        Ok(search_by_position(premises, budget)?.named(&self.variables))
     }
 
     /// The partial interpolant of a conflict, explanation or lemma, whose literals are passed as to

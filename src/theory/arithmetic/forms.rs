@@ -1,13 +1,14 @@
 //! Bounds by value, for hosts in the style of lazy clause generation: bounds on a tracked form that
-//! no atom stands for, each under a reason of the host's choosing.
+//! no atom stands for, each under a reason of the host's choosing. An equality or a disequality between
+//! shared terms is one on a form of its own, which the host never sees.
 
 use std::collections::BTreeMap;
 
 use super::Arithmetic;
 use crate::error::Error;
-use crate::linear::{Constraint, Expr, Normal, Relation, Var};
+use crate::linear::{Constraint, Expr, Normal, Relation};
 use crate::number::Rational;
-use crate::relaxation::Condition;
+use crate::relaxation::{Condition, Relaxation};
 use crate::simplex::{Column, PerColumn};
 use crate::stamp::{Stamp, Stamps};
 use crate::theory::{BoolVar, Lit};
@@ -22,6 +23,8 @@ pub(super) struct Tracked {
     pub expr: Expr,
     pub scale: Rational,
     pub column: Column,
+    /// The reason that it was made for, and that it goes with, unless the host has tracked it.
+    owner: Option<Lit>,
 }
 
 /// What a reason stands for: `form ⋈ value`, which is `condition` on `column`.
@@ -50,12 +53,48 @@ pub(super) struct Forms {
 }
 
 impl Forms {
-    pub fn mention(&self, var: Var) -> bool {
-        self.tracked.values().any(|it| !it.expr.coefficient(var).is_zero())
+    fn insert(&mut self, expr: Expr, owner: Option<Lit>, relaxation: &mut Relaxation) -> Form {
+        let Normal { form, scale, .. } = Normal::new(&expr, Relation::Eq);
+        let column = relaxation.acquire(&form).keep();
+        self.issued += 1;
+        let form = Form(self.issued, self.stamps.issue());
+        self.tracked.insert(form, Tracked { expr, scale, column, owner });
+        self.on_column.cover(column);
+        self.on_column[column].push(form);
+        form
     }
 
-    pub fn on(&self, column: Column) -> impl Iterator<Item = (Form, &Tracked)> {
+    /// Removes a form that has no bound in force.
+    fn remove(&mut self, form: Form, relaxation: &mut Relaxation) {
+        if let Some(Tracked { column, .. }) = self.tracked.remove(&form) {
+            self.on_column[column].retain(|&it| it != form);
+            relaxation.release(column);
+        }
+    }
+
+    fn all_on(&self, column: Column) -> impl Iterator<Item = (Form, &Tracked)> {
         self.on_column.get(column).into_iter().flatten().map(|form| (*form, &self.tracked[form]))
+    }
+
+    /// The forms of the host on a column.
+    pub fn on(&self, column: Column) -> impl Iterator<Item = (Form, &Tracked)> {
+        self.all_on(column).filter(|it| it.1.owner.is_none())
+    }
+
+    /// The reasons that keep a form on a column only to be remembered; `None` if anything else keeps one.
+    pub fn memories_on(&self, column: Column) -> Option<Vec<Lit>> {
+        let memory = |it: &Tracked| it.owner.filter(|&reason| self.in_force(reason).is_none());
+        self.all_on(column).map(|it| memory(it.1)).collect()
+    }
+
+    /// Forgets what a reason stood for, which is not in force.
+    pub fn forget(&mut self, reason: Lit, relaxation: &mut Relaxation) {
+        if let Some(ByValue { form, .. }) =
+            self.bounds.get_mut(reason.index()).and_then(Option::take)
+            && self.tracked.get(&form).is_some_and(|it| it.owner.is_some())
+        {
+            self.remove(form, relaxation);
+        }
     }
 
     /// The bound that `reason` was last given for, and its form, unless that has been released.
@@ -80,11 +119,11 @@ impl Forms {
     }
 
     /// Frees `var` to become an atom; `false` if a bound in force rests on it.
-    pub fn vacate(&mut self, var: BoolVar) -> bool {
+    pub fn vacate(&mut self, var: BoolVar, relaxation: &mut Relaxation) -> bool {
         let lits = [var.lit(true), var.lit(false)];
         let is_free = lits.iter().all(|&lit| self.in_force(lit).is_none());
         for lit in lits.into_iter().filter(|_| is_free) {
-            self.bounds.get_mut(lit.index()).map(Option::take);
+            self.forget(lit, relaxation);
         }
         is_free
     }
@@ -96,21 +135,13 @@ impl Arithmetic {
     pub fn track(&mut self, expr: impl Into<Expr>) -> Result<Form, Error> {
         let expr = expr.into();
         self.variables.validate(&expr)?;
-        let Normal { form, scale, .. } = Normal::new(&expr, Relation::Eq);
-        let (column, forms) = (self.relaxation.acquire(&form).keep(), &mut self.forms);
-        forms.issued += 1;
-        let form = Form(forms.issued, forms.stamps.issue());
-        forms.tracked.insert(form, Tracked { expr, scale, column });
-        forms.on_column.cover(column);
-        forms.on_column[column].push(form);
-        Ok(form)
+        Ok(self.forms.insert(expr, None, &mut self.relaxation))
     }
 
     /// Forgets a form, with the bounds on it that are in force. The host must not ask for
     /// explanations that were made before.
     pub fn release_form(&mut self, form: Form) -> Result<(), Error> {
-        let Tracked { column, .. } =
-            self.forms.tracked.remove(&form).ok_or(Error::ForeignHandle)?;
+        let column = self.forms.tracked.get(&form).ok_or(Error::ForeignHandle)?.column;
         for position in (0..self.asserted.len()).rev() {
             let reason = self.asserted[position];
             if self.forms.in_force(reason).is_some_and(|bound| bound.form == form) {
@@ -119,8 +150,7 @@ impl Arithmetic {
         }
         self.solution = None;
         self.has_conflict_sum = false;
-        self.forms.on_column[column].retain(|&it| it != form);
-        self.relaxation.release(column);
+        self.forms.remove(form, &mut self.relaxation);
         Ok(())
     }
 
@@ -140,16 +170,39 @@ impl Arithmetic {
         value: impl Into<Rational>,
         reason: Lit,
     ) -> Result<(), Error> {
-        let Tracked { expr, scale, column } =
-            self.forms.tracked.get(&form).ok_or(Error::ForeignHandle)?;
-        if relation == Relation::Ne {
+        if !self.forms.tracked.contains_key(&form) {
+            return Err(Error::ForeignHandle);
+        } else if relation == Relation::Ne {
             return Err(Error::Unsupported("a disequality is no bound: register it as an atom"));
-        } else if self.atoms.contains(reason.var()) {
-            return Err(Error::AlreadyAnAtom);
-        } else if self.forms.in_force(reason).is_some() {
-            return Err(Error::ReasonInUse);
         }
-        let (column, value) = (*column, value.into());
+        self.validate_reason(reason)?;
+        self.assert_by_value(form, relation, value.into(), reason);
+        Ok(())
+    }
+
+    /// Asserts `expr ⋈ 0` on a form of its own.
+    pub(super) fn assert_comparison(
+        &mut self,
+        expr: Expr,
+        relation: Relation,
+        reason: Lit,
+    ) -> Result<(), Error> {
+        self.validate_reason(reason)?;
+        let form = self.forms.insert(expr, Some(reason), &mut self.relaxation);
+        self.assert_by_value(form, relation, Rational::ZERO, reason);
+        Ok(())
+    }
+
+    fn validate_reason(&self, reason: Lit) -> Result<(), Error> {
+        if self.atoms.contains(reason.var()) {
+            return Err(Error::AlreadyAnAtom);
+        }
+        self.forms.in_force(reason).map_or(Ok(()), |_| Err(Error::ReasonInUse))
+    }
+
+    fn assert_by_value(&mut self, form: Form, relation: Relation, value: Rational, reason: Lit) {
+        self.forms.forget(reason, &mut self.relaxation);
+        let &Tracked { ref expr, ref scale, column, .. } = &self.forms.tracked[&form];
         let condition = Condition::new(
             if scale.is_negative() { relation.mirrored() } else { relation },
             (&value - expr.constant()) / scale,
@@ -162,6 +215,5 @@ impl Arithmetic {
         self.asserted.push(reason);
         self.solution = None;
         self.has_conflict_sum = false;
-        Ok(())
     }
 }

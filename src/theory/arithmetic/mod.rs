@@ -77,7 +77,7 @@ pub struct Arithmetic {
     ledger: Ledger,
     schedule: Schedule,
     quota: SplitQuota,
-    shared: SharedTerms,
+    shared: SharedTerms<Lit>,
     /// Since the last change: whether a final check has accepted, and the values that it chose in
     /// place of the simplex's.
     solution: Option<BTreeMap<Var, Rational>>,
@@ -146,7 +146,7 @@ impl Arithmetic {
         self.variables.validate(constraint.expr())?;
         if self.atoms.contains(var) {
             return Err(Error::AlreadyAnAtom);
-        } else if !self.forms.vacate(var) {
+        } else if !self.forms.vacate(var, &mut self.relaxation) {
             return Err(Error::ReasonInUse);
         }
         self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
@@ -220,19 +220,23 @@ impl Arithmetic {
         Ok(())
     }
 
-    /// Forgets a variable that occurs in no registered atom, shared term or form. The splits on it
-    /// go with it; their Boolean variables are returned, and mean nothing any more.
+    /// Forgets a variable that occurs in no registered atom, shared term, form or asserted equality. The
+    /// splits on it go with it; their Boolean variables are returned, and mean nothing any more.
     pub fn release_var(&mut self, var: Var) -> Result<Vec<BoolVar>, Error> {
         self.variables.validate(&var.into())?;
         let own = self.relaxation.column_of(var);
         let columns =
             own.iter().chain(own.map_or(&[][..], |own| self.relaxation.simplex.users(own)));
+        let memories: Option<Vec<_>> =
+            columns.clone().map(|&it| self.forms.memories_on(it)).collect();
         let splits: Vec<BoolVar> = columns.flat_map(|&column| self.atoms.on(column)).collect();
         let is_registered =
             |atom: &BoolVar| self.atoms.get(*atom).is_some_and(|it| it.origin == Origin::Host);
-        let is_kept = self.shared.mention(var) || own.is_some() && self.forms.mention(var);
-        if is_kept || splits.iter().any(is_registered) {
-            return Err(Error::VariableInUse);
+        let is_kept = self.shared.mention(var) || splits.iter().any(is_registered);
+        let memories = memories.filter(|_| !is_kept).ok_or(Error::VariableInUse)?;
+        for reason in memories.into_iter().flatten() {
+            (self.solution, self.has_conflict_sum) = (None, false);
+            self.forms.forget(reason, &mut self.relaxation);
         }
         for &split in &splits {
             self.release_atom(split)?;
@@ -393,6 +397,7 @@ impl Theory for Arithmetic {
             return;
         };
         self.levels.truncate(level);
+        self.shared.backtrack(level);
         if asserted < self.asserted.len() {
             self.solution = None;
         }

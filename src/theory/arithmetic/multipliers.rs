@@ -71,8 +71,9 @@ impl Arithmetic {
     /// `e = 0`, and multiply it; only an equation's multiplier may be negative. Then the variables
     /// cancel, and the sum is false: a [`Step::Sum`](crate::certificate::Step::Sum).
     ///
-    /// Ask before the next check, [`assert_bound`](Self::assert_bound) or release; backtracking does
-    /// no harm. `None` otherwise, and for a conflict that needs a case split, for which there is
+    /// Ask before the next check, assertion without an atom, release, or question for
+    /// [all equalities](Self::all_implied_equalities); backtracking does no harm.
+    /// `None` otherwise, and for a conflict that needs a case split, for which there is
     /// [`certify`](Self::certify).
     pub fn conflict_multipliers(&self) -> Option<Vec<(Lit, Rational)>> {
         let summands =

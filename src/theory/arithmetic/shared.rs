@@ -1,11 +1,11 @@
 //! Terms shared with another theory.
 
-use super::Arithmetic;
+use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
-use crate::combination::{Shared, separate};
+use crate::combination::{ImpliedEquality, Reach, Shared, separate};
 use crate::error::Error;
-use crate::linear::Expr;
-use crate::theory::BoolVar;
+use crate::linear::{Expr, Relation};
+use crate::theory::{BoolVar, Lit};
 
 impl Arithmetic {
     /// Marks a term as one that another theory also knows.
@@ -15,17 +15,81 @@ impl Arithmetic {
         Ok(self.shared.insert(expr))
     }
 
-    /// Ends the sharing of a term. Equalities that were registered on it remain.
+    /// Ends the sharing of a term. Equalities that were registered or asserted on it remain, and those
+    /// between other terms may be reported again.
     pub fn release_shared(&mut self, term: Shared) -> Result<(), Error> {
         self.shared.remove(term)?;
         self.solution = None;
         Ok(())
     }
 
-    /// Makes `var` the atom `a = b`. Asserting its literals is how equalities and disequalities
-    /// from the other theory come in.
+    /// Makes `var` the atom `a = b`, which the theory may then imply.
     pub fn register_equality(&mut self, var: BoolVar, a: Shared, b: Shared) -> Result<(), Error> {
         self.register(var, self.shared.expr(a)?.eq(self.shared.expr(b)?))
+    }
+
+    /// Asserts `a = b` at the current level, without an atom. The `reason` is as that of a
+    /// [bound by value](Self::assert_bound), and so are the errors.
+    pub fn assert_equality(&mut self, a: Shared, b: Shared, reason: Lit) -> Result<(), Error> {
+        self.assert_comparison(self.shared.expr(a)? - self.shared.expr(b)?, Relation::Eq, reason)
+    }
+
+    /// The same for `a ≠ b`. The `reason` is in no lemma, so here too it may be a mere token.
+    pub fn assert_disequality(&mut self, a: Shared, b: Shared, reason: Lit) -> Result<(), Error> {
+        self.assert_comparison(self.shared.expr(a)? - self.shared.expr(b)?, Relation::Ne, reason)
+    }
+
+    /// After a check: new equalities between shared terms that follow from the asserted equations. It
+    /// costs what has been asserted since the last call, so it can follow each partial check.
+    ///
+    /// Bounds that meet count as an equation. One with more than eight variables counts once the others
+    /// leave it no more; so fixed values and equal offsets are always found. The pairs link each class of
+    /// equal terms without a cycle, and may include what the host itself has asserted. A pair belongs to the
+    /// current level: it is reported again if that is closed and it still holds. A stop loses none.
+    ///
+    /// ```
+    /// # use farkas::{Budget, host::Cdcl, theory::Arithmetic};
+    /// let (mut host, mut theory, budget) = (Cdcl::new(), Arithmetic::new(), &mut Budget::unlimited());
+    /// let [x, y, z] = ["x", "y", "z"].map(|name| theory.int(name));
+    /// let terms = (theory.share(x)?, theory.share(y + 1)?);
+    /// let lits = [x.eq(z + 3), y.eq(z + 2)].map(|equation| {
+    ///     let atom = host.new_var();
+    ///     theory.register(atom, equation).map(|()| atom.lit(true)).unwrap()
+    /// });
+    /// host.solve(&mut theory, &lits, budget);
+    /// let [equality] = &theory.implied_equalities(budget)?[..] else { panic!() };
+    /// assert_eq!((equality.terms(), equality.reasons()), (terms, lits.to_vec()));
+    /// theory.certify_equality(equality, budget)?.check()?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn implied_equalities(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Vec<ImpliedEquality<Lit>>, Stop> {
+        self.report_equalities(Reach::Cheap, budget)
+    }
+
+    /// Like [`implied_equalities`](Self::implied_equalities), but for all that follow over the reals from
+    /// the [`tightened`](Self::tightened) constraints other than disequalities, if those have a solution.
+    /// It reads all that is asserted and runs the simplex, so it is for final checks. A model stays.
+    pub fn all_implied_equalities(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Vec<ImpliedEquality<Lit>>, Stop> {
+        budget.serve(&self.ledger);
+        self.has_conflict_sum = false;
+        if !self.apply() || !self.relaxation.simplex.check(budget)? {
+            return Ok(Vec::new());
+        }
+        self.report_equalities(Reach::Complete, budget)
+    }
+
+    fn report_equalities(
+        &mut self,
+        reach: Reach,
+        budget: &mut Budget,
+    ) -> Result<Vec<ImpliedEquality<Lit>>, Stop> {
+        self.shared.implied_equalities(&self.relaxation, &lit_of, reach, self.levels.len(), budget)
     }
 
     /// After a final check that accepted: moves the model so that shared terms differ where there is

@@ -108,12 +108,18 @@ impl Arithmetic {
         };
         let [below, above] =
             [Relation::Lt, Relation::Gt].map(|it| self.split_literal(column, it, &value, host));
-        let clause = [below, above, !lit_of(reason)];
-        if clause.iter().all(|&lit| self.atoms.is_asserted(!lit)) {
-            host.conflict(&clause.map(|lit| !lit));
-            return Ok(Finding::Conflict);
-        }
-        Ok(self.split(&clause, host, budget))
+        let reason = lit_of(reason);
+        Ok(match [below, above].into_iter().find(|&lit| !self.atoms.is_asserted(!lit)) {
+            None => {
+                host.conflict(&[!below, !above, reason]);
+                Finding::Conflict
+            }
+            // A reason may be a token, which the host cannot negate.
+            Some(case) if !self.atoms.contains(reason.var()) => {
+                self.split(&[case, !case], host, budget)
+            }
+            Some(_) => self.split(&[below, above, !reason], host, budget),
+        })
     }
 
     fn split(&mut self, clause: &[Lit], host: &mut dyn Host, budget: &Budget) -> Finding {
@@ -141,7 +147,7 @@ impl Arithmetic {
             return if is_upper { known } else { !known };
         }
         let var = host.new_var();
-        let is_free = !self.atoms.contains(var) && self.forms.vacate(var);
+        let is_free = !self.atoms.contains(var) && self.forms.vacate(var, &mut self.relaxation);
         assert!(is_free, "the host gave out {var:?}, which is an atom or a reason");
         let constraint = Constraint::new(self.relaxation.form(column), relation, threshold);
         self.atoms.insert(var, !constraint, Origin::Split, &mut self.relaxation);

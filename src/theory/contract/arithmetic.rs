@@ -3,6 +3,7 @@
 use super::{Contract, Rule};
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Fact, Step};
+use crate::combination::{ImpliedEquality, Shared};
 use crate::error::Error;
 use crate::linear::{Constraint, Relation};
 use crate::number::Rational;
@@ -17,18 +18,49 @@ impl Contract<Arithmetic> {
         value: impl Into<Rational>,
         reason: Lit,
     ) -> Result<(), Error> {
-        self.theory.assert_bound(form, relation, value, reason)?;
-        self.ledger.record(reason);
-        Ok(())
+        self.theory.assert_bound(form, relation, value, reason).map(|()| self.ledger.record(reason))
     }
 
     /// [`Arithmetic::implied_bounds`], whose reasons must be asserted.
     pub fn implied_bounds(&mut self, budget: &mut Budget) -> Result<Vec<ImpliedBound>, Stop> {
         let bounds = self.theory.implied_bounds(budget)?;
-        for (lit, _) in bounds.iter().flat_map(ImpliedBound::reasons) {
-            self.ledger.require(self.ledger.asserted.contains(&lit), Rule::ExplainByEarlier(lit));
-        }
+        self.ledger.require_asserted(bounds.iter().flat_map(ImpliedBound::reasons).map(|it| it.0));
         Ok(bounds)
+    }
+
+    /// [`Arithmetic::assert_equality`], after which the theory may blame `reason`.
+    pub fn assert_equality(&mut self, a: Shared, b: Shared, reason: Lit) -> Result<(), Error> {
+        self.theory.assert_equality(a, b, reason).map(|()| self.ledger.record(reason))
+    }
+
+    /// [`Arithmetic::assert_disequality`], after which the theory may blame `reason`.
+    pub fn assert_disequality(&mut self, a: Shared, b: Shared, reason: Lit) -> Result<(), Error> {
+        self.theory.assert_disequality(a, b, reason).map(|()| self.ledger.record(reason))
+    }
+
+    /// [`Arithmetic::implied_equalities`], whose reasons must be asserted, and must imply them by a
+    /// certificate that passes the checker. No limit applies to that.
+    pub fn implied_equalities(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Vec<ImpliedEquality<Lit>>, Stop> {
+        self.theory.implied_equalities(budget).inspect(|all| self.examine(all))
+    }
+
+    /// The same for [`Arithmetic::all_implied_equalities`].
+    pub fn all_implied_equalities(
+        &mut self,
+        budget: &mut Budget,
+    ) -> Result<Vec<ImpliedEquality<Lit>>, Stop> {
+        self.theory.all_implied_equalities(budget).inspect(|all| self.examine(all))
+    }
+
+    fn examine(&mut self, equalities: &[ImpliedEquality<Lit>]) {
+        for equality in equalities {
+            self.ledger.require_asserted(equality.reasons());
+            let proof = self.theory.certify_equality(equality, &mut Budget::unlimited());
+            self.ledger.require(proof.is_ok_and(|it| it.check().is_ok()), Rule::ProvenEquality);
+        }
     }
 
     /// [`Arithmetic::conflict_multipliers`], which must pass the certificate checker.
@@ -72,5 +104,20 @@ mod tests {
         assert!(refutes(&theory, &sum(2), &[low, high]));
         assert!(!refutes(&theory, &sum(1), &[low, high]));
         assert!(!refutes(&theory, &sum(2), &[low, high, !low]));
+    }
+
+    #[test]
+    fn an_equality_that_its_reasons_do_not_imply_is_noticed() {
+        let (mut theory, reason) = (Contract::new(Arithmetic::new()), Lit::from_index(0));
+        let [x, y] = ["x", "y"].map(|name| theory.theory.real(name));
+        let [a, b] = [x, y].map(|var| theory.theory.share(var).unwrap());
+        theory.push();
+        theory.assert_equality(a, b, reason).unwrap();
+        let found = theory.all_implied_equalities(&mut Budget::unlimited()).unwrap();
+        assert_eq!((found.len(), theory.verify()), (1, Ok(())));
+        theory.backtrack(0);
+        theory.assert_equality(a, a, reason).unwrap();
+        theory.examine(&found);
+        assert_eq!(theory.verify(), Err(Rule::ProvenEquality));
     }
 }

@@ -31,6 +31,8 @@ pub enum Rule {
     TruthfulFinding(Finding),
     /// The theory gave multipliers for other literals than it had blamed, or whose sum is not false.
     FalseSum,
+    /// The theory reported an equality that does not follow from its reasons.
+    ProvenEquality,
 }
 
 impl fmt::Display for Rule {
@@ -56,6 +58,9 @@ impl fmt::Display for Rule {
                 write!(f, "the theory explained with {lit:?}, which was not asserted at the time")
             }
             Rule::FalseSum => f.write_str("the theory gave multipliers that prove nothing"),
+            Rule::ProvenEquality => {
+                f.write_str("the theory reported an equality that has no proof")
+            }
             Rule::TruthfulFinding(finding) => {
                 write!(f, "the theory returned {finding:?}, which is not what it told the host")
             }
@@ -104,6 +109,12 @@ impl Ledger {
     fn require(&mut self, condition: bool, rule: Rule) {
         if !condition {
             self.broken.get_or_insert(rule);
+        }
+    }
+
+    fn require_asserted(&mut self, reasons: impl IntoIterator<Item = Lit>) {
+        for lit in reasons {
+            self.require(self.asserted.contains(&lit), Rule::ExplainByEarlier(lit));
         }
     }
 
