@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use farkas::certificate::{Certificate, Fact, Part, Step};
 use farkas::host::LocalSearch;
 use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Form, Lit, Theory};
-use farkas::{Budget, Constraint, Error, Expr, Extremum, Rational, Relation, Var};
+use farkas::{
+    Budget, Constraint, Error, Expr, Extremum, ImpliedEquality, Rational, Relation, Shared, Var,
+};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -24,6 +26,11 @@ struct Awkward {
     /// The literals that are no atoms, but stand for bounds by value.
     bounds: BTreeMap<Lit, (Form, Relation, Rational)>,
     forms: BTreeMap<Form, Expr>,
+    /// The literals that are no atoms, but say that two shared terms are equal.
+    equalities: BTreeMap<Lit, (Shared, Shared)>,
+    terms: BTreeMap<Shared, Expr>,
+    /// Implied equalities that have not been explained yet.
+    unproved: Vec<ImpliedEquality<Lit>>,
     seen: Seen,
 }
 
@@ -35,6 +42,8 @@ struct Seen {
     searched_proofs: usize,
     interpolants: usize,
     implied_bounds: usize,
+    implied_equalities: usize,
+    equalities_by_value: usize,
     muted_guesses: usize,
     walks: usize,
     optima: usize,
@@ -46,14 +55,19 @@ impl Awkward {
     }
 
     fn tell(&mut self, lit: Lit) {
-        match self.bounds.get(&lit) {
-            Some((form, relation, value)) => {
-                let result = self.theory.assert_bound(*form, *relation, value, lit);
-                assert!(matches!(result, Ok(()) | Err(Error::ReasonInUse)));
-            }
-            None if self.random.one_in(2) => self.theory.assert_decision(lit),
-            None => self.theory.assert(lit),
-        }
+        let result = if let Some((form, relation, value)) = self.bounds.get(&lit) {
+            self.theory.assert_bound(*form, *relation, value, lit)
+        } else if let Some(&(a, b)) = self.equalities.get(&lit) {
+            self.seen.equalities_by_value += 1;
+            self.theory.assert_equality(a, b, lit)
+        } else if let Some(&(a, b)) = self.equalities.get(&!lit) {
+            self.theory.assert_disequality(a, b, lit)
+        } else if self.random.one_in(2) {
+            return self.theory.assert_decision(lit);
+        } else {
+            return self.theory.assert(lit);
+        };
+        assert!(matches!(result, Ok(()) | Err(Error::ReasonInUse)));
     }
 
     fn assert(&mut self, lit: Lit) {
@@ -87,6 +101,9 @@ impl Awkward {
         }
         if self.random.one_in(2) {
             self.examine_implied_bounds();
+        }
+        if self.random.one_in(2) {
+            self.examine_equalities();
         }
         for lemma in std::mem::take(&mut self.notes.lemmas) {
             self.examine(&lemma.iter().map(|&lit| !lit).collect::<Vec<_>>(), false);
@@ -181,18 +198,55 @@ impl Awkward {
         }
     }
 
-    /// Releases some atoms, to assert their literals as bounds on scaled and shifted forms instead.
+    /// Asks for equalities within a few steps, and at some later time for their proofs.
+    fn examine_equalities(&mut self) {
+        let budget = &mut farkas::Limits::new().steps(self.random.pick(&[30, 300, 30_000])).start();
+        let found = match self.random.one_in(2) {
+            true => self.theory.implied_equalities(budget),
+            false => self.theory.all_implied_equalities(budget),
+        };
+        self.unproved.extend(found.unwrap_or_default());
+        for equality in std::mem::take(&mut self.unproved) {
+            if self.random.one_in(2) {
+                self.unproved.push(equality);
+                continue;
+            }
+            let (a, b) = equality.terms();
+            let premises =
+                [self.meanings(&equality.reasons()), vec![self.terms[&a].ne(&self.terms[&b])]];
+            let proof = self.theory.theory().certify_equality(&equality, &mut Budget::unlimited());
+            let proof = proof.unwrap();
+            assert_eq!((proof.premises(), proof.check()), (&*premises.concat(), Ok(())));
+            self.seen.implied_equalities += usize::from(!equality.reasons().is_empty());
+        }
+    }
+
+    fn share(&mut self, expr: Expr) -> Shared {
+        let term = self.theory.theory_mut().share(&expr).unwrap();
+        self.terms.insert(term, expr);
+        term
+    }
+
+    /// Releases some atoms, to assert their literals as bounds on scaled and shifted forms instead, or as
+    /// equalities between shared terms.
     fn go_by_value(&mut self, cnf: &Cnf) {
         for (index, atom) in cnf.atoms.iter().enumerate() {
-            if matches!(atom.relation, Relation::Eq | Relation::Ne) || self.random.one_in(3) {
+            if self.random.one_in(3) {
+                continue;
+            }
+            self.theory.theory_mut().release_atom(BoolVar::new(index)).unwrap();
+            if let Relation::Eq | Relation::Ne = atom.relation {
+                let shift = self.random.pick(&self.vars) * self.random.within(1);
+                let sides = [atom.expr(&self.vars) + &shift, shift + atom.constant];
+                let terms = sides.map(|side| self.share(side)).into();
+                self.equalities
+                    .insert(BoolVar::new(index).lit(atom.relation == Relation::Eq), terms);
                 continue;
             }
             let scale = Rational::new(self.random.pick(&[1, 2, 3]), self.random.pick(&[1, 2]));
             let (scale, shift) = (scale.unwrap(), self.random.within(2));
             let expr = (atom.expr(&self.vars) + shift) * &scale;
-            let theory = self.theory.theory_mut();
-            theory.release_atom(BoolVar::new(index)).unwrap();
-            let form = theory.track(&expr).unwrap();
+            let form = self.theory.theory_mut().track(&expr).unwrap();
             self.forms.insert(form, expr);
             for value in [true, false] {
                 let limit = Rational::from(atom.constant + shift) * &scale;
@@ -296,8 +350,13 @@ fn an_awkward_but_lawful_host_matches_brute_force() {
             vars: vars.clone(),
             bounds: BTreeMap::new(),
             forms: BTreeMap::new(),
+            equalities: BTreeMap::new(),
+            terms: BTreeMap::new(),
+            unproved: Vec::new(),
             seen,
         };
+        let terms = vars.iter().map(Expr::from).chain((-1..=1).map(Expr::from));
+        terms.for_each(|term| _ = host.share(term));
         if seed % 3 == 0 {
             host.go_by_value(&cnf);
         }
@@ -324,6 +383,7 @@ fn an_awkward_but_lawful_host_matches_brute_force() {
     } = seen;
     let counts = [conflict_sums, explanation_sums, searched_proofs, interpolants, implied_bounds];
     assert!(counts.iter().all(|&count| count > 100), "{seen:?}");
+    assert!(seen.implied_equalities > 100 && seen.equalities_by_value > 100, "{seen:?}");
     assert!(seen.muted_guesses > 100 && seen.walks > 30 && seen.optima > 100, "{seen:?}");
     assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
 }

@@ -1,7 +1,7 @@
 //! `Contract` names each rule when it is broken.
 
 use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Host, Lit, Rule, Theory};
-use farkas::{Budget, Relation, Stop};
+use farkas::{Budget, Expr, Relation, Stop};
 
 use crate::theory::Notes;
 
@@ -101,7 +101,14 @@ fn the_calls_outside_the_trait_are_watched_too() {
     assert_eq!(theory.implied_bounds(budget).unwrap().len(), 1);
     assert_eq!(theory.verify(), Err(Rule::ExplainByEarlier(lit(0))));
 
-    // So is a conflict.
+    // Or an equality.
+    let mut theory = fresh();
+    let [a, b] = [x.into(), 1.into()].map(|it: Expr| theory.theory_mut().share(it).unwrap());
+    theory.theory_mut().assert_equality(a, b, lit(0)).unwrap();
+    assert_eq!(theory.all_implied_equalities(budget).unwrap().len(), 1);
+    assert_eq!(theory.verify(), Err(Rule::ExplainByEarlier(lit(0))));
+
+    // Or a conflict.
     let mut theory = fresh();
     theory.assert_bound(form, Relation::Le, 1, lit(0)).unwrap();
     theory.assert_bound(form, Relation::Gt, 1, lit(1)).unwrap();

@@ -13,6 +13,7 @@ mod derived;
 mod dialect;
 mod differences;
 mod embedding;
+mod equalities;
 mod floors;
 mod formulas;
 mod incremental;
