@@ -17,18 +17,20 @@ pub struct Problem {
     clauses: Vec<Vec<Constraint>>,
 }
 
+pub struct Report {
+    pub verdict: Verdict,
+    pub splits: u64,
+    /// Of the host and both theories.
+    pub steps: u64,
+}
+
 impl Problem {
     pub fn new(over_integers: bool) -> Problem {
-        Problem {
-            theory: Combined::default(),
-            over_integers,
-            vars: Vec::new(),
-            clauses: Vec::new(),
-        }
+        Problem { theory: Combined::new(), over_integers, vars: Vec::new(), clauses: Vec::new() }
     }
 
     pub fn var(&mut self) -> Var {
-        let arithmetic = &mut self.theory.arithmetic;
+        let arithmetic = self.theory.arithmetic.theory_mut();
         let var = if self.over_integers { arithmetic.int("") } else { arithmetic.real("") };
         self.vars.push((var, None));
         var
@@ -45,24 +47,22 @@ impl Problem {
         self.clauses.push(clause.into());
     }
 
-    pub fn solve(mut self) -> Verdict {
+    pub fn solve(mut self) -> Report {
         let mut host = Cdcl::new();
         for clause in &self.clauses {
-            let mut atom = |constraint: &Constraint| {
+            let atom = |constraint| {
                 let var = host.new_var();
-                self.theory
-                    .arithmetic
-                    .register(var, constraint.clone())
-                    .expect("the variable is fresh");
+                self.theory.register(var, constraint);
                 var.lit(true)
             };
-            let lits: Vec<_> = clause.iter().map(&mut atom).collect();
+            let lits: Vec<_> = clause.iter().map(atom).collect();
             host.add_clause(&lits);
         }
-        let mut theory = Contract::new(self.theory);
-        let verdict = host.solve(&mut theory, &[], &mut Budget::unlimited());
-        theory.verify().expect("both sides keep the contract");
-        verdict
+        self.theory.reserve_tokens(|| host.new_var());
+        let (mut theory, mut budget) = (Contract::new(self.theory), Budget::unlimited());
+        let verdict = host.solve(&mut theory, &[], &mut budget);
+        theory.verify().and(theory.theory().arithmetic.verify()).expect("all keep the contract");
+        Report { verdict, splits: theory.theory().splits(), steps: budget.spent() }
     }
 
     /// A few variables, calls of `f` and `g` on them and on each other, and tight clauses.
@@ -179,5 +179,23 @@ pub fn back_and_forth() -> Problem {
     [x.le(y), (y + z).le(x), z.ge(0), outer.ne(fz)]
         .into_iter()
         .for_each(|constraint| problem.require([constraint]));
+    problem
+}
+
+/// Two runs of `x ← f(x) + 1` that begin equal and end different. Each round takes an equality from
+/// the function to arithmetic, and one back.
+pub fn chain(rounds: usize, over_integers: bool) -> Problem {
+    let mut problem = Problem::new(over_integers);
+    let mut runs = [(); 2].map(|()| problem.var());
+    problem.require([runs[0].eq(runs[1])]);
+    for _ in 0..rounds {
+        runs = runs.map(|last| {
+            let (call, next) = (problem.call('f', [last.into()]), problem.var());
+            problem.require([next.le(call + 1)]);
+            problem.require([next.ge(call + 1)]);
+            next
+        });
+    }
+    problem.require([runs[0].ne(runs[1])]);
     problem
 }
