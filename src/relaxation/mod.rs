@@ -6,6 +6,7 @@
 mod disequalities;
 mod lease;
 mod point;
+mod references;
 mod shift;
 
 use std::collections::BTreeMap;
@@ -74,6 +75,8 @@ struct Meaning {
     is_integer: bool,
     has_integers: bool,
     references: u32,
+    /// How many of them are [shelved](Relaxation::shelve). If all are, the column is detached.
+    shelved: u32,
     /// Whether one of them is an [anchor](Relaxation::anchor).
     is_anchored: bool,
 }
@@ -155,56 +158,6 @@ impl Relaxation {
         let has_integers =
             self.simplex.definition(column).iter().any(|term| self.is_integer(term.0));
         self.meanings[column] = Meaning { var, is_integer, has_integers, ..Meaning::default() };
-    }
-
-    /// One more reference to a column.
-    pub fn lease(&mut self, column: Column) -> Lease {
-        self.meanings[column].references += 1;
-        Lease(column)
-    }
-
-    pub fn give_back(&mut self, lease: Lease) {
-        self.release(lease.keep());
-    }
-
-    /// Gives back a reference that was kept. With the last one the column must have no bound left.
-    pub fn release(&mut self, column: Column) {
-        self.meanings[column].references -= 1;
-        if self.meanings[column].references > 0 {
-            return;
-        }
-        let definition = self.simplex.definition(column);
-        let used: SmallVec<[Column; 8]> = definition.iter().map(|term| term.0).collect();
-        if let Some(var) = self.meanings[column].var.take() {
-            self.structurals[var.index()] = None;
-            let value = self.simplex.value(column).floor().to_i64();
-            self.resting.resize(self.structurals.len(), None);
-            self.resting[var.index()] = value.and_then(|it| Some((var, it.try_into().ok()?)));
-            self.reading.get_mut().point.set(var, DeltaRational::ZERO);
-        } else if let Ok(entry) =
-            self.slacks.find_entry(self.hasher.hash_one(definition), |&it| it == column)
-        {
-            entry.remove();
-        }
-        self.simplex.remove(column);
-        used.into_iter().for_each(|structural| self.release(structural));
-    }
-
-    /// Gives a variable that no constraint mentions a column to be moved by, until it is
-    /// [forgotten](Self::forget).
-    pub fn anchor(&mut self, var: Var) {
-        if self.column_of(var).is_none() {
-            let column = self.structural(var);
-            self.meanings[column].is_anchored = true;
-            self.lease(column).keep();
-        }
-    }
-
-    /// Takes note that a variable has gone, which no constraint mentions.
-    pub fn forget(&mut self, var: Var) {
-        if let Some(column) = self.column_of(var).filter(|&it| self.meanings[it].is_anchored) {
-            self.release(column);
-        }
     }
 
     pub fn column_of(&self, var: Var) -> Option<Column> {

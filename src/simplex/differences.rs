@@ -115,10 +115,20 @@ impl Differences {
             }
             _ => None,
         };
+    }
+
+    pub(super) fn attach(&mut self, slack: Column) {
         let Some(Difference { plus, minus }) = self.of[slack] else { return self.sums += 1 };
         self.slacks += 1;
         self.count(plus);
         self.count(minus);
+    }
+
+    pub(super) fn detach(&mut self, slack: Column) {
+        let Some(Difference { plus, minus }) = self.of[slack] else { return self.sums -= 1 };
+        self.slacks -= 1;
+        self.degrees[plus.index()] -= 1;
+        self.degrees[minus.index()] -= 1;
     }
 
     /// Gives a structural column a potential, unless it has an edge.
@@ -139,19 +149,11 @@ impl Differences {
     }
 
     pub(super) fn remove(&mut self, column: Column) {
-        match self.of[column].take() {
-            None => self.sums -= 1,
-            Some(Difference { plus, minus: Node::ORIGIN }) => {
-                self.graph.remove_node(plus);
-                self.columns[plus.index()] = None;
-                self.degrees[0] -= u32::from(std::mem::take(&mut self.is_bounded[plus.index()]));
-                self.hub = if self.hub == plus { Node::ORIGIN } else { self.hub };
-            }
-            Some(Difference { plus, minus }) => {
-                self.slacks -= 1;
-                self.degrees[plus.index()] -= 1;
-                self.degrees[minus.index()] -= 1;
-            }
+        if let Some(Difference { plus, minus: Node::ORIGIN }) = self.of[column].take() {
+            self.graph.remove_node(plus);
+            self.columns[plus.index()] = None;
+            self.degrees[0] -= u32::from(std::mem::take(&mut self.is_bounded[plus.index()]));
+            self.hub = if self.hub == plus { Node::ORIGIN } else { self.hub };
         }
     }
 

@@ -183,6 +183,8 @@ struct Definition {
     terms: SmallVec<[(Column, Rational); 2]>,
     /// Of a structural column: the slacks whose sums mention it.
     users: Vec<Column>,
+    /// Of a slack: for each term, its place among the users of that.
+    places: SmallVec<[u32; 4]>,
 }
 
 /// The tableau with its bounds and a current assignment.
@@ -219,6 +221,7 @@ impl Simplex {
     pub fn add_structural(&mut self) -> Column {
         let column = self.allocate(Status::Nonbasic);
         self.differences.add_structural(column);
+        self.attach(column);
         column
     }
 
@@ -227,11 +230,10 @@ impl Simplex {
         let slack = self.allocate(Status::Dormant);
         for (column, coefficient) in terms {
             self.longest_factor = self.longest_factor.max(coefficient.bits());
-            self.definitions[column].users.push(slack);
-            self.handover.size += 1;
             self.definitions[slack].terms.push((column, coefficient));
         }
         self.differences.add_slack(slack, &self.definitions[slack].terms);
+        self.attach(slack);
         slack
     }
 
@@ -250,12 +252,26 @@ impl Simplex {
         self.definitions[column].is_slack = status == Status::Dormant;
         self.status[column] = status;
         self.memory.forget(column);
-        self.handover.size += 1;
         column
     }
 
-    /// Removes a column that has no bound and that no slack mentions.
-    pub fn remove(&mut self, column: Column) {
+    /// Makes a column part of the problem again, after it has been [detached](Self::detach).
+    pub fn attach(&mut self, column: Column) {
+        for index in 0..self.definition(column).len() {
+            let used = self.definition(column)[index].0;
+            let place = self.users(used).len() as u32;
+            self.definitions[used].users.push(column);
+            self.definitions[column].places.push(place);
+        }
+        self.handover.size += 1 + self.definition(column).len() as u64;
+        if self.is_slack(column) {
+            self.differences.attach(column);
+        }
+    }
+
+    /// Takes a column that has no bound and no users out of all that a check looks at. It keeps its
+    /// definition and has a value, but must get no bound.
+    pub fn detach(&mut self, column: Column) {
         debug_assert!(self.is_free(column) && self.users(column).is_empty());
         self.roll_back();
         self.assignment.forget_suggestions();
@@ -265,17 +281,30 @@ impl Simplex {
         if self.status[column] == Status::Basic {
             self.tableau.remove_row(column);
         }
-        self.status[column] = Status::Nonbasic;
-        self.definitions[column].is_slack = false;
+        self.status[column] =
+            if self.is_slack(column) { Status::Dormant } else { Status::Nonbasic };
         self.memory.forget(column);
         self.chains.forget(column);
-        self.differences.remove(column);
         self.handover.size -= 1 + self.definition(column).len() as u64;
-        while let Some((used, _)) = self.definitions[column].terms.pop() {
-            let users = &mut self.definitions[used].users;
-            let position = users.iter().rposition(|&user| user == column);
-            users.swap_remove(position.expect("a slack is among the users of its terms"));
+        if self.is_slack(column) {
+            self.differences.detach(column);
         }
+        while let Some(place) = self.definitions[column].places.pop() {
+            let used = self.definition(column)[self.definitions[column].places.len()].0;
+            self.definitions[used].users.swap_remove(place as usize);
+            if let Some(&moved) = self.users(used).get(place as usize) {
+                let index = self.definition(moved).iter().position(|term| term.0 == used);
+                self.definitions[moved].places[index.expect("a user has the term")] = place;
+            }
+        }
+    }
+
+    /// Removes a column that is detached, and that no slack mentions.
+    pub fn remove(&mut self, column: Column) {
+        self.status[column] = Status::Nonbasic;
+        self.definitions[column].is_slack = false;
+        self.definitions[column].terms.clear();
+        self.differences.remove(column);
         self.assignment.reset(column);
         self.recycled.push(column);
     }
@@ -304,7 +333,7 @@ impl Simplex {
         &self.definitions[column].terms
     }
 
-    /// The slacks whose definitions mention a structural column.
+    /// The attached slacks whose definitions mention a structural column.
     #[inline]
     pub fn users(&self, column: Column) -> &[Column] {
         &self.definitions[column].users
@@ -326,7 +355,7 @@ impl Simplex {
         self.tableau.is_nested
     }
 
-    /// The number of columns and of terms in definitions.
+    /// The number of attached columns and of terms in their definitions.
     pub fn size(&self) -> u64 {
         self.handover.size
     }

@@ -91,7 +91,10 @@ impl Pair {
         self.both(|it| it.backtrack(length));
         for slack in std::mem::take(&mut self.slacks) {
             match self.flat.is_free(slack) && self.random.below(3) == 0 {
-                true => self.both(|it| it.remove(slack)),
+                true => self.both(|it| {
+                    it.detach(slack);
+                    it.remove(slack)
+                }),
                 false => self.slacks.push(slack),
             }
         }

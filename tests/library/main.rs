@@ -1,5 +1,6 @@
 //! The library through its public API, judged by brute force, by evaluation and by the checker.
 
+mod abandoned;
 mod adapters;
 mod awkward_host;
 #[cfg(feature = "cadical")]

@@ -1,13 +1,12 @@
 //! The table of atoms: by Boolean variable, and by column in the order of their thresholds.
 
-use smallvec::SmallVec;
-
 use super::propagate::Cause;
+use super::thresholds::{Threshold, Thresholds};
 use crate::graph::Route;
 use crate::linear::{Constraint, Normal};
 use crate::number::DeltaRational;
 use crate::relaxation::{Condition, Relaxation};
-use crate::simplex::{Column, PerColumn, Side};
+use crate::simplex::{Column, ColumnSet, PerColumn, Side};
 use crate::theory::{BoolVar, Lit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,39 +43,7 @@ impl Atom {
             [Condition::Equal(threshold), _] => (threshold.clone().into(), false, true),
             [Condition::Different(threshold), _] => (threshold.clone().into(), true, true),
         };
-        Threshold { value: threshold, lit: var.lit(value), is_equation }
-    }
-}
-
-/// `lit` says `column ≤ value`, or `column = value` if it is an equation.
-#[derive(Clone)]
-pub(super) struct Threshold {
-    pub value: DeltaRational,
-    pub lit: Lit,
-    pub is_equation: bool,
-}
-
-/// The atoms of one column.
-#[derive(Clone, Default)]
-struct Thresholds {
-    sorted: SmallVec<[Threshold; 2]>,
-    /// So many at the end have yet to find their places.
-    unsorted: usize,
-}
-
-impl Thresholds {
-    /// The most new thresholds that are put in one by one. For more, all are sorted.
-    const MOST_INSERTED: usize = 8;
-
-    fn sort(&mut self) {
-        let (sorted, unsorted) = (&mut self.sorted, std::mem::take(&mut self.unsorted));
-        if unsorted > Thresholds::MOST_INSERTED {
-            return sorted.sort_by(|a, b| a.value.cmp(&b.value));
-        }
-        for new in sorted.len() - unsorted..sorted.len() {
-            let place = sorted[..new].partition_point(|it| it.value <= sorted[new].value);
-            sorted[place..=new].rotate_right(1);
-        }
+        Threshold::new(threshold, var.lit(value), is_equation)
     }
 }
 
@@ -84,12 +51,15 @@ const IMPLIED: u8 = 4;
 /// The implied literal follows from a bound on the same column, so it adds nothing to the simplex.
 /// One bit for each sign.
 const SUBSUMED: u8 = 8;
+/// Both sides are muted, and the atom is neither among the thresholds nor a reason to keep its column attached.
+const SHELVED: u8 = 32;
 
 #[derive(Clone, Default)]
 pub(super) struct Atoms {
     /// Side by side, as a host may have few atoms among many variables.
     atoms: Vec<(BoolVar, Atom)>,
-    /// By variable: a bit for each of its literals that is asserted, [`IMPLIED`] and [`SUBSUMED`].
+    /// By variable: a bit for each of its literals that is asserted, [`IMPLIED`], [`SUBSUMED`] and
+    /// [`SHELVED`].
     marks: Vec<u8>,
     /// By variable: the position of its atom, and the column, which is read far more often.
     places: Vec<Option<(u32, Column)>>,
@@ -97,7 +67,11 @@ pub(super) struct Atoms {
     causes: Vec<Cause>,
     is_muted: Vec<bool>,
     thresholds: PerColumn<Thresholds>,
-    /// How many of a column's atoms are neither asserted nor implied.
+    /// Atoms that may be due to be shelved.
+    idle: Vec<BoolVar>,
+    /// Columns whose atoms must stand for themselves again, as one of their bounds has gone.
+    bereft: ColumnSet,
+    /// How many of a column's atoms are neither asserted, implied nor shelved.
     open: PerColumn<u32>,
     /// By side: roughly the loosest threshold that a column has had since it had none, negated for the
     /// lower side.
@@ -129,15 +103,7 @@ impl Atoms {
         };
         let conditions = [normal.relation.negated(), normal.relation].map(condition);
         let atom = Atom { column, conditions, origin, constraint: Box::new(constraint) };
-        self.thresholds.cover(column);
-        let thresholds = &mut self.thresholds[column];
-        let threshold = atom.threshold(var);
-        self.spans.cover(column);
-        let (span, new) = (&mut self.spans[column], threshold.value.real.to_f64());
-        let [lower, upper] = if thresholds.sorted.is_empty() { [f64::MIN; 2] } else { *span };
-        *span = [lower.max(-new), upper.max(new)];
-        thresholds.sorted.push(threshold);
-        thresholds.unsorted += 1;
+        self.enter(column, atom.threshold(var));
         self.open.cover(column);
         self.open[column] += 1;
         if self.places.len() <= var.index() {
@@ -150,50 +116,100 @@ impl Atoms {
         self.atoms.push((var, atom));
     }
 
-    /// Removes an atom that is open.
+    fn enter(&mut self, column: Column, threshold: Threshold) {
+        self.thresholds.cover(column);
+        self.spans.cover(column);
+        let (span, new) = (&mut self.spans[column], threshold.value.real.to_f64());
+        let [lower, upper] = if self.thresholds[column].is_empty() { [f64::MIN; 2] } else { *span };
+        *span = [lower.max(-new), upper.max(new)];
+        self.thresholds[column].insert(threshold);
+    }
+
+    /// Removes an atom that is neither asserted nor implied.
     pub fn remove(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
-        let Some((position, _)) = self.places[var.index()].take() else { return };
+        self.shelve(var, relaxation);
+        let Some((position, column)) = self.places[var.index()].take() else { return };
+        self.marks[var.index()] = 0;
         self.is_muted[2 * var.index()..][..2].fill(false);
-        let (_, atom) = self.atoms.swap_remove(position as usize);
+        self.idle.pop_if(|last| *last == var);
+        self.atoms.swap_remove(position as usize);
         if let Some((moved, Atom { column, .. })) = self.atoms.get(position as usize) {
             self.places[moved.index()] = Some((position, *column));
         }
-        let threshold = atom.threshold(var).value;
-        let start = self.thresholds(atom.column).partition_point(|it| it.value < threshold);
-        let thresholds = &mut self.thresholds[atom.column];
-        let offset = thresholds.sorted[start..].iter().position(|it| it.lit.var() == var);
-        thresholds.sorted.remove(start + offset.expect("an atom is among those of its column"));
-        self.open[atom.column] -= 1;
-        relaxation.release(atom.column);
+        relaxation.release_shelved(column);
     }
 
-    /// The variables of the atoms on a column.
+    /// Takes an atom that is not asserted out of the way of checks, unless it is.
+    fn shelve(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
+        if let Some(atom) = self.get(var).filter(|_| !self.is_shelved(var)) {
+            let (column, threshold) = (atom.column, atom.threshold(var));
+            self.thresholds[column].remove(var, &threshold.value);
+            self.mark(var, 3 * SUBSUMED, false);
+            self.mark(var, SHELVED, true);
+            relaxation.shelve(column);
+        }
+    }
+
+    #[inline]
+    pub fn is_shelved(&self, var: BoolVar) -> bool {
+        self.marks[var.index()] & SHELVED != 0
+    }
+
+    #[cold]
+    pub fn unshelve(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
+        if let Some(atom) = self.get(var) {
+            relaxation.unshelve(atom.column);
+            self.enter(atom.column, atom.threshold(var));
+            self.mark(var, SHELVED, false);
+        }
+    }
+
+    /// Whether the host has muted both sides of an atom.
+    #[inline]
+    fn is_irrelevant(&self, var: BoolVar) -> bool {
+        self.is_muted[2 * var.index()..][..2] == [true; 2]
+    }
+
+    /// Before literals become bounds: catches up with what the host has muted and released. Atoms are
+    /// shelved no sooner, as a host may mute each new one until a clause has it.
+    #[inline]
+    pub fn tidy(&mut self, relaxation: &mut Relaxation) {
+        while let Some(var) = self.idle.pop() {
+            let is_asserted = [true, false].into_iter().any(|it| self.is_asserted(var.lit(it)));
+            if self.is_irrelevant(var) && !is_asserted && !self.is_split(var.lit(true)) {
+                self.shelve(var, relaxation);
+            }
+        }
+        while let Some(column) = self.bereft.pop() {
+            let atoms = self.thresholds.get(column).into_iter().flat_map(Thresholds::vars);
+            atoms.for_each(|var| self.marks[var.index()] &= !(3 * SUBSUMED));
+        }
+    }
+
+    /// The variables of the atoms on a column that are not shelved.
     pub fn on(&self, column: Column) -> impl Iterator<Item = BoolVar> {
-        self.thresholds.get(column).into_iter().flat_map(|it| &it.sorted).map(|it| it.lit.var())
+        self.thresholds.get(column).into_iter().flat_map(Thresholds::vars)
     }
 
-    /// The atoms on a column, by increasing threshold.
+    /// The same by increasing threshold.
     #[inline]
     pub fn thresholds(&mut self, column: Column) -> &[Threshold] {
         self.thresholds.cover(column);
-        let thresholds = &mut self.thresholds[column];
-        if thresholds.unsorted > 0 {
-            thresholds.sort();
-        }
-        &thresholds.sorted
+        self.thresholds[column].in_order()
     }
 
     /// An atom of a column whose [`thresholds`](Self::thresholds) have been asked for.
     #[inline]
     pub fn threshold(&self, column: Column, index: usize) -> &Threshold {
-        &self.thresholds[column].sorted[index]
+        self.thresholds[column].at(index)
     }
 
     /// The literal of an earlier split that says `column ≤ threshold`.
     pub fn find_split(&mut self, column: Column, threshold: &DeltaRational) -> Option<Lit> {
-        let start = self.thresholds(column).partition_point(|it| it.value < *threshold);
+        let all = self.thresholds(column);
+        let places = all.partition_point(|it| it.value < *threshold)..all.len();
         let equal =
-            self.thresholds[column].sorted[start..].iter().take_while(|it| it.value == *threshold);
+            places.map(|it| self.threshold(column, it)).take_while(|it| it.value == *threshold);
         equal.map(|it| it.lit).find(|&lit| self.is_split(lit))
     }
 
@@ -231,8 +247,14 @@ impl Atoms {
     }
 
     /// Returns whether it was muted before.
-    pub fn set_muted(&mut self, lit: Lit, is_muted: bool) -> bool {
-        std::mem::replace(&mut self.is_muted[lit.index()], is_muted)
+    pub fn set_muted(&mut self, lit: Lit, is_muted: bool, relaxation: &mut Relaxation) -> bool {
+        let was_muted = std::mem::replace(&mut self.is_muted[lit.index()], is_muted);
+        if !is_muted && self.is_shelved(lit.var()) {
+            self.unshelve(lit.var(), relaxation);
+        } else if !was_muted && self.is_irrelevant(lit.var()) {
+            self.idle.push(lit.var());
+        }
+        was_muted
     }
 
     pub fn is_implied(&self, var: BoolVar) -> bool {
@@ -242,6 +264,9 @@ impl Atoms {
     #[inline]
     pub fn set_asserted(&mut self, lit: Lit, asserted: bool) {
         self.mark(lit.var(), 1 << u8::from(lit.value()), asserted);
+        if !asserted && self.is_irrelevant(lit.var()) {
+            self.idle.push(lit.var());
+        }
     }
 
     #[inline]
@@ -249,13 +274,9 @@ impl Atoms {
         self.marks[lit.var().index()] & (SUBSUMED << u8::from(lit.value())) != 0
     }
 
-    /// Makes the atoms of a column stand for themselves again, when one of its bounds goes.
+    /// Takes note that a bound of a column has gone out of turn.
     pub fn clear_subsumed(&mut self, column: Column) {
-        self.thresholds.cover(column);
-        self.thresholds[column]
-            .sorted
-            .iter()
-            .for_each(|it| self.marks[it.lit.var().index()] &= !(3 * SUBSUMED));
+        self.bereft.insert(column);
     }
 
     #[inline]

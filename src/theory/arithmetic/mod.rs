@@ -10,6 +10,7 @@ mod paths;
 mod propagate;
 mod shared;
 mod split;
+mod thresholds;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -173,11 +174,14 @@ impl Arithmetic {
     /// occurs in one polarity only. The clauses are then as true with the other side, so a mere
     /// [decision](Theory::assert_decision) for it is ignored, and the model may violate it. A change
     /// does not reach decisions that are already made: backtrack past them.
+    ///
+    /// An atom with both sides muted is irrelevant: unless it is asserted, it is not implied, and costs
+    /// a check nothing.
     pub fn set_muted(&mut self, lit: Lit, is_muted: bool) -> Result<bool, Error> {
         if !self.atoms.contains(lit.var()) {
             return Err(Error::NotAnAtom);
         }
-        Ok(self.atoms.set_muted(lit, is_muted))
+        Ok(self.atoms.set_muted(lit, is_muted, &mut self.relaxation))
     }
 
     /// Moves the simplex to `point` if the bounds of the last check allow it, so that
@@ -207,15 +211,20 @@ impl Arithmetic {
                 self.retract(position.expect("it is asserted"), column);
             }
         }
-        if self.atoms.is_implied(var) {
-            let position = self.implied.iter().rposition(|&it| it == var).expect("it is implied");
+        // What is implied at level 0 is never taken back, and need not be searched.
+        if self.levels.is_empty() {
+            self.implied.clear();
+        }
+        if self.atoms.is_implied(var)
+            && let Some(position) = self.implied.iter().rposition(|&it| it == var)
+        {
             self.implied.remove(position);
-            self.atoms.clear_implied(var);
             self.levels
                 .iter_mut()
                 .filter(|level| level.implied > position)
                 .for_each(|level| level.implied -= 1);
         }
+        self.atoms.clear_implied(var);
         self.atoms.remove(var, &mut self.relaxation);
         Ok(())
     }
@@ -229,10 +238,13 @@ impl Arithmetic {
             own.iter().chain(own.map_or(&[][..], |own| self.relaxation.simplex.users(own)));
         let memories: Option<Vec<_>> =
             columns.clone().map(|&it| self.forms.memories_on(it)).collect();
-        let splits: Vec<BoolVar> = columns.flat_map(|&column| self.atoms.on(column)).collect();
+        let splits: Vec<BoolVar> =
+            columns.clone().flat_map(|&column| self.atoms.on(column)).collect();
         let is_registered =
             |atom: &BoolVar| self.atoms.get(*atom).is_some_and(|it| it.origin == Origin::Host);
-        let is_kept = self.shared.mention(var) || splits.iter().any(is_registered);
+        let is_kept = self.shared.mention(var)
+            || columns.clone().any(|&it| self.relaxation.has_shelved_references(it))
+            || splits.iter().any(is_registered);
         let memories = memories.filter(|_| !is_kept).ok_or(Error::VariableInUse)?;
         for reason in memories.into_iter().flatten() {
             (self.solution, self.has_conflict_sum) = (None, false);
@@ -293,6 +305,7 @@ impl Arithmetic {
     /// Turns the asserted literals into bounds; `false` if two cross. The literal that crossed stays
     /// unapplied, so that the next check meets the conflict again unless the host has left it.
     fn apply(&mut self) -> bool {
+        self.atoms.tidy(&mut self.relaxation);
         while let Some(&lit) = self.asserted.get(self.applied.len()) {
             let mark = self.relaxation.mark();
             let news = match self.atoms.get(lit.var()) {
@@ -372,6 +385,9 @@ impl Theory for Arithmetic {
     #[inline]
     fn assert(&mut self, lit: Lit) {
         if self.atoms.contains(lit.var()) && !self.atoms.is_asserted(lit) {
+            if self.atoms.is_shelved(lit.var()) {
+                self.atoms.unshelve(lit.var(), &mut self.relaxation);
+            }
             self.atoms.set_asserted(lit, true);
             self.asserted.push(lit);
             self.solution = None;
