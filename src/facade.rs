@@ -8,6 +8,7 @@ use crate::formula::{Formula, FormulaModel, FormulaSolver, Substitution, Variabl
 use crate::linear::{Model, Names, Var};
 use crate::smtlib;
 use crate::solver::Solver;
+use crate::sorting::Gather;
 
 /// A solver's variables, and its constraints in force, in a [`FormulaSolver`].
 struct Twin {
@@ -26,7 +27,7 @@ impl Twin {
             let name = &original.show(&var);
             (var, if var.is_integer() { solver.int(name) } else { solver.real(name) })
         };
-        let copies: BTreeMap<Var, Var> = original.variables.iter().map(copy).collect();
+        let copies: BTreeMap<Var, Var> = original.variables.iter().map(copy).gather();
         let constraints =
             original.constraints_in_force().map(|(_, it)| it.map_vars(|var| copies[&var]).into());
         Twin { solver, constraints: constraints.collect(), copies }

@@ -10,6 +10,7 @@ mod linear;
 mod number;
 mod random;
 mod sharing;
+mod sorting;
 mod stamp;
 mod statistics;
 mod sweep;

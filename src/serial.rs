@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::certificate::{Case, Certificate, Fact, Split, Step};
 use crate::linear::{Constraint, Expr, Model, Names, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::sorting::Arrange;
 use crate::stamp::Stamp;
 
 impl Serialize for Rational {
@@ -162,7 +163,7 @@ impl ModelForm {
     }
 
     fn read(mut self) -> Result<Model, &'static str> {
-        self.values.sort();
+        self.values.arrange();
         if self.values.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             return Err("the model gives a variable twice");
         }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::number::Rational;
+use crate::sorting::Arrange;
 use crate::sweep::Sweep;
 
 /// The default is the empty combination.
@@ -85,7 +86,7 @@ impl<R: Copy + Ord> Derivation<R> {
             }
             next = nodes.next();
         }
-        reasons.sort_unstable();
+        reasons.arrange();
         reasons.dedup();
         reasons
     }

@@ -15,6 +15,7 @@ use super::{ImpliedEquality, Shared};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
+use crate::sorting::Arrange;
 
 /// The most parameters with which an equation is solved unasked. More find equalities through longer sums
 /// at once; fewer keep the rows short.
@@ -121,7 +122,7 @@ impl<R> Echelon<R> {
         budget.spend(self.rows.len() / 8)?;
         let waiting = (0..self.rows.len()).filter(|&it| self.rows[it].role == Role::Waiting);
         let mut waiting = Vec::from_iter(waiting);
-        waiting.sort_by_key(|&it| std::cmp::Reverse(self.rows[it].expr.terms().len()));
+        waiting.arrange_by_key(|&it| std::cmp::Reverse(self.rows[it].expr.terms().len()));
         self.solve(waiting, budget)
     }
 

@@ -7,6 +7,7 @@ use crate::linear::Expr;
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::Side;
+use crate::sorting::Arrange;
 
 /// Small steps tried each way to move a term off a coincidence: more find room in crowded ranges.
 const NUDGES: i64 = 4;
@@ -48,7 +49,7 @@ pub(crate) fn separate(
         return Ok(());
     }
     // Constants cannot move, so they claim their values first.
-    terms.sort_by_key(|expr| expr.as_constant().is_none());
+    terms.arrange_by_key(|expr| expr.as_constant().is_none());
     relaxation.simplex.pivot_out_fixed(budget)?;
     terms.iter().flat_map(|expr| expr.vars()).for_each(|var| relaxation.anchor(var));
     let mut taken = Taken::default();

@@ -12,6 +12,7 @@ use crate::linear::{Constraint, Expr, Model, Relation, Var};
 use crate::preprocess::{Circuit, Lowering, Wire};
 use crate::sharing::Deferred;
 use crate::solver::{Blamed, Engine, Options, Outcome, Solver};
+use crate::sorting::Gather;
 use crate::term::{Interpretation, Term, Terms, Value};
 
 /// The positions of contradictory claims, and what the checker makes of their certificate.
@@ -75,7 +76,7 @@ impl Conjunction {
             }
         }
         let image = |(constant, var)| Some((constant, *images.get(&var)?));
-        this.constants = lowering.free_constants().filter_map(image).collect();
+        this.constants = lowering.free_constants().filter_map(image).gather();
         Ok(Some(this))
     }
 

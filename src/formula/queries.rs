@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::query::{self, Projector, Subsolver};
 use crate::sharing::Deferred;
 use crate::solver::{Handle, Outcome};
+use crate::sorting::Gather;
 use crate::tables::Memo;
 use crate::term::{Interpretation, Term};
 
@@ -43,7 +44,7 @@ impl FormulaSolver {
     /// Shrinks contradictory formulas, usually those of a core, to a core from which none can be
     /// dropped. Only these formulas count, in force or not.
     pub fn minimal_core(&mut self, handles: &[Handle]) -> Result<FormulaCore, Error> {
-        let handles = Vec::from_iter(BTreeSet::from_iter(handles.iter().copied()));
+        let handles = Vec::from_iter(handles.iter().copied().gather::<BTreeSet<_>>());
         let claims = self.terms_of(&handles)?;
         let budget = &mut self.budget();
         let core =

@@ -12,6 +12,7 @@ use crate::error::Error;
 use crate::linear::{Expr, Show, Var};
 use crate::sharing::Deferred;
 use crate::solver::{Checkpoint, Handle, Incumbent, Outcome};
+use crate::sorting::Arrange;
 use crate::stamp::StampedStack;
 use crate::statistics::Statistics;
 use crate::tables::Memo;
@@ -334,7 +335,7 @@ impl FormulaSolver {
             let assumed = assumptions.into_iter().filter_map(|it| handles.get(it));
             let always = (0..).map_while(|it| untracked.find(it));
             let mut blamed = Vec::from_iter(always.chain(asserted).chain(assumed).copied());
-            blamed.sort_unstable();
+            blamed.arrange();
             blamed.dedup();
             blamed
         });

@@ -19,6 +19,7 @@ use crate::linear::{Constraint, Expr, Relation, Sort, Var, Variables};
 use crate::number::Rational;
 use crate::relaxation::{Placed, Relaxation};
 use crate::simplex::{Column, ColumnSet, Reason, Side};
+use crate::sorting::{Arrange, Gather};
 
 /// The most bounded directions for which the basis is reduced; the cost grows with the fourth power.
 const REDUCED_DIMENSIONS: usize = 160;
@@ -36,7 +37,7 @@ pub(crate) fn decide(
     order: SearchOrder,
     budget: &mut Budget,
 ) -> Result<Decision, Stop> {
-    let mut original = Problem::new(constraints.iter().cloned().enumerate().collect(), budget)?;
+    let mut original = Problem::new(constraints.iter().cloned().enumerate().gather(), budget)?;
     if !original.check(budget)? {
         let lookup = |reason| original.constraints[&index(reason)].clone();
         let mut prover = Prover::new(certify.then_some(&lookup), None);
@@ -177,7 +178,7 @@ impl Change {
     fn new(problem: &mut Problem, bounded: &[Column], budget: &mut Budget) -> Result<Change, Stop> {
         let mut old: Vec<Var> =
             problem.constraints.values().flat_map(|it| it.expr().vars()).collect();
-        old.sort_unstable();
+        old.arrange();
         old.dedup();
         let equations =
             bounded.iter().filter(|&&column| problem.relaxation.simplex.is_fixed(column)).count();
@@ -191,7 +192,7 @@ impl Change {
         }
         // After the equations, short and narrow rows: a variable with bounds of its own stays as it is.
         let is_equation = |width: &Option<Rational>| width.as_ref().is_some_and(Rational::is_zero);
-        rows.sort_by_cached_key(|(width, form)| {
+        rows.arrange_by_key(|(width, form)| {
             (!is_equation(width), form.terms().len(), width.is_none(), width.clone())
         });
         let (widths, forms): (Vec<_>, Vec<_>) = rows.into_iter().unzip();

@@ -10,6 +10,7 @@ use crate::linear::{Expr, Form, Normal, Relation};
 use crate::number::{DeltaRational, Int, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::{Column, Row, Side};
+use crate::sorting::Arrange;
 
 /// The form to split on, if the row of one of the `columns` fails the test.
 pub(super) fn test(
@@ -33,7 +34,7 @@ fn refuting_form(relaxation: &Relaxation, basic: Column, row: &Row) -> Option<Fo
         row.entries.iter().map(|it| (it.column, it.coefficient.clone())).collect();
     terms.push((basic, -&row.denominator));
     // The rest is a prefix of this order: what cannot join the part, then small coefficients.
-    terms.sort_by_cached_key(|&(column, ref factor)| {
+    terms.arrange_by_key(|&(column, ref factor)| {
         let loose = relaxation.is_integer(column) && !simplex.is_fixed(column);
         (loose, simplex.width(column).is_none(), factor.abs(), column)
     });

@@ -12,6 +12,7 @@ use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Relaxation;
 use crate::simplex::{Bookmark, Column, FloatCopy, PerColumn, Reason, Side, Simplex};
+use crate::sorting::Arrange;
 
 /// A value closer than this to an integer counts as one.
 const INTEGRALITY: f64 = 1e-6;
@@ -204,7 +205,7 @@ impl Guide {
             }
         }
         budget.spend(self.integers.len() / 2 + 16 * candidates.len())?;
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        candidates.arrange_by(|a, b| b.0.total_cmp(&a.0));
         let (mut best, mut misses) = (None::<(f64, _)>, 0);
         for (_, mut losses, position, column) in candidates {
             let (value, room) = (self.copy.value(position), self.copy.room().max(0.0));

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Sort, Sparse, Var};
 use crate::number::Rational;
+use crate::sorting::{Arrange, Gather};
 
 /// One new variable.
 pub(super) struct Direction {
@@ -28,7 +29,7 @@ pub(super) struct Basis {
 impl Basis {
     /// The old variables themselves, in increasing order, with their images under `rows`.
     pub fn new(vars: &[Var], rows: &[Expr]) -> Basis {
-        let mut images: BTreeMap<Var, Vec<_>> = vars.iter().map(|var| (*var, Vec::new())).collect();
+        let mut images: BTreeMap<Var, Vec<_>> = vars.iter().map(|var| (*var, Vec::new())).gather();
         for (index, row) in rows.iter().enumerate() {
             for (var, factor) in row.terms() {
                 images.entry(*var).or_default().push((index, factor.clone()));
@@ -81,7 +82,7 @@ impl Basis {
             // Euclid's algorithm on the entries of this row; a real pivot clears it in one round.
             while by_first_row[row].len() > 1 {
                 let mut rivals = std::mem::take(&mut by_first_row[row]);
-                rivals.sort_by_cached_key(|&index| {
+                rivals.arrange_by_key(|&index| {
                     let Direction { sort, image, step, .. } = &self.directions[index];
                     (*sort == Sort::Int, image[0].1.abs(), image.len() + step.len())
                 });

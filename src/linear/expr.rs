@@ -159,6 +159,11 @@ impl Expr {
 
     /// Replaces each variable for which `meaning` has an expression, all at once.
     pub(crate) fn substitute<'a>(&self, meaning: impl Fn(Var) -> Option<&'a Expr>) -> Expr {
+        self.substitute_by(&meaning)
+    }
+
+    /// Compiled once, for its many callers.
+    fn substitute_by<'a>(&self, meaning: &dyn Fn(Var) -> Option<&'a Expr>) -> Expr {
         let mut constant = self.constant.clone();
         let mut terms = Entries::new();
         for (var, factor) in self.terms() {

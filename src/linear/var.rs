@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Expr, Names};
 use crate::error::Error;
 use crate::sharing::Persistent;
+use crate::sorting::Gather;
 use crate::stamp::{Stamp, Stamps};
 
 /// Which values a variable ranges over.
@@ -116,7 +117,7 @@ impl Roster {
 
     /// A copy of the names of `vars`, for a result that outlives the solver.
     pub fn names(&self, vars: impl IntoIterator<Item = Var>) -> Names {
-        vars.into_iter().filter_map(|var| Some((var, self.slot(var)?.clone()?))).collect()
+        vars.into_iter().filter_map(|var| Some((var, self.slot(var)?.clone()?))).gather()
     }
 }
 

@@ -6,6 +6,7 @@ use super::Projection;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::sorting::Gather;
 use crate::tables::Interner;
 
 /// A conjunction on the kept variables and the floors.
@@ -56,7 +57,7 @@ impl Floors {
             if *is_exact { &mut exact } else { &mut floors }.insert(*var, operand);
         }
         let operands: BTreeMap<Var, &Expr> =
-            self.0.iter().map(|(it, (var, _))| (*var, it)).collect();
+            self.0.iter().map(|(it, (var, _))| (*var, it)).gather();
         let mut plain = Vec::new();
         for constraint in constraints {
             constraint.expr().spend_on_scaling(budget)?;

@@ -4,6 +4,7 @@
 use super::{Bounds, Projection};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
+use crate::sorting::Arrange;
 
 /// The bound, scaled so that `var` has the coefficient 1 or −1.
 fn unit(bound: &Constraint, var: Var) -> Expr {
@@ -36,7 +37,7 @@ impl Projection {
     /// On the side with fewer bounds, replaces all but the tightest by saying that they are looser.
     fn keep_tightest(&mut self, Bounds { lower, upper }: &mut Bounds, var: Var) {
         let side = if lower.len() <= upper.len() { lower } else { upper };
-        side.sort_by_cached_key(|it| (self.value(&unit(it, var)), it.relation().is_strict()));
+        side.arrange_by_key(|it| (self.value(&unit(it, var)), it.relation().is_strict()));
         let tightest = side.pop().expect("both sides have a bound");
         for looser in side.drain(..) {
             let is_strict = looser.relation().is_strict() && !tightest.relation().is_strict();

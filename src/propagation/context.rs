@@ -8,6 +8,7 @@ use super::Inequality;
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Var};
 use crate::number::{DeltaRational, Rational};
+use crate::sorting::Arrange;
 
 /// A bound on a variable is named by the sign that the variable has in it: `x − u ≤ 0` is the
 /// positive one, and `−x + l ≤ 0` the negative one.
@@ -60,7 +61,7 @@ impl Context {
         let inequalities: Vec<_> =
             constraints.into_iter().flat_map(|(index, it)| Inequality::all_of(index, it)).collect();
         let mut vars: Vec<Var> = inequalities.iter().flat_map(|it| it.expr.vars()).collect();
-        vars.sort_unstable();
+        vars.arrange();
         vars.dedup();
         let slots = vars.last().map_or(0, |var| var.index() + 1);
         let mut occurrences = vec![[Vec::new(), Vec::new()]; slots];

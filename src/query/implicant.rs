@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Relation, Sort, Var};
 use crate::number::Rational;
+use crate::sorting::Arrange;
 use crate::stamp::Stamp;
 use crate::term::{Interpretation, Node, Op, Term, Terms, Type};
 
@@ -137,7 +138,7 @@ impl Walk<'_> {
 
     fn justify_distinct(&mut self, operands: &[Term], truth: bool) -> Result<(), Stop> {
         let mut sorted = operands.to_vec();
-        sorted.sort_by_key(|it| self.model.values[it].number());
+        sorted.arrange_by_key(|it| self.model.values[it].number());
         if !truth {
             let equal = sorted.windows(2).find(|it| self.number(it[0]) == self.number(it[1]));
             self.justify_chain(Relation::Eq, equal.expect("two are equal"))

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
+use crate::sorting::Arrange;
 use crate::term::{Node, Op, Term, Terms, Type};
 
 /// The most values that are tracked for a choice.
@@ -54,7 +55,7 @@ impl Choices {
             {
                 budget.spend(first.len() + second.len())?;
                 let mut values = [first, second].concat();
-                values.sort();
+                values.arrange();
                 values.dedup();
                 let same = [a, b]
                     .into_iter()

@@ -9,6 +9,7 @@ use super::lp::{self, Answer, Basis, Move, Place, Program, Variable};
 use super::{Column, ColumnSet, PerColumn, Side, Simplex, Status};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Int, Rational};
+use crate::sorting::Arrange;
 
 /// The longest value at which a nonbasic column is left between its bounds; a longer one is rounded,
 /// as it would multiply into every other.
@@ -267,7 +268,7 @@ impl Simplex {
         let is_leaving =
             |it: &Column| self.is_slack(*it) && self.remembered_place(*it) != Place::Basic;
         let mut leaving: Vec<Column> = self.all_columns().filter(is_leaving).collect();
-        leaving.sort_by_key(|&slack| self.definition(slack).len());
+        leaving.arrange_by_key(|&slack| self.definition(slack).len());
         for slack in leaving {
             let mut work = self.ensure_awake(slack, budget)?;
             let entering = (self.tableau.row(slack).entries.iter().map(|entry| entry.column))

@@ -9,6 +9,7 @@ use super::logic::is_foreign_function;
 use super::script::Script;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
+use crate::sorting::Arrange;
 use crate::term::{Refusal, Term, Terms, Type};
 
 /// The `:named` terms of a command, which are defined if the whole of it succeeds.
@@ -204,7 +205,7 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 .zip(self.operands.drain(values..))
                 .map(|(&(_, name), value)| (name, self.locals.insert(name, value))),
         );
-        self.binding[names..].sort_by_key(|(_, name)| *name);
+        self.binding[names..].arrange_by_key(|(_, name)| *name);
         if let Some(pair) = self.binding[names..].windows(2).find(|pair| pair[0].1 == pair[1].1) {
             return Err(self.cursor.fault(pair[1].0, "is bound twice in one `let`"));
         }

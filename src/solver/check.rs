@@ -14,6 +14,7 @@ use crate::number::Rational;
 use crate::propagation;
 use crate::relaxation::Placed;
 use crate::simplex::{ColumnSet, Reason, Side};
+use crate::sorting::Gather;
 use crate::verdict::Verdict;
 
 /// Steps of branch and bound on the solver's own tableau before the problem is first reduced to a
@@ -289,7 +290,7 @@ impl Solver {
             Decision::Sat(point) => {
                 // A variable that only inactive constraints mention may be any integer.
                 let vars = part.as_slice().iter().filter_map(|&column| self.relaxation.var(column));
-                let mut values: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).collect();
+                let mut values: BTreeMap<_, _> = vars.map(|var| (var, Rational::ZERO)).gather();
                 values.extend(point);
                 let moved = self.relaxation.try_point(&values);
                 assert!(moved, "a solution of the constraints satisfies their bounds");

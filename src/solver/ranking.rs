@@ -11,6 +11,7 @@ use super::{Core, Entailment, Outcome, Solver};
 use crate::error::Error;
 use crate::linear::{Expr, Model, Normal, Var};
 use crate::relaxation::Condition;
+use crate::sorting::Arrange;
 
 /// Whether a function ranks a loop: before each step it is at least 0, and the step lowers it by at
 /// least 1.
@@ -103,7 +104,7 @@ impl Solver {
 
     fn validate_state(&self, state: &[(Var, Var)]) -> Result<(), Error> {
         let mut olds: Vec<Var> = state.iter().map(|(old, _)| *old).collect();
-        olds.sort_unstable();
+        olds.arrange();
         if olds.windows(2).any(|pair| pair[0] == pair[1]) {
             return Err(Error::Unsupported("an old variable may have only one new variable"));
         }

@@ -11,6 +11,7 @@ const FLOORS: &[&[&str]] = &[
         "number",
         "random",
         "sharing",
+        "sorting",
         "stamp",
         "statistics",
         "sweep",

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::Cdcl;
+use crate::sorting::Arrange;
 use crate::theory::Lit;
 
 /// The last step of a derivation; `None` if it has none that is recorded.
@@ -57,7 +58,7 @@ pub(super) fn premises(support: &Support) -> Vec<Lit> {
         let is_new = |it: &&Arc<Derived>| it.earlier.is_empty() || seen.insert(Arc::as_ptr(it));
         pending.extend(step.earlier.iter().filter(is_new));
     }
-    found.sort();
+    found.arrange();
     found.dedup();
     found
 }

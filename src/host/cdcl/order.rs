@@ -1,6 +1,7 @@
 //! Which variable to decide next: the one most active in recent conflicts (VSIDS).
 
 use crate::random::Random;
+use crate::sorting::Arrange;
 use crate::theory::{BoolVar, Lit};
 
 /// By how much older conflicts count less with each new one: lower follows the search more closely.
@@ -115,7 +116,7 @@ impl Order {
     /// Forgets all conflicts, which puts the oldest variables first again.
     pub fn reset(&mut self) {
         self.activities.fill(0.0);
-        self.heap.sort_unstable();
+        self.heap.arrange();
         (0..).zip(&self.heap).for_each(|(position, var)| self.positions[var.index()] = position);
     }
 

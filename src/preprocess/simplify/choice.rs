@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::linear::{Expr, Sort};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Definition, Test, Wire};
+use crate::sorting::Arrange;
 
 /// The most values that are tracked for a choice; each choice stores its own list.
 const MOST_VALUES: usize = 512;
@@ -145,7 +146,7 @@ impl Circuit {
                 }
                 let mut values: Vec<_> =
                     values.iter().map(|value| value * factor + expr.constant()).collect();
-                values.sort();
+                values.arrange();
                 Some(values.into())
             }
             _ => None,
@@ -161,7 +162,7 @@ fn union(a: Arc<[Rational]>, b: Arc<[Rational]>) -> Arc<[Rational]> {
         return long;
     }
     let mut values = [&long[..], &short[..]].concat();
-    values.sort();
+    values.arrange();
     values.dedup();
     values.into()
 }

@@ -7,6 +7,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::sorting::Arrange;
 
 /// The deepest nesting of gates that is looked into, which bounds the recursion.
 const DEEPEST: usize = 12;
@@ -45,7 +46,7 @@ impl Classes {
     /// What both say.
     fn meet(mut self, mut other: Classes) -> Classes {
         let mut points: Vec<Point> = self.0.iter().flat_map(|(point, it)| [*point, it.0]).collect();
-        points.sort_unstable();
+        points.arrange();
         points.dedup();
         let (mut firsts, mut common) = (BTreeMap::new(), Classes::default());
         for point in points {

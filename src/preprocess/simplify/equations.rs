@@ -7,6 +7,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Wire};
+use crate::sorting::Arrange;
 
 /// The most variables in a solution: longer ones remove more rows, and fill in the others.
 const LONGEST_SOLUTION: usize = 8;
@@ -55,7 +56,7 @@ pub(crate) fn solve_equations<'a>(
 ) -> Result<Vec<(Var, Expr)>, Stop> {
     let mut equations: Vec<(Wire, &Expr)> =
         conjuncts.iter().filter_map(|&wire| Some((wire, circuit.equation(wire)?))).collect();
-    equations.sort_by_key(|(wire, expr)| (!defined.contains_key(wire), expr.terms().len()));
+    equations.arrange_by_key(|(wire, expr)| (!defined.contains_key(wire), expr.terms().len()));
     let (mut solutions, mut used) = (Solutions::default(), BTreeSet::new());
     for (wire, equation) in equations {
         let equation = solutions.resolve(equation, budget)?;

@@ -12,6 +12,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::sorting::Arrange;
 
 /// The deepest nesting of gates that is looked into, which bounds the recursion.
 const DEEPEST: usize = 12;
@@ -87,7 +88,7 @@ fn collect<'a>(
         let mut own = Bounds::new();
         collect(circuit, branch.negated_if(wire.is_negated()), depth - 1, &mut own, budget)?;
         if index == 0 {
-            own.sort_unstable();
+            own.arrange();
             own.dedup_by_key(|it| it.0);
             common = own;
         } else {

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::sorting::Arrange;
 
 /// The most conditions in one cube, which also bounds the recursion.
 const DEEPEST_TREE: usize = 8;
@@ -57,7 +58,7 @@ pub(crate) fn recover_choices(
     let (mut replaced, mut trees) = (BTreeSet::new(), BTreeMap::new());
     // The same clauses can be a table for several variables; the least used one is being defined.
     let mut tables = Vec::from_iter(tables);
-    tables.sort_by_key(|(var, _)| circuit.unknown(*var).uses);
+    tables.arrange_by_key(|(var, _)| circuit.unknown(*var).uses);
     for (var, mut entries) in tables {
         entries.retain(|entry| !replaced.contains(&entry.clause));
         if let Some(tree) = Tree::assemble(&entries, budget)? {

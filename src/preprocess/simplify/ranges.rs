@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use crate::linear::{Relation, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Gate, Wire};
+use crate::sorting::Gather;
 
 /// For each declared integer that has a lower and an upper bound among the conjuncts, the tightest ones.
 /// Only those of half a word count, so that sums of them fit.
@@ -26,7 +27,7 @@ pub(super) fn ranges(circuit: &Circuit, conjuncts: &[Wire]) -> BTreeMap<Var, Ran
         }
     }
     ends.retain(|_, &mut (least, most)| i64::MIN < least && most < i64::MAX);
-    ends.into_iter().map(|(var, (least, most))| (var, least..=most)).collect()
+    ends.into_iter().map(|(var, (least, most))| (var, least..=most)).gather()
 }
 
 pub(super) fn half_word(number: &Rational) -> Option<i64> {

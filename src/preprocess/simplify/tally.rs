@@ -9,6 +9,7 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Expr, Relation, Var};
 use crate::number::Rational;
 use crate::preprocess::circuit::{Circuit, Wire};
+use crate::sorting::Arrange;
 
 /// The fewest variables in a sum that is worth it; the host tries out the cases of a shorter one.
 const SHORTEST_SUM: usize = 4;
@@ -55,7 +56,7 @@ fn enumeration(circuit: &Circuit, negations: &[Wire]) -> Option<(Var, Vec<Ration
         (equation.terms() == [(subject, Rational::ONE)]).then(|| -equation.constant())
     };
     let mut values: Vec<Rational> = negations.iter().map(value).collect::<Option<_>>()?;
-    values.sort();
+    values.arrange();
     values.dedup();
     (values.len() <= MOST_VALUES).then_some((subject, values))
 }
@@ -69,7 +70,7 @@ fn tallies(circuit: &mut Circuit, sum: &Expr, domains: &Domains) -> Option<Wire>
     let mut most = Rational::ZERO;
     for (var, factor) in sum.terms() {
         let mut values: Vec<&Rational> = domains[var].iter().collect();
-        values.sort_by_key(|&value| value * factor);
+        values.arrange_by_key(|&value| value * factor);
         let excess = |value: &Rational| (value - values[0]) * factor;
         total -= values[0] * factor;
         most += excess(values[values.len() - 1]);

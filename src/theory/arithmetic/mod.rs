@@ -28,6 +28,7 @@ use crate::linear::{Constraint, Model, Show, Sort, Var, Variables};
 use crate::number::Rational;
 use crate::relaxation::{Mark, Relaxation};
 use crate::simplex::{Column, Reason};
+use crate::sorting::Gather;
 use crate::statistics::Statistics;
 use atoms::{Atoms, Origin};
 use forms::Forms;
@@ -191,7 +192,7 @@ impl Arithmetic {
         &mut self,
         point: impl IntoIterator<Item = (Var, Rational)>,
     ) -> Result<bool, Error> {
-        let point: BTreeMap<Var, Rational> = point.into_iter().collect();
+        let point: BTreeMap<Var, Rational> = point.into_iter().gather();
         if !point.keys().all(|&var| self.variables.owns(var)) {
             return Err(Error::ForeignVariable);
         }

@@ -11,6 +11,7 @@ use crate::linear::{Constraint, Expr, Relation};
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::Condition;
 use crate::simplex::{Column, Side, Summand};
+use crate::sorting::Arrange;
 use crate::theory::Lit;
 
 /// What a literal says about a column. Its expression is `scale` times the column, plus a constant.
@@ -120,8 +121,8 @@ impl Arithmetic {
                     heads.push(head);
                 }
                 // It is a cycle as long as its literals keep their meaning.
-                tails.sort_unstable();
-                heads.sort_unstable();
+                tails.arrange();
+                heads.arrange();
                 (tails == heads).then_some(terms)
             }
             Cause::Bound(bound) => {

@@ -13,6 +13,7 @@ use crate::linear::{Expr, Model, Normal, Relation};
 use crate::number::DeltaRational;
 use crate::simplex::{Column, Reason, Side};
 use crate::solver::{Core, Extremum, Optimum, Solver};
+use crate::sorting::Gather;
 use crate::theory::Lit;
 
 /// The reason of the bound that asks for more than the optimum. No literal has this code.
@@ -71,7 +72,7 @@ impl Arithmetic {
         let optimum = in_place.and_then(|_| self.maximize_apart(&objective, budget));
         let model =
             if let Ok(Extremum::Attained { model, .. }) = &optimum { model } else { &start };
-        self.adopt(model.iter().map(|(var, value)| (var, value.clone())).collect());
+        self.adopt(model.iter().map(|(var, value)| (var, value.clone())).gather());
         Ok(optimum?)
     }
 

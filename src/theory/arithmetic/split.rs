@@ -12,6 +12,7 @@ use crate::linear::{Constraint, Relation};
 use crate::number::Rational;
 use crate::relaxation::{Condition, Disequality};
 use crate::simplex::{Column, ColumnSet, Side};
+use crate::sorting::Gather;
 use crate::theory::{Finding, Host, Lit};
 
 /// Steps of search on split lemmas before the first attempt to settle, and after each success.
@@ -173,7 +174,7 @@ impl Arithmetic {
                 // A variable that only splits constrain may be anything that is an integer.
                 let vars = part.as_slice().iter().filter_map(|&column| self.relaxation.var(column));
                 let mut chosen: BTreeMap<_, _> =
-                    vars.map(|var| (var, self.relaxation.value_of(var).floor())).collect();
+                    vars.map(|var| (var, self.relaxation.value_of(var).floor())).gather();
                 chosen.extend(point);
                 self.adopt(chosen);
                 Ok(Finding::Consistent)

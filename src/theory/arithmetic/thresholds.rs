@@ -4,6 +4,7 @@
 use smallvec::SmallVec;
 
 use crate::number::DeltaRational;
+use crate::sorting::Arrange;
 use crate::theory::{BoolVar, Lit};
 
 /// The most new thresholds that are put in one by one. For more, all are sorted.
@@ -90,7 +91,7 @@ impl Thresholds {
     fn sort(&mut self) {
         let (sorted, unsorted) = (&mut self.sorted, std::mem::take(&mut self.unsorted) as usize);
         if unsorted > MOST_INSERTED {
-            return sorted.sort_by(|a, b| a.value.cmp(&b.value));
+            return sorted.arrange_by(|a, b| a.value.cmp(&b.value));
         }
         for new in sorted.len() - unsorted..sorted.len() {
             let place = sorted[..new].partition_point(|it| it.value <= sorted[new].value);

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Relation, Var};
 use crate::number::Rational;
+use crate::sorting::Gather;
 
 /// A variable, or `None` for the number zero.
 pub(super) type Point = Option<Var>;
@@ -111,7 +112,7 @@ impl Graph {
         origin: Point,
         budget: &mut Budget,
     ) -> Result<BTreeMap<Point, Rational>, Stop> {
-        let mut lengths = BTreeMap::from([(origin, Rational::ZERO)]);
+        let mut lengths: BTreeMap<_, _> = [(origin, Rational::ZERO)].into_iter().gather();
         let mut pending = VecDeque::from([(origin, Rational::ZERO)]);
         while let Some((from, reached)) = pending.pop_front() {
             let is_current = lengths[&from] == reached;

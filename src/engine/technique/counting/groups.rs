@@ -6,6 +6,7 @@ use super::differences::{Leads, Precedence};
 use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Relation, Var};
 use crate::number::Rational;
+use crate::sorting::Gather;
 
 /// The host refutes fewer tasks than this by trying their orders.
 const FEWEST_TASKS: usize = 4;
@@ -74,7 +75,7 @@ impl Exclusions {
                 }
                 let mut clique = vec![first, second];
                 let candidates: BTreeSet<&Var> =
-                    neighbours.keys().chain(self.0[&second].keys()).collect();
+                    neighbours.keys().chain(self.0[&second].keys()).gather();
                 'candidates: for &candidate in candidates {
                     for &member in &clique {
                         budget.spend(8)?;

@@ -13,6 +13,7 @@ use crate::engine::context::{Context, Core, Evidence};
 use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
 use crate::preprocess::{Circuit, Gate, Wire};
+use crate::sorting::{Arrange, Gather};
 use crate::term::Term;
 use differences::{Point, Precedence, Ranges};
 use groups::{Exclusions, Task};
@@ -58,7 +59,7 @@ fn find_overload(
     if groups.is_empty() {
         return Ok(None);
     }
-    let origins = BTreeSet::from([None, most_mentioned(&precedences)]);
+    let origins: BTreeSet<_> = [None, most_mentioned(&precedences)].into_iter().gather();
     let frames: Vec<Ranges> = origins
         .into_iter()
         .map(|it| Ranges::new(&precedences, it, budget))
@@ -126,9 +127,9 @@ fn crowded_interval(
         let window = |(release, latest)| (latest + &task.duration, release, task);
         windows.extend(ranges.of(task.start).map(window));
     }
-    windows.sort_by(|a, b| a.0.cmp(&b.0));
+    windows.arrange_by(|a, b| a.0.cmp(&b.0));
     let count = machines.integers();
-    for begin in windows.iter().map(|it| &it.1).collect::<BTreeSet<_>>() {
+    for begin in windows.iter().map(|it| &it.1).gather::<BTreeSet<_>>() {
         budget.spend(2 * windows.len())?;
         let (mut work, within) = (Rational::ZERO, windows.iter().filter(|it| it.1 >= *begin));
         for (last, (deadline, _, task)) in within.clone().enumerate() {

@@ -15,6 +15,7 @@ use crate::linear::{Constraint, Expr, Var};
 use crate::number::Rational;
 use crate::preprocess::{Circuit, Wire};
 use crate::solver::{Outcome, Solver};
+use crate::sorting::Arrange;
 
 /// The numbers from `origin + least` to `origin + greatest`.
 #[derive(Clone, Default)]
@@ -164,7 +165,7 @@ impl<'a> Facts<'a> {
             vec![a.start.lt(b.start + &b.duration), b.start.lt(a.start + &a.duration)];
         overlap.extend(a.machine.zip(b.machine).map(|(a, b)| a.eq(b)));
         let mut starts = vec![a.start, b.start];
-        starts.sort_unstable();
+        starts.arrange();
         'clauses: for clause in self.clauses.get(&starts).cloned().unwrap_or_default() {
             for literal in clause {
                 if !self.refute(&[&overlap[..], &[literal]].concat(), budget)? {
