@@ -1,6 +1,8 @@
 #![doc = include_str!("../docs/rustdoc-links.md")]
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
+// Without the upper floors, what only they call is dead.
+#![cfg_attr(farkas_core_only, allow(dead_code, unused_imports))]
 
 // The floors, from the ground up. A module imports only from those before its own floor.
 mod budget;
@@ -37,21 +39,30 @@ pub mod theory;
 
 pub mod host;
 
+#[cfg(not(farkas_core_only))]
 mod term;
 
+#[cfg(not(farkas_core_only))]
 mod proof;
 
+#[cfg(not(farkas_core_only))]
 mod preprocess;
+#[cfg(not(farkas_core_only))]
 mod refutation;
 
+#[cfg(not(farkas_core_only))]
 mod engine;
 
+#[cfg(not(farkas_core_only))]
 mod query;
 
+#[cfg(not(farkas_core_only))]
 pub mod formula;
 
+#[cfg(not(farkas_core_only))]
 pub mod smtlib;
 
+#[cfg(not(farkas_core_only))]
 mod facade;
 
 pub use budget::{Budget, Interrupt, Limits, Progress, Stop};
