@@ -14,6 +14,8 @@ pub(crate) const LONG_BITS: u64 = 4096;
 /// What a step of arithmetic on long numbers is expected to take on a fast machine. More refuses work
 /// that would have ended in time; less begins work that ends late.
 const NANOSECONDS_PER_STEP: u64 = 12;
+/// WebAssembly without a system has none, and panics if asked for the time.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
 /// Why a call ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,7 +124,7 @@ impl Limits {
     }
 
     /// At most this much wall-clock time. A call ends sooner if it comes to one operation on numbers
-    /// of very many digits that it has no time left for.
+    /// of very many digits that it has no time left for. On `wasm32-unknown-unknown` no time passes.
     #[must_use]
     pub fn timeout(mut self, timeout: Duration) -> Limits {
         self.timeout = Some(timeout);
@@ -156,7 +158,8 @@ impl Limits {
 
     /// Opens the account for one call, and starts its clock.
     pub fn start(&self) -> Budget {
-        let clock = (self.timeout.is_some() || self.progress.is_some()).then(Instant::now);
+        let is_timed = self.timeout.is_some() || self.progress.is_some();
+        let clock = (HAS_CLOCK && is_timed).then(Instant::now);
         let steps = self.steps.unwrap_or(u64::MAX);
         Budget {
             spent: 0,
