@@ -31,6 +31,7 @@ mod queries;
 mod reader;
 mod reply;
 mod script;
+mod session;
 mod syntax;
 mod terms;
 
@@ -45,10 +46,8 @@ use crate::statistics::Statistics;
 pub(crate) use dump::dump;
 use options::Options;
 pub use problem::Problem;
-use reader::Reader;
-use reply::Reply;
 use script::Script;
-use syntax::{Command, Fault};
+pub use session::Session;
 
 /// How to run scripts. Each one starts afresh.
 #[derive(Clone, Debug, Default)]
@@ -166,44 +165,11 @@ impl Runner {
     /// and the output is flushed before waiting for more input. Only a failure to read or write,
     /// or a command over 2 GiB, is an `Err`; a bad command gets an `(error ...)`, and the script goes on.
     pub fn run(&self, input: impl Read, output: impl Write) -> io::Result<Summary> {
-        let (mut reader, mut output) = (Reader::new(input), io::BufWriter::new(output));
-        let mut script = Script::new(self.clone());
-        let mut errors = 0;
-        while let Some(command) = reader.next(&mut || output.flush())? {
-            if command.is_check() {
-                output.flush()?;
-            }
-            let reply = script.execute(&command);
-            let model = reply.as_ref().ok().and_then(|it| script.dump_model(&command, it));
-            for reply in [reply].into_iter().chain(model) {
-                errors += usize::from(reply.is_err());
-                write_reply(reply, &command, &mut script.options, &mut output)?;
-            }
-            if script.has_exited {
-                break;
-            }
-        }
-        output.flush()?;
-        Ok(Summary { errors, statistics: script.context.statistics() })
+        self.session().run(input, output)
     }
-}
 
-/// Writes a reply to the channel that the script has chosen, or else to the `output`.
-fn write_reply(
-    reply: Result<Reply, Fault>,
-    command: &Command,
-    options: &mut Options,
-    output: &mut impl Write,
-) -> io::Result<()> {
-    let mut line = match reply {
-        Ok(Reply::Text(text)) => text,
-        Ok(Reply::Success) if options.print_success => b"success".into(),
-        Ok(Reply::Success) => return Ok(()),
-        Err(fault) => format!("(error {})", print::string(&command.describe(&fault))).into(),
-    };
-    line.push(b'\n');
-    match &mut options.channel {
-        Some((_, channel)) => channel.write_all(&line).and_then(|()| channel.flush()),
-        None => output.write_all(&line),
+    /// Begins a script whose commands will come in several texts.
+    pub fn session(&self) -> Session {
+        Session(Script::new(self.clone()))
     }
 }
