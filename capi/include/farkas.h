@@ -14,6 +14,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// An SMT-LIB script that goes on from one call to the next.
+typedef struct farkas_script farkas_script;
+
 // An incremental solver for conjunctions of constraints.
 typedef struct farkas_solver farkas_solver;
 
@@ -35,8 +38,8 @@ typedef struct farkas_number {
   const char *text;
 } farkas_number;
 
-// Names a variable, form, constraint or checkpoint within one object. An object counts from 1, and
-// never gives out an id twice.
+// Names a variable, form, constraint, checkpoint, shared term or equality within one object. An
+// object counts from 1, and never gives out an id twice.
 typedef uint64_t farkas_id;
 
 // A multiple of a variable.
@@ -88,9 +91,100 @@ typedef struct farkas_constraint {
   struct farkas_number bound;
 } farkas_constraint;
 
+// Two cases, one of which holds at every solution of the premises.
+typedef struct farkas_split {
+  // `e <= k`; or `e < k`, if a premise is `e != k`.
+  struct farkas_constraint below;
+  // `e >= k + 1`, if `e` and `k` are integers at every point; or else `e > k`.
+  struct farkas_constraint above;
+} farkas_split;
+
+// Where a leaf has a constraint from.
+typedef int32_t farkas_source;
+
+// A constraint in a leaf. Turn it to read `e <= 0`, `e < 0` or `e == 0` before you multiply.
+typedef struct farkas_fact {
+  // Its Farkas coefficient; only that of an equation may be negative.
+  struct farkas_number multiplier;
+  // One of `FARKAS_PREMISE` to `FARKAS_ABOVE`.
+  farkas_source source;
+  // The index of the premise or of the split.
+  size_t index;
+} farkas_fact;
+
+// A node of a proof: a leaf whose facts add up to something false, or without facts a branch.
+typedef struct farkas_step {
+  // Of a leaf.
+  const struct farkas_fact *facts;
+  // The number of facts.
+  size_t count;
+  // Of a branch: the index of its split.
+  size_t split;
+  // Of a branch: the index of the step that refutes the case `below`.
+  size_t below;
+  // Of a branch: the index of the step that refutes the case `above`.
+  size_t above;
+} farkas_step;
+
+// A tree that proves that its premises have no common solution. It has passed the library's checker.
+typedef struct farkas_certificate {
+  // As they were written, not tightened.
+  const struct farkas_constraint *premises;
+  // The number of premises.
+  size_t premise_count;
+  // Those that the steps refer to.
+  const struct farkas_split *splits;
+  // The number of splits.
+  size_t split_count;
+  // The last one is the root.
+  const struct farkas_step *steps;
+  // The number of steps.
+  size_t step_count;
+} farkas_certificate;
+
+// The sum of `count` terms and a constant. A variable may occur more than once.
+typedef struct farkas_sum {
+  // May be null if `count` is 0.
+  const struct farkas_term *terms;
+  // The number of terms.
+  size_t count;
+  // For none, write `{0, 1, NULL}`.
+  struct farkas_number constant;
+} farkas_sum;
+
+// How an optimisation has ended.
+typedef int32_t farkas_extremum;
+
+// The extreme value of a sum.
+typedef struct farkas_optimum {
+  // One of `FARKAS_ATTAINED` to `FARKAS_INFEASIBLE`.
+  farkas_extremum kind;
+  // 0 unless it is attained or approached.
+  struct farkas_number value;
+} farkas_optimum;
+
+// A count of work done since the object was made.
+typedef struct farkas_counter {
+  // "pivots", "splits", or for a technique that has run its name and ".calls", ".steps" or
+  // ".successes". Later releases may have others.
+  const char *name;
+  // The same calls give the same count.
+  uint64_t value;
+} farkas_counter;
+
+// Two shared terms that are equal.
+typedef struct farkas_equality {
+  // The older one.
+  farkas_id first;
+  // The newer one.
+  farkas_id second;
+  // What its explanation is asked for by; 0 if they are equal only in the model.
+  farkas_id id;
+} farkas_equality;
+
 // A constraint of an unsat core.
 typedef struct farkas_core_member {
-  // What `farkas_solver_assert` gave for it.
+  // What `farkas_solver_assert` or `farkas_solver_declare` gave for it.
   farkas_id constraint;
   // Its Farkas coefficient, for the constraint turned to read `e <= 0`, `e < 0` or `e == 0`. All
   // are 0 if the proof needs a case split.
@@ -115,6 +209,15 @@ typedef struct farkas_host {
 // What a check told the host.
 typedef int32_t farkas_finding;
 
+// It is a premise.
+#define FARKAS_PREMISE 0
+
+// It is the case `below` of a split, taken on the way from the root.
+#define FARKAS_BELOW 1
+
+// It is the case `above` of a split, taken on the way from the root.
+#define FARKAS_ABOVE 2
+
 // `<`
 #define FARKAS_LT 1
 
@@ -133,22 +236,34 @@ typedef int32_t farkas_finding;
 // `>`
 #define FARKAS_GT 6
 
+// The model has the value, and the core rules out a better one.
+#define FARKAS_ATTAINED 0
+
+// Solutions come arbitrarily close to the value. The core rules out that, and any better one.
+#define FARKAS_APPROACHED 1
+
+// There are solutions better than any number.
+#define FARKAS_UNBOUNDED 2
+
+// There is no solution, as the core shows.
+#define FARKAS_INFEASIBLE 3
+
 // The call did its work.
 #define FARKAS_OK 0
 
 // A limit or an interrupt ended the call. The object remains usable.
 #define FARKAS_STOPPED 1
 
-// A null pointer, or a malformed number, literal or relation. Nothing has changed.
+// A null pointer, or a malformed number, literal, relation or name. Nothing has changed.
 #define FARKAS_INVALID_ARGUMENT 2
 
-// A variable, atom, form, level or checkpoint does not exist, or no longer. Nothing has changed.
+// An id, atom or level does not exist, or no longer. Nothing has changed.
 #define FARKAS_NOT_FOUND 3
 
 // A variable or reason is in use. Nothing has changed.
 #define FARKAS_IN_USE 4
 
-// There is no such model, core or sum at present.
+// There is no such model, core, sum or proof at present.
 #define FARKAS_UNAVAILABLE 5
 
 // A callback has called into the object that is calling it. Nothing has changed.
@@ -192,6 +307,50 @@ farkas_status farkas_theory_implied_bounds(struct farkas_theory *theory,
                                            const struct farkas_implied_bound **bounds,
                                            size_t *count);
 
+// The proof of the core. Its premises are the core's constraints in their order. After an entailment or
+// an optimum, one more denies the conclusion, unless the others contradict each other.
+farkas_status farkas_solver_certificate(struct farkas_solver *solver,
+                                        struct farkas_certificate *certificate);
+
+// The proof that these literals cannot all be true; premise `i` is the constraint of `lits[i]`. Pass a
+// conflict as it is, an explanation with the implied literal negated, and a lemma with each literal
+// negated. `FARKAS_UNAVAILABLE` if they can.
+farkas_status farkas_theory_certify(struct farkas_theory *theory,
+                                    const farkas_lit *lits,
+                                    size_t count,
+                                    struct farkas_certificate *certificate);
+
+// The proof of an implied equality. Its premises are the constraints of the explanation in their
+// order, and last that the terms differ.
+farkas_status farkas_theory_certify_equality(struct farkas_theory *theory,
+                                             farkas_id equality,
+                                             struct farkas_certificate *certificate);
+
+// The greatest or the least value of `objective` under the constraints in force. After
+// `FARKAS_STOPPED` the model is the best solution so far, if one was found.
+farkas_status farkas_solver_optimize(struct farkas_solver *solver,
+                                     const struct farkas_sum *objective,
+                                     bool is_maximum,
+                                     struct farkas_optimum *optimum);
+
+// After a final check that accepted: the greatest or the least value of `objective` under the asserted
+// literals, and those of them that are its core. Splits do not confine it. There is still a model
+// afterwards, also after a stop.
+farkas_status farkas_theory_optimize(struct farkas_theory *theory,
+                                     const struct farkas_sum *objective,
+                                     bool is_maximum,
+                                     struct farkas_optimum *optimum,
+                                     const farkas_lit **core,
+                                     size_t *count);
+
+// Moves the simplex to these values of these variables if the bounds of the last check allow it, so
+// that `farkas_theory_phase` leads there. This never changes a verdict, but ends the model.
+farkas_status farkas_theory_prefer(struct farkas_theory *theory,
+                                   const farkas_id *vars,
+                                   const struct farkas_number *values,
+                                   size_t count,
+                                   bool *has_moved);
+
 // The constraint that a literal stands for, be it of an atom, a split or a bound. If `is_tightened`,
 // an inequality on integers alone is rounded, as the multipliers take it: `2x < 7` is `2x <= 6`.
 farkas_status farkas_theory_constraint(struct farkas_theory *theory,
@@ -200,7 +359,8 @@ farkas_status farkas_theory_constraint(struct farkas_theory *theory,
                                        struct farkas_constraint *constraint);
 
 // The literals of the conflict of the last check, with the coefficients that add them up to something
-// false. Ask before the next check, bound or release. `FARKAS_UNAVAILABLE` if it needs a case split.
+// false. Ask before the next check, bound, equality or release.
+// `FARKAS_UNAVAILABLE` if it needs a case split.
 farkas_status farkas_theory_conflict_multipliers(struct farkas_theory *theory,
                                                  const struct farkas_summand **sum,
                                                  size_t *count);
@@ -211,13 +371,178 @@ farkas_status farkas_theory_explanation_multipliers(struct farkas_theory *theory
                                                     const struct farkas_summand **sum,
                                                     size_t *count);
 
+// Prepares a constraint without putting it in force, and gives its id.
+farkas_status farkas_solver_declare(struct farkas_solver *solver,
+                                    const struct farkas_constraint *constraint,
+                                    farkas_id *id);
+
+// Puts a declared constraint in force, until a backtrack to an earlier checkpoint.
+farkas_status farkas_solver_activate(struct farkas_solver *solver, farkas_id constraint);
+
+// Like `farkas_solver_check`, with these declared constraints in force for this check only.
+farkas_status farkas_solver_check_assuming(struct farkas_solver *solver,
+                                           const farkas_id *constraints,
+                                           size_t count,
+                                           bool *is_sat);
+
+// Whether the constraints in force imply `goal`. If so the core is those that do; if not the model
+// violates it.
+farkas_status farkas_solver_entails(struct farkas_solver *solver,
+                                    const struct farkas_constraint *goal,
+                                    bool *holds);
+
+// Makes the core a part of these constraints from which none can be dropped. Only they count, in force
+// or not. `FARKAS_UNAVAILABLE` if they do not contradict each other.
+farkas_status farkas_solver_minimize_core(struct farkas_solver *solver,
+                                          const farkas_id *constraints,
+                                          size_t count);
+
+// A script that has had no command.
+struct farkas_script *farkas_script_new(void);
+
+// Frees the script, if it is not null.
+farkas_status farkas_script_free(struct farkas_script *script);
+
+// Limits each later check to so many deterministic steps, and so much time. 0 is no limit. A check
+// that is stopped replies `unknown`.
+farkas_status farkas_script_set_limits(struct farkas_script *script,
+                                       uint64_t steps,
+                                       uint64_t milliseconds);
+
+// From any thread: stops the checks of the running call of `farkas_script_run`, or else of the next.
+farkas_status farkas_script_interrupt(struct farkas_script *script);
+
+// Runs whole commands, and gives their replies, each ended by a newline. A bad command is no failure
+// of this call: its reply is `(error "...")`, it counts among the `errors`, and the others go on.
+farkas_status farkas_script_run(struct farkas_script *script,
+                                const char *commands,
+                                const char **replies,
+                                size_t *errors);
+
+// Seeds the choices that are made at random. It is 0 at first, and never changes a verdict.
+farkas_status farkas_solver_set_seed(struct farkas_solver *solver, uint64_t seed);
+
+// Switches off the techniques with these names, such as "cubes", and all others on.
+farkas_status farkas_solver_set_disabled(struct farkas_solver *solver,
+                                         const char *const *names,
+                                         size_t count);
+
+// The work done so far.
+farkas_status farkas_solver_statistics(struct farkas_solver *solver,
+                                       const struct farkas_counter **counters,
+                                       size_t *count);
+
+// Stops every check and query from so many milliseconds after this call on, whatever the limits of
+// each. 0 is no deadline.
+farkas_status farkas_solver_set_deadline(struct farkas_solver *solver, uint64_t milliseconds);
+
+// Seeds the choices that are made at random. It is 0 at first, and never changes a verdict.
+farkas_status farkas_theory_set_seed(struct farkas_theory *theory, uint64_t seed);
+
+// Switches off the techniques with these names, such as "cubes", and all others on.
+farkas_status farkas_theory_set_disabled(struct farkas_theory *theory,
+                                         const char *const *names,
+                                         size_t count);
+
+// The work done so far.
+farkas_status farkas_theory_statistics(struct farkas_theory *theory,
+                                       const struct farkas_counter **counters,
+                                       size_t *count);
+
+// Limits all later calls together to so many deterministic steps, and so much time from now. 0 is no
+// limit. Call it before each search. It replaces `farkas_theory_set_limits`, and the other way round.
+farkas_status farkas_theory_set_budget(struct farkas_theory *theory,
+                                       uint64_t steps,
+                                       uint64_t milliseconds);
+
+// Charges the host's own steps to the budget, and gives the steps spent from it so far.
+// `FARKAS_STOPPED` tells the host to stop, and `FARKAS_UNAVAILABLE` that no budget is set.
+farkas_status farkas_theory_spend(struct farkas_theory *theory, size_t steps, uint64_t *spent);
+
+// Marks a sum as a term that another theory also knows, until a backtrack to an earlier checkpoint.
+farkas_status farkas_solver_share(struct farkas_solver *solver,
+                                  const struct farkas_sum *sum,
+                                  farkas_id *term);
+
+// Like `farkas_theory_implied_equalities`, for the constraints in force; it needs no check. The ids
+// last until a backtrack to an earlier checkpoint, after which what still holds is reported again.
+farkas_status farkas_solver_implied_equalities(struct farkas_solver *solver,
+                                               bool wants_all,
+                                               const struct farkas_equality **equalities,
+                                               size_t *count);
+
+// The constraints from which an implied equality follows, oldest first.
+farkas_status farkas_solver_explain_equality(struct farkas_solver *solver,
+                                             farkas_id equality,
+                                             const farkas_id **constraints,
+                                             size_t *count);
+
+// Like `farkas_theory_suggested_equalities`, after a check without assumptions that answered sat.
+farkas_status farkas_solver_suggested_equalities(struct farkas_solver *solver,
+                                                 const struct farkas_equality **equalities,
+                                                 size_t *count);
+
+// Like `farkas_theory_separate`, after a check without assumptions that answered sat.
+farkas_status farkas_solver_separate(struct farkas_solver *solver,
+                                     const struct farkas_sum *sums,
+                                     size_t count);
+
+// Marks a sum as a term that another theory also knows. Backtracking does not undo this.
+farkas_status farkas_theory_share(struct farkas_theory *theory,
+                                  const struct farkas_sum *sum,
+                                  farkas_id *term);
+
+// Ends the sharing of a term. Equalities that were registered or asserted on it remain, and those
+// between other terms may be reported again.
+farkas_status farkas_theory_release_shared(struct farkas_theory *theory, farkas_id term);
+
+// Like `farkas_theory_register`, for the constraint that two shared terms are equal.
+farkas_status farkas_theory_register_equality(struct farkas_theory *theory,
+                                              farkas_lit atom,
+                                              farkas_id first,
+                                              farkas_id second);
+
+// Asserts at the current level that two shared terms are equal, or that they differ. The `reason` is
+// as in `farkas_theory_assert_bound`; it is in no lemma.
+farkas_status farkas_theory_assert_equality(struct farkas_theory *theory,
+                                            farkas_id first,
+                                            farkas_id second,
+                                            bool is_equal,
+                                            farkas_lit reason);
+
+// After a check: new equalities between shared terms that follow from the asserted equations, at the
+// cost of what has been asserted since the last call. With `wants_all`, all that hold over the reals,
+// which reads everything and is for final checks. The ids last until the current level is closed,
+// after which what still holds is reported again.
+farkas_status farkas_theory_implied_equalities(struct farkas_theory *theory,
+                                               bool wants_all,
+                                               const struct farkas_equality **equalities,
+                                               size_t *count);
+
+// The literals and reasons from which an implied equality follows; none, if the terms are the same sum.
+farkas_status farkas_theory_explain_equality(struct farkas_theory *theory,
+                                             farkas_id equality,
+                                             const farkas_lit **antecedents,
+                                             size_t *count);
+
+// After a final check that accepted: moves the model so that shared terms differ where there is room,
+// and gives those that are still equal, each with the oldest of its value. No others are equal in it.
+farkas_status farkas_theory_suggested_equalities(struct farkas_theory *theory,
+                                                 const struct farkas_equality **equalities,
+                                                 size_t *count);
+
+// After a final check that accepted: moves the model so that these sums differ where there is room.
+farkas_status farkas_theory_separate(struct farkas_theory *theory,
+                                     const struct farkas_sum *sums,
+                                     size_t count);
+
 // A solver without variables or constraints.
 struct farkas_solver *farkas_solver_new(void);
 
 // Frees the solver, if it is not null.
 farkas_status farkas_solver_free(struct farkas_solver *solver);
 
-// Limits each later check to so many deterministic steps, and so much time. 0 is no limit.
+// Limits each later check or query to so many deterministic steps, and so much time. 0 is no limit.
 farkas_status farkas_solver_set_limits(struct farkas_solver *solver,
                                        uint64_t steps,
                                        uint64_t milliseconds);
@@ -236,18 +561,27 @@ farkas_status farkas_solver_assert(struct farkas_solver *solver,
 // Marks the present state. A checkpoint can be used any number of times.
 farkas_status farkas_solver_checkpoint(struct farkas_solver *solver, farkas_id *checkpoint);
 
-// Returns to a checkpoint. The variables, constraints and checkpoints made since then are gone.
+// Returns to a checkpoint. All that has got an id since then is gone.
 farkas_status farkas_solver_backtrack(struct farkas_solver *solver, farkas_id checkpoint);
 
 // Decides the constraints. Their model or core can be read until something is added or taken back.
 farkas_status farkas_solver_check(struct farkas_solver *solver, bool *is_sat);
+
+// Like `farkas_solver_check`, but it makes no core, and no model until a value is read.
+farkas_status farkas_solver_verdict(struct farkas_solver *solver, bool *is_sat);
 
 // The value of a variable in the model.
 farkas_status farkas_solver_value(struct farkas_solver *solver,
                                   farkas_id var,
                                   struct farkas_number *value);
 
-// Constraints that contradict each other, oldest first, with their coefficients.
+// The value of a sum in the model.
+farkas_status farkas_solver_evaluate(struct farkas_solver *solver,
+                                     const struct farkas_sum *sum,
+                                     struct farkas_number *value);
+
+// Constraints that contradict each other, or that imply the goal or the optimum of the last query,
+// oldest first, with their coefficients.
 farkas_status farkas_solver_core(struct farkas_solver *solver,
                                  const struct farkas_core_member **members,
                                  size_t *count);
@@ -269,7 +603,7 @@ struct farkas_theory *farkas_theory_new(void);
 // Frees the theory, if it is not null.
 farkas_status farkas_theory_free(struct farkas_theory *theory);
 
-// Limits each later check to so many deterministic steps, and so much time. 0 is no limit.
+// Limits each later check or query to so many deterministic steps, and so much time. 0 is no limit.
 farkas_status farkas_theory_set_limits(struct farkas_theory *theory,
                                        uint64_t steps,
                                        uint64_t milliseconds);
@@ -289,8 +623,8 @@ farkas_status farkas_theory_register(struct farkas_theory *theory,
 // Forgets an atom, even if it is asserted. Do not ask for explanations that were made before.
 farkas_status farkas_theory_release_atom(struct farkas_theory *theory, farkas_lit atom);
 
-// Forgets a variable that is in no registered atom and no form. The splits on it go too, and their
-// Boolean variables are returned.
+// Forgets a variable that is in no registered atom, form, shared term or asserted equality. The splits
+// on it go too, and their Boolean variables are returned.
 farkas_status farkas_theory_release_var(struct farkas_theory *theory,
                                         farkas_id var,
                                         const farkas_lit **splits,
@@ -303,7 +637,8 @@ farkas_status farkas_theory_assert(struct farkas_theory *theory, farkas_lit lit)
 farkas_status farkas_theory_assert_decision(struct farkas_theory *theory, farkas_lit lit);
 
 // Mutes a literal of an atom that is in none of the host's own clauses and assumptions, or lets it
-// be heard again. A decision for a muted literal is ignored, and the model may violate it.
+// be heard again. A decision for a muted literal is ignored, and the model may violate it. An atom
+// with both literals muted is not implied, and costs a check nothing unless it is asserted.
 farkas_status farkas_theory_set_muted(struct farkas_theory *theory, farkas_lit lit, bool is_muted);
 
 // Opens a level.
@@ -335,6 +670,11 @@ farkas_status farkas_theory_phase(struct farkas_theory *theory,
 farkas_status farkas_theory_value(struct farkas_theory *theory,
                                   farkas_id var,
                                   struct farkas_number *value);
+
+// The same for a sum.
+farkas_status farkas_theory_evaluate(struct farkas_theory *theory,
+                                     const struct farkas_sum *sum,
+                                     struct farkas_number *value);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -3,10 +3,10 @@
 use std::mem::MaybeUninit;
 
 use crate::host::{farkas_lit, read_lit};
-use crate::ids::farkas_id;
+use crate::ids::{Ids, farkas_id};
 use crate::linear::{code_of, farkas_relation, farkas_term, read_relation, read_sum};
 use crate::number::farkas_number;
-use crate::object::{Call, Opaque, output};
+use crate::object::{Call, Opaque, Outputs, output};
 use crate::proofs::{farkas_summand, summands};
 use crate::status::farkas_status;
 use crate::theory::{State, farkas_theory};
@@ -92,10 +92,9 @@ pub unsafe extern "C" fn farkas_theory_implied_bounds(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let bounds = output(bounds, "bounds")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(bounds, "bounds", count)?;
         let mut implied = Vec::new();
-        for bound in state.theory.implied_bounds(&mut call.limits.start())? {
+        for bound in call.limits.spend_on(|budget| state.theory.implied_bounds(budget))? {
             let reasons = summands(bound.reasons(), call);
             implied.push(farkas_implied_bound {
                 form: state.forms.id_of(bound.form()),
@@ -105,9 +104,7 @@ pub unsafe extern "C" fn farkas_theory_implied_bounds(
                 reasons: call.lend(reasons),
             });
         }
-        count.write(implied.len());
-        bounds.write(call.lend(implied));
-        Ok(())
+        outputs.write(implied, call)
     };
     unsafe { Opaque::enter(theory, body) }
 }

@@ -1,6 +1,5 @@
 //! Literals, and the callbacks through which the theory speaks to its host.
 
-use std::collections::BTreeSet;
 use std::ffi::c_void;
 
 use farkas::theory::{BoolVar, Host, Lit};
@@ -55,12 +54,34 @@ pub(crate) fn lit_codes(lits: &[Lit]) -> Vec<farkas_lit> {
     lits.iter().copied().map(lit_code).collect()
 }
 
+/// The Boolean variables that are atoms or have been reasons.
+#[derive(Default)]
+pub(crate) struct Taken(Vec<bool>);
+
+impl Taken {
+    pub fn insert(&mut self, var: BoolVar) {
+        self.0.resize(self.0.len().max(var.index() + 1), false);
+        self.0[var.index()] = true;
+    }
+
+    pub fn remove(&mut self, var: BoolVar) {
+        self.0[var.index()] = false;
+    }
+
+    fn contains(&self, var: BoolVar) -> bool {
+        self.0.get(var.index()) == Some(&true)
+    }
+
+    fn first_free(&self) -> BoolVar {
+        BoolVar::new(self.0.iter().take_while(|&&is_taken| is_taken).count())
+    }
+}
+
 /// The callbacks as a [`Host`]. The theory would panic on a variable that is in use, so it gets a
 /// stand-in for one, and the host hears no more of that check.
 pub(crate) struct Caller<'a> {
     host: farkas_host,
-    /// The variables that are atoms or have been reasons.
-    taken: &'a mut BTreeSet<BoolVar>,
+    taken: &'a mut Taken,
     pub stand_ins: Vec<BoolVar>,
     pub failure: Option<Failure>,
 }
@@ -69,7 +90,7 @@ impl Caller<'_> {
     /// The callbacks must be sound to call for as long as the result lives.
     pub unsafe fn new<'a>(
         host: Option<&farkas_host>,
-        taken: &'a mut BTreeSet<BoolVar>,
+        taken: &'a mut Taken,
     ) -> Result<Caller<'a>, Failure> {
         match host {
             Some(
@@ -89,7 +110,7 @@ impl Caller<'_> {
     fn fresh_var(&self) -> Result<BoolVar, Failure> {
         let code = self.host.new_var.map_or(0, |new_var| unsafe { new_var(self.host.state) });
         let var = read_var(code)?;
-        if self.taken.contains(&var) {
+        if self.taken.contains(var) {
             return Err(Failure::new(
                 FARKAS_IN_USE,
                 format!("`new_var` gave {code}, which is in use"),
@@ -102,7 +123,7 @@ impl Caller<'_> {
 impl Host for Caller<'_> {
     fn new_var(&mut self) -> BoolVar {
         let var = self.fresh_var().unwrap_or_else(|failure| {
-            let var = BoolVar::new(self.taken.last().map_or(0, |last| last.index() + 1));
+            let var = self.taken.first_free();
             self.failure.get_or_insert(failure);
             self.stand_ins.push(var);
             var

@@ -1,4 +1,4 @@
-//! The C interface of `farkas`: the theory with its host callbacks, and `Solver`.
+//! The C interface of `farkas`: the theory with its host callbacks, `Solver`, and scripts.
 //!
 //! `include/farkas.h` is generated from this crate, so the documentation here is written for C.
 //!
@@ -10,12 +10,19 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 mod bounds;
+mod certificate;
 mod host;
 mod ids;
+mod limits;
 mod linear;
 mod number;
 mod object;
+mod optimum;
 mod proofs;
+mod queries;
+mod script;
+mod settings;
+mod shared;
 mod solver;
 mod status;
 mod theory;

@@ -4,7 +4,7 @@ use farkas::{Constraint, Expr, Relation, Var};
 
 use crate::ids::{Ids, farkas_id};
 use crate::number::farkas_number;
-use crate::object::Call;
+use crate::object::{Call, read_array};
 use crate::status::{FARKAS_INVALID_ARGUMENT, Failure};
 
 /// How the two sides of a constraint compare.
@@ -53,6 +53,17 @@ pub struct farkas_constraint {
     pub bound: farkas_number,
 }
 
+/// The sum of `count` terms and a constant. A variable may occur more than once.
+#[repr(C)]
+pub struct farkas_sum {
+    /// May be null if `count` is 0.
+    pub terms: *const farkas_term,
+    /// The number of terms.
+    pub count: usize,
+    /// For none, write `{0, 1, NULL}`.
+    pub constant: farkas_number,
+}
+
 pub(crate) fn read_relation(code: farkas_relation) -> Result<Relation, Failure> {
     let known = RELATIONS.iter().find(|it| it.0 == code).map(|it| it.1);
     known.ok_or_else(|| Failure::new(FARKAS_INVALID_ARGUMENT, format!("{code} is no relation")))
@@ -65,30 +76,45 @@ pub(crate) fn code_of(relation: Relation) -> farkas_relation {
 pub(crate) unsafe fn read_sum(
     terms: *const farkas_term,
     count: usize,
-    vars: &Ids<Var>,
+    vars: &impl Ids<Var>,
 ) -> Result<Expr, Failure> {
-    let terms = match count {
-        0 => &[],
-        _ if terms.is_null() => return Err(Failure::null("terms")),
-        _ => unsafe { std::slice::from_raw_parts(terms, count) },
+    let read = |term: &farkas_term| {
+        Ok((vars.get("variable", term.var)?, unsafe { term.coefficient.read() }?))
     };
-    let product = |term: &farkas_term| {
-        Ok(Expr::from(vars.get("variable", term.var)?) * unsafe { term.coefficient.read() }?)
-    };
-    terms.iter().map(product).sum()
+    unsafe { read_array(terms, count, "terms") }?.iter().map(read).collect()
+}
+
+impl farkas_sum {
+    pub(crate) unsafe fn read(
+        pointer: Option<&Self>,
+        vars: &impl Ids<Var>,
+    ) -> Result<Expr, Failure> {
+        let it = pointer.ok_or_else(|| Failure::null("sum"))?;
+        Ok(unsafe { read_sum(it.terms, it.count, vars)? + it.constant.read()? })
+    }
+
+    pub(crate) unsafe fn read_all(
+        sums: *const Self,
+        count: usize,
+        vars: &impl Ids<Var>,
+    ) -> Result<Vec<Expr>, Failure> {
+        unsafe {
+            read_array(sums, count, "sums")?.iter().map(|it| Self::read(Some(it), vars)).collect()
+        }
+    }
 }
 
 impl farkas_constraint {
     pub(crate) unsafe fn read(
         pointer: Option<&Self>,
-        vars: &Ids<Var>,
+        vars: &impl Ids<Var>,
     ) -> Result<Constraint, Failure> {
         let it = pointer.ok_or_else(|| Failure::null("constraint"))?;
         let (sum, bound) = unsafe { (read_sum(it.terms, it.count, vars)?, it.bound.read()?) };
         Ok(Constraint::new(sum, read_relation(it.relation)?, bound))
     }
 
-    pub(crate) fn of(constraint: &Constraint, vars: &Ids<Var>, call: &mut Call) -> Self {
+    pub(crate) fn of(constraint: &Constraint, vars: &impl Ids<Var>, call: &mut Call) -> Self {
         let term = |(var, factor)| farkas_term {
             coefficient: farkas_number::of(factor, call),
             var: vars.id_of(var),

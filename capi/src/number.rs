@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char};
 
-use farkas::Rational;
+use farkas::{Error, Expr, Model, Rational};
 
 use crate::object::Call;
 use crate::status::Failure;
@@ -23,10 +23,17 @@ pub struct farkas_number {
 
 impl farkas_number {
     pub(crate) unsafe fn read(&self) -> Result<Rational, Failure> {
-        if self.text.is_null() {
-            return Ok(Rational::new(self.numerator, self.denominator)?);
-        }
-        Ok(unsafe { CStr::from_ptr(self.text) }.to_string_lossy().parse()?)
+        Ok(match self.denominator {
+            _ if !self.text.is_null() => {
+                unsafe { CStr::from_ptr(self.text) }.to_string_lossy().parse()?
+            }
+            1 => self.numerator.into(),
+            denominator => Rational::new(self.numerator, denominator)?,
+        })
+    }
+
+    pub(crate) fn of_value(expr: &Expr, model: &Model, call: &mut Call) -> Result<Self, Failure> {
+        Ok(farkas_number::of(&model.evaluate(expr).ok_or(Error::ForeignVariable)?, call))
     }
 
     pub(crate) fn of(value: &Rational, call: &mut Call) -> farkas_number {

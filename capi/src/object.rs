@@ -2,12 +2,12 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::ffi::{CString, c_char};
+use std::ffi::{CStr, CString, c_char};
 use std::mem::MaybeUninit;
-use std::time::Duration;
 
-use farkas::{Interrupt, Limits};
+use farkas::Interrupt;
 
+use crate::limits::Allowance;
 use crate::status::{FARKAS_BUSY, FARKAS_INTERNAL_ERROR, Failure, farkas_status, report};
 
 pub(crate) struct Object<T> {
@@ -20,7 +20,7 @@ pub(crate) struct Object<T> {
 
 /// What a call has at hand besides the object's own state.
 pub(crate) struct Call {
-    pub limits: Limits,
+    pub limits: Allowance,
     lent: Vec<Box<dyn Any>>,
     /// What the call before has lent, which may be among the arguments of this one.
     recalled: Vec<Box<dyn Any>>,
@@ -34,7 +34,7 @@ impl Call {
         pointer
     }
 
-    pub fn lend_text(&mut self, text: String) -> *const c_char {
+    pub fn lend_text(&mut self, text: impl Into<Vec<u8>>) -> *const c_char {
         self.lend(CString::new(text).unwrap_or_default().into_bytes_with_nul()).cast()
     }
 }
@@ -47,12 +47,54 @@ pub(crate) fn output<'a, T>(
     pointer.ok_or_else(|| Failure::null(name))
 }
 
-impl<T: Default> Default for Object<T> {
-    fn default() -> Object<T> {
+/// Where an array and its length go.
+pub(crate) struct Outputs<'a, T>(&'a mut MaybeUninit<*const T>, &'a mut MaybeUninit<usize>);
+
+impl<'a, T: 'static> Outputs<'a, T> {
+    pub fn new(
+        items: Option<&'a mut MaybeUninit<*const T>>,
+        name: &str,
+        count: Option<&'a mut MaybeUninit<usize>>,
+    ) -> Result<Self, Failure> {
+        Ok(Outputs(output(items, name)?, output(count, "count")?))
+    }
+
+    /// Ends a call well.
+    pub fn write(self, items: Vec<T>, call: &mut Call) -> Result<(), Failure> {
+        self.1.write(items.len());
+        self.0.write(call.lend(items));
+        Ok(())
+    }
+}
+
+/// The pointer may be null if there are no items.
+pub(crate) unsafe fn read_array<'a, T>(
+    items: *const T,
+    count: usize,
+    name: &str,
+) -> Result<&'a [T], Failure> {
+    match count {
+        0 => Ok(&[]),
+        _ if items.is_null() => Err(Failure::null(name)),
+        _ => Ok(unsafe { std::slice::from_raw_parts(items, count) }),
+    }
+}
+
+pub(crate) unsafe fn read_text<'a>(text: *const c_char, name: &str) -> Result<&'a CStr, Failure> {
+    if text.is_null() { Err(Failure::null(name)) } else { Ok(unsafe { CStr::from_ptr(text) }) }
+}
+
+impl<T> Object<T> {
+    /// The `state` is made with the limits that there are at first.
+    pub fn new(state: impl FnOnce(&Allowance) -> T) -> Object<T> {
         let interrupt = Interrupt::new();
-        let limits = Limits::new().interrupt(&interrupt);
-        let call = Call { limits, lent: Vec::new(), recalled: Vec::new() };
-        Object { state: RefCell::new((T::default(), call)), is_broken: Cell::new(false), interrupt }
+        let call =
+            Call { limits: Allowance::new(&interrupt), lent: Vec::new(), recalled: Vec::new() };
+        Object {
+            state: RefCell::new((state(&call.limits), call)),
+            is_broken: Cell::new(false),
+            interrupt,
+        }
     }
 }
 
@@ -92,21 +134,6 @@ pub(crate) trait Opaque: Sized {
                 }
             })
         })
-    }
-
-    unsafe fn set_limits(pointer: *mut Self, steps: u64, milliseconds: u64) -> farkas_status {
-        let set = |_: &mut Self::State, call: &mut Call| {
-            let mut limits = Limits::new().interrupt(&unsafe { object_at(pointer) }?.interrupt);
-            if steps > 0 {
-                limits = limits.steps(steps);
-            }
-            if milliseconds > 0 {
-                limits = limits.timeout(Duration::from_millis(milliseconds));
-            }
-            call.limits = limits;
-            Ok(())
-        };
-        unsafe { Self::enter(pointer, set) }
     }
 
     unsafe fn interrupt(pointer: *mut Self) -> farkas_status {

@@ -8,8 +8,8 @@ use farkas::{Error, Rational};
 use crate::host::{farkas_lit, lit_code, read_lit};
 use crate::linear::farkas_constraint;
 use crate::number::farkas_number;
-use crate::object::{Call, Opaque, output};
-use crate::status::{FARKAS_UNAVAILABLE, Failure, farkas_status};
+use crate::object::{Call, Opaque, Outputs, output};
+use crate::status::{Failure, farkas_status};
 use crate::theory::{State, farkas_theory};
 
 /// A literal with its Farkas coefficient. Turn its tightened constraint to read `e <= 0`, `e < 0` or
@@ -34,7 +34,7 @@ pub(crate) fn summands(
 }
 
 fn no_sum() -> Failure {
-    Failure::new(FARKAS_UNAVAILABLE, "there is no such conflict or explanation that is a plain sum")
+    Failure::unavailable("there is no such conflict or explanation that is a plain sum")
 }
 
 /// The constraint that a literal stands for, be it of an atom, a split or a bound. If `is_tightened`,
@@ -62,7 +62,8 @@ pub unsafe extern "C" fn farkas_theory_constraint(
 }
 
 /// The literals of the conflict of the last check, with the coefficients that add them up to something
-/// false. Ask before the next check, bound or release. `FARKAS_UNAVAILABLE` if it needs a case split.
+/// false. Ask before the next check, bound, equality or release.
+/// `FARKAS_UNAVAILABLE` if it needs a case split.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_theory_conflict_multipliers(
     theory: *mut farkas_theory,
@@ -70,12 +71,9 @@ pub unsafe extern "C" fn farkas_theory_conflict_multipliers(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let sum = output(sum, "sum")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(sum, "sum", count)?;
         let summands = summands(state.theory.conflict_multipliers().ok_or_else(no_sum)?, call);
-        count.write(summands.len());
-        sum.write(call.lend(summands));
-        Ok(())
+        outputs.write(summands, call)
     };
     unsafe { Opaque::enter(theory, body) }
 }
@@ -89,13 +87,10 @@ pub unsafe extern "C" fn farkas_theory_explanation_multipliers(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let sum = output(sum, "sum")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(sum, "sum", count)?;
         let known = state.theory.explanation_multipliers(read_lit(lit)?);
         let summands = summands(known.ok_or_else(no_sum)?, call);
-        count.write(summands.len());
-        sum.write(call.lend(summands));
-        Ok(())
+        outputs.write(summands, call)
     };
     unsafe { Opaque::enter(theory, body) }
 }

@@ -1,48 +1,98 @@
 //! `Solver`, for conjunctions.
 
-use std::collections::BTreeMap;
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use farkas::certificate::{Fact, Step};
-use farkas::{Checkpoint, Core, Handle, Outcome, Rational, Solver, Var};
+use farkas::{
+    Checkpoint, Core, Expr, Handle, ImpliedEquality, Model, Options, Outcome, Rational, Shared,
+    Solver, Var, Verdict,
+};
 
-use crate::ids::{Counter, Ids, farkas_id, not_found};
-use crate::linear::farkas_constraint;
+use crate::ids::{Counter, Ids, Stack, farkas_id};
+use crate::linear::{farkas_constraint, farkas_sum};
 use crate::number::farkas_number;
-use crate::object::{Call, Object, Opaque, output};
-use crate::status::{FARKAS_UNAVAILABLE, Failure, farkas_status};
+use crate::object::{Call, Object, Opaque, Outputs, output};
+use crate::status::{Failure, farkas_status};
 
 /// An incremental solver for conjunctions of constraints.
 pub struct farkas_solver(Object<State>);
 
 #[derive(Default)]
 pub(crate) struct State {
-    solver: Solver,
-    counter: Counter,
-    vars: Ids<Var>,
-    constraints: Ids<Handle>,
-    checkpoints: BTreeMap<farkas_id, Checkpoint>,
-    /// That of the last check, until something changes.
-    outcome: Option<Outcome>,
+    pub solver: Solver,
+    pub options: Options,
+    pub counter: Counter,
+    pub vars: Stack<Var>,
+    pub constraints: Stack<Handle>,
+    pub terms: Stack<Shared>,
+    pub equalities: Stack<ImpliedEquality<Handle>>,
+    checkpoints: Stack<Checkpoint>,
+    pub evidence: Evidence,
+}
+
+/// That of the last check or query, until something is added or taken back.
+#[derive(Default)]
+pub(crate) struct Evidence {
+    pub model: Option<Model>,
+    pub core: Option<Core>,
+    /// Whether the model is the solver's own, which can be moved, and fetched when it is first read.
+    pub is_in_solver: bool,
 }
 
 /// A constraint of an unsat core.
 #[repr(C)]
 pub struct farkas_core_member {
-    /// What `farkas_solver_assert` gave for it.
+    /// What `farkas_solver_assert` or `farkas_solver_declare` gave for it.
     pub constraint: farkas_id,
     /// Its Farkas coefficient, for the constraint turned to read `e <= 0`, `e < 0` or `e == 0`. All
     /// are 0 if the proof needs a case split.
     pub multiplier: farkas_number,
 }
 
+fn no_model() -> Failure {
+    Failure::unavailable("no check has just answered sat")
+}
+
 impl State {
-    fn core(&self) -> Result<&Core, Failure> {
-        let Some(Outcome::Unsat(core)) = &self.outcome else {
-            return Err(Failure::new(FARKAS_UNAVAILABLE, "no check has just answered unsat"));
-        };
-        Ok(core)
+    pub fn set_options(&mut self, options: Options) -> Result<(), Failure> {
+        self.options = options;
+        Ok(self.solver.set_options(options)?)
+    }
+
+    /// Keeps the evidence of an outcome, and returns whether it is sat.
+    pub fn keep(&mut self, outcome: Outcome) -> Result<bool, Failure> {
+        self.evidence = Evidence::default();
+        match outcome {
+            Outcome::Sat(model) => self.evidence.model = Some(model),
+            Outcome::Unsat(core) => self.evidence.core = Some(core),
+            Outcome::Unknown(stop) => return Err(stop.into()),
+        }
+        Ok(self.evidence.model.is_some())
+    }
+
+    pub fn core(&self) -> Result<&Core, Failure> {
+        self.evidence
+            .core
+            .as_ref()
+            .ok_or_else(|| Failure::unavailable("no check has just answered unsat with a core"))
+    }
+
+    fn model(&mut self) -> Result<&Model, Failure> {
+        let Evidence { model, is_in_solver, .. } = &mut self.evidence;
+        if model.is_none() && *is_in_solver {
+            *model = self.solver.model();
+        }
+        model.as_ref().ok_or_else(no_model)
+    }
+
+    /// The solver, for a call that needs a model and may move it.
+    pub fn satisfied(&mut self) -> Result<&mut Solver, Failure> {
+        if !self.evidence.is_in_solver {
+            return Err(no_model());
+        }
+        self.evidence.model = None;
+        Ok(&mut self.solver)
     }
 }
 
@@ -54,7 +104,10 @@ fn multipliers(core: &Core) -> Vec<Rational> {
             let Fact::Premise(index) = fact else {
                 unreachable!("without a split there is no case")
             };
-            multipliers[*index] += multiplier;
+            // The premise after the core's denies a conclusion.
+            if let Some(sum) = multipliers.get_mut(*index) {
+                *sum += multiplier;
+            }
         }
     }
     multipliers
@@ -72,7 +125,12 @@ impl Opaque for farkas_solver {
 /// A solver without variables or constraints.
 #[unsafe(no_mangle)]
 pub extern "C" fn farkas_solver_new() -> *mut farkas_solver {
-    Box::into_raw(Box::new(farkas_solver(Object::default())))
+    let object = Object::new(|limits| {
+        let mut state = State::default();
+        state.solver.set_limits(limits.of_one_call());
+        state
+    });
+    Box::into_raw(Box::new(farkas_solver(object)))
 }
 
 /// Frees the solver, if it is not null.
@@ -81,14 +139,19 @@ pub unsafe extern "C" fn farkas_solver_free(solver: *mut farkas_solver) -> farka
     unsafe { Opaque::free(solver) }
 }
 
-/// Limits each later check to so many deterministic steps, and so much time. 0 is no limit.
+/// Limits each later check or query to so many deterministic steps, and so much time. 0 is no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_solver_set_limits(
     solver: *mut farkas_solver,
     steps: u64,
     milliseconds: u64,
 ) -> farkas_status {
-    unsafe { Opaque::set_limits(solver, steps, milliseconds) }
+    let body = |state: &mut State, call: &mut Call| {
+        call.limits.set_for_each_call(steps, milliseconds);
+        state.solver.set_limits(call.limits.of_one_call());
+        Ok(())
+    };
+    unsafe { Opaque::enter(solver, body) }
 }
 
 /// From any thread: stops the running check, or else the next one.
@@ -108,8 +171,8 @@ pub unsafe extern "C" fn farkas_solver_new_var(
         let var = output(var, "var")?;
         let name = format!("x{}", state.counter.peek());
         let new = if is_integer { state.solver.int(&name) } else { state.solver.real(&name) };
-        state.outcome = None;
-        var.write(state.vars.insert(new, &mut state.counter));
+        state.evidence = Evidence::default();
+        var.write(state.vars.push(new, &mut state.counter));
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
@@ -126,8 +189,8 @@ pub unsafe extern "C" fn farkas_solver_assert(
         let id = output(id, "id")?;
         let handle =
             state.solver.assert(unsafe { farkas_constraint::read(constraint, &state.vars) }?)?;
-        state.outcome = None;
-        id.write(state.constraints.insert(handle, &mut state.counter));
+        state.evidence = Evidence::default();
+        id.write(state.constraints.push(handle, &mut state.counter));
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
@@ -141,26 +204,26 @@ pub unsafe extern "C" fn farkas_solver_checkpoint(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let checkpoint = output(checkpoint, "checkpoint")?;
-        let id = *checkpoint.write(state.counter.issue());
-        state.checkpoints.insert(id, state.solver.checkpoint());
+        checkpoint.write(state.checkpoints.push(state.solver.checkpoint(), &mut state.counter));
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
 }
 
-/// Returns to a checkpoint. The variables, constraints and checkpoints made since then are gone.
+/// Returns to a checkpoint. All that has got an id since then is gone.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_solver_backtrack(
     solver: *mut farkas_solver,
     checkpoint: farkas_id,
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
-        let known = state.checkpoints.get(&checkpoint);
-        state.solver.backtrack(*known.ok_or_else(|| not_found("checkpoint", checkpoint))?)?;
-        state.checkpoints.split_off(&(checkpoint + 1));
+        state.solver.backtrack(*state.checkpoints.find("checkpoint", checkpoint)?)?;
+        state.checkpoints.remove_after(checkpoint);
+        state.terms.remove_after(checkpoint);
+        state.equalities.remove_after(checkpoint);
         state.vars.remove_after(checkpoint);
         state.constraints.remove_after(checkpoint);
-        state.outcome = None;
+        state.evidence = Evidence::default();
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
@@ -172,12 +235,29 @@ pub unsafe extern "C" fn farkas_solver_check(
     solver: *mut farkas_solver,
     is_sat: Option<&mut MaybeUninit<bool>>,
 ) -> farkas_status {
-    let body = |state: &mut State, call: &mut Call| {
+    let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
-        state.solver.set_limits(call.limits.clone());
-        match state.outcome.insert(state.solver.check()) {
-            Outcome::Unknown(stop) => return Err(Failure::from(*stop)),
-            outcome => is_sat.write(matches!(outcome, Outcome::Sat(_))),
+        // A model that is still held would have the solver copy the tables that they share.
+        state.evidence = Evidence::default();
+        let outcome = state.solver.check();
+        state.evidence.is_in_solver = *is_sat.write(state.keep(outcome)?);
+        Ok(())
+    };
+    unsafe { Opaque::enter(solver, body) }
+}
+
+/// Like `farkas_solver_check`, but it makes no core, and no model until a value is read.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn farkas_solver_verdict(
+    solver: *mut farkas_solver,
+    is_sat: Option<&mut MaybeUninit<bool>>,
+) -> farkas_status {
+    let body = |state: &mut State, _: &mut Call| {
+        let is_sat = output(is_sat, "is_sat")?;
+        state.evidence = Evidence::default();
+        state.evidence.is_in_solver = match state.solver.verdict() {
+            Verdict::Unknown(stop) => return Err(stop.into()),
+            verdict => *is_sat.write(verdict == Verdict::Sat),
         };
         Ok(())
     };
@@ -193,17 +273,31 @@ pub unsafe extern "C" fn farkas_solver_value(
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
         let value = output(value, "value")?;
-        let var = state.vars.get("variable", var)?;
-        let Some(Outcome::Sat(model)) = &state.outcome else {
-            return Err(Failure::new(FARKAS_UNAVAILABLE, "no check has just answered sat"));
-        };
-        value.write(farkas_number::of(&model[var], call));
+        let var = Expr::from(state.vars.get("variable", var)?);
+        value.write(farkas_number::of_value(&var, state.model()?, call)?);
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
 }
 
-/// Constraints that contradict each other, oldest first, with their coefficients.
+/// The value of a sum in the model.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn farkas_solver_evaluate(
+    solver: *mut farkas_solver,
+    sum: Option<&farkas_sum>,
+    value: Option<&mut MaybeUninit<farkas_number>>,
+) -> farkas_status {
+    let body = |state: &mut State, call: &mut Call| {
+        let (value, sum) =
+            (output(value, "value")?, unsafe { farkas_sum::read(sum, &state.vars) }?);
+        value.write(farkas_number::of_value(&sum, state.model()?, call)?);
+        Ok(())
+    };
+    unsafe { Opaque::enter(solver, body) }
+}
+
+/// Constraints that contradict each other, or that imply the goal or the optimum of the last query,
+/// oldest first, with their coefficients.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_solver_core(
     solver: *mut farkas_solver,
@@ -211,17 +305,14 @@ pub unsafe extern "C" fn farkas_solver_core(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let members = output(members, "members")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(members, "members", count)?;
         let core = state.core()?;
         let member = |(&handle, multiplier)| farkas_core_member {
             constraint: state.constraints.id_of(handle),
             multiplier: farkas_number::of(&multiplier, call),
         };
         let all = core.handles().iter().zip(multipliers(core)).map(member).collect();
-        count.write(core.handles().len());
-        members.write(call.lend(all));
-        Ok(())
+        outputs.write(all, call)
     };
     unsafe { Opaque::enter(solver, body) }
 }

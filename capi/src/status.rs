@@ -12,13 +12,13 @@ pub type farkas_status = i32;
 pub const FARKAS_OK: farkas_status = 0;
 /// A limit or an interrupt ended the call. The object remains usable.
 pub const FARKAS_STOPPED: farkas_status = 1;
-/// A null pointer, or a malformed number, literal or relation. Nothing has changed.
+/// A null pointer, or a malformed number, literal, relation or name. Nothing has changed.
 pub const FARKAS_INVALID_ARGUMENT: farkas_status = 2;
-/// A variable, atom, form, level or checkpoint does not exist, or no longer. Nothing has changed.
+/// An id, atom or level does not exist, or no longer. Nothing has changed.
 pub const FARKAS_NOT_FOUND: farkas_status = 3;
 /// A variable or reason is in use. Nothing has changed.
 pub const FARKAS_IN_USE: farkas_status = 4;
-/// There is no such model, core or sum at present.
+/// There is no such model, core, sum or proof at present.
 pub const FARKAS_UNAVAILABLE: farkas_status = 5;
 /// A callback has called into the object that is calling it. Nothing has changed.
 pub const FARKAS_BUSY: farkas_status = 6;
@@ -40,6 +40,10 @@ impl Failure {
         Failure(FARKAS_INVALID_ARGUMENT, format!("`{name}` is a null pointer"))
     }
 
+    pub fn unavailable(message: &str) -> Failure {
+        Failure::new(FARKAS_UNAVAILABLE, message)
+    }
+
     pub fn is_stop(&self) -> bool {
         self.0 == FARKAS_STOPPED
     }
@@ -54,6 +58,7 @@ impl From<Error> for Failure {
             | Error::StaleCheckpoint
             | Error::NotAnAtom => FARKAS_NOT_FOUND,
             Error::AlreadyAnAtom | Error::VariableInUse | Error::ReasonInUse => FARKAS_IN_USE,
+            Error::Satisfiable => FARKAS_UNAVAILABLE,
             _ => FARKAS_INVALID_ARGUMENT,
         };
         Failure(status, error.to_string())

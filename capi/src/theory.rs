@@ -1,17 +1,18 @@
 //! `Arithmetic`, and the calls of `Theory`.
 
-use std::collections::BTreeSet;
 use std::mem::MaybeUninit;
 
-use farkas::theory::{Arithmetic, BoolVar, Effort, Finding, Form, Theory};
-use farkas::{Model, Var};
+use farkas::theory::{Arithmetic, Effort, Finding, Form, Lit, Theory};
+use farkas::{Expr, ImpliedEquality, Model, Shared, Var};
 
-use crate::host::{Caller, farkas_host, farkas_lit, lit_code, lit_codes, read_lit, read_var};
-use crate::ids::{Counter, Ids, farkas_id};
-use crate::linear::farkas_constraint;
+use crate::host::{
+    Caller, Taken, farkas_host, farkas_lit, lit_code, lit_codes, read_lit, read_var,
+};
+use crate::ids::{Counter, Ids, Stack, Table, farkas_id};
+use crate::linear::{farkas_constraint, farkas_sum};
 use crate::number::farkas_number;
-use crate::object::{Call, Object, Opaque, output};
-use crate::status::{FARKAS_NOT_FOUND, FARKAS_UNAVAILABLE, Failure, farkas_status};
+use crate::object::{Call, Object, Opaque, Outputs, output};
+use crate::status::{FARKAS_NOT_FOUND, Failure, farkas_status};
 
 /// Linear arithmetic as the theory of a SAT solver.
 pub struct farkas_theory(Object<State>);
@@ -20,13 +21,29 @@ pub struct farkas_theory(Object<State>);
 pub(crate) struct State {
     pub theory: Arithmetic,
     pub counter: Counter,
-    pub vars: Ids<Var>,
-    pub forms: Ids<Form>,
-    /// The Boolean variables that are atoms or have been reasons.
-    pub taken: BTreeSet<BoolVar>,
-    level: usize,
+    pub vars: Table<Var>,
+    pub forms: Table<Form>,
+    pub terms: Table<Shared>,
+    pub equalities: Stack<ImpliedEquality<Lit>>,
+    pub taken: Taken,
+    /// For each open level: the first id that was given out in it.
+    levels: Vec<farkas_id>,
     /// The theory's model, from when a value is first read until the next change.
     pub model: Option<Model>,
+}
+
+impl State {
+    fn model(&mut self) -> Result<&Model, Failure> {
+        self.model = self.model.take().or_else(|| self.theory.model());
+        self.model.as_ref().ok_or_else(|| Failure::unavailable("no final check has just accepted"))
+    }
+
+    /// The theory, for a call that needs a model and may move it.
+    pub fn accepted(&mut self) -> Result<&mut Arithmetic, Failure> {
+        self.model()?;
+        self.model = None;
+        Ok(&mut self.theory)
+    }
 }
 
 /// What a check told the host.
@@ -50,7 +67,7 @@ impl Opaque for farkas_theory {
 /// A theory without variables or atoms, at level 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn farkas_theory_new() -> *mut farkas_theory {
-    Box::into_raw(Box::new(farkas_theory(Object::default())))
+    Box::into_raw(Box::new(farkas_theory(Object::new(|_| State::default()))))
 }
 
 /// Frees the theory, if it is not null.
@@ -59,14 +76,18 @@ pub unsafe extern "C" fn farkas_theory_free(theory: *mut farkas_theory) -> farka
     unsafe { Opaque::free(theory) }
 }
 
-/// Limits each later check to so many deterministic steps, and so much time. 0 is no limit.
+/// Limits each later check or query to so many deterministic steps, and so much time. 0 is no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_theory_set_limits(
     theory: *mut farkas_theory,
     steps: u64,
     milliseconds: u64,
 ) -> farkas_status {
-    unsafe { Opaque::set_limits(theory, steps, milliseconds) }
+    let body = |_: &mut State, call: &mut Call| {
+        call.limits.set_for_each_call(steps, milliseconds);
+        Ok(())
+    };
+    unsafe { Opaque::enter(theory, body) }
 }
 
 /// From any thread: stops the running check, or else the next one.
@@ -120,15 +141,15 @@ pub unsafe extern "C" fn farkas_theory_release_atom(
     let body = |state: &mut State, _: &mut Call| {
         let atom = read_var(atom)?;
         state.theory.release_atom(atom)?;
-        state.taken.remove(&atom);
+        state.taken.remove(atom);
         state.model = None;
         Ok(())
     };
     unsafe { Opaque::enter(theory, body) }
 }
 
-/// Forgets a variable that is in no registered atom and no form. The splits on it go too, and their
-/// Boolean variables are returned.
+/// Forgets a variable that is in no registered atom, form, shared term or asserted equality. The splits
+/// on it go too, and their Boolean variables are returned.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_theory_release_var(
     theory: *mut farkas_theory,
@@ -137,16 +158,13 @@ pub unsafe extern "C" fn farkas_theory_release_var(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let splits = output(splits, "splits")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(splits, "splits", count)?;
         let var = state.vars.get("variable", var)?;
         let atoms = state.theory.release_var(var)?;
         state.vars.remove(var);
-        atoms.iter().for_each(|atom| _ = state.taken.remove(atom));
+        atoms.iter().for_each(|&atom| state.taken.remove(atom));
         state.model = None;
-        count.write(atoms.len());
-        splits.write(call.lend(atoms.iter().map(|atom| lit_code(atom.lit(true))).collect()));
-        Ok(())
+        outputs.write(atoms.iter().map(|atom| lit_code(atom.lit(true))).collect(), call)
     };
     unsafe { Opaque::enter(theory, body) }
 }
@@ -180,7 +198,8 @@ pub unsafe extern "C" fn farkas_theory_assert_decision(
 }
 
 /// Mutes a literal of an atom that is in none of the host's own clauses and assumptions, or lets it
-/// be heard again. A decision for a muted literal is ignored, and the model may violate it.
+/// be heard again. A decision for a muted literal is ignored, and the model may violate it. An atom
+/// with both literals muted is not implied, and costs a check nothing unless it is asserted.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_theory_set_muted(
     theory: *mut farkas_theory,
@@ -199,7 +218,7 @@ pub unsafe extern "C" fn farkas_theory_set_muted(
 pub unsafe extern "C" fn farkas_theory_push(theory: *mut farkas_theory) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         state.theory.push();
-        state.level += 1;
+        state.levels.push(state.counter.peek());
         Ok(())
     };
     unsafe { Opaque::enter(theory, body) }
@@ -212,11 +231,14 @@ pub unsafe extern "C" fn farkas_theory_backtrack(
     level: usize,
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
-        if level > state.level {
+        if level > state.levels.len() {
             return Err(Failure::new(FARKAS_NOT_FOUND, format!("level {level} is not open")));
         }
         state.theory.backtrack(level);
-        (state.level, state.model) = (level, None);
+        if let Some(first) = state.levels.drain(level..).next() {
+            state.equalities.remove_after(first - 1);
+        }
+        state.model = None;
         Ok(())
     };
     unsafe { Opaque::enter(theory, body) }
@@ -236,11 +258,11 @@ pub unsafe extern "C" fn farkas_theory_check(
         let mut caller = unsafe { Caller::new(host, &mut state.taken) }?;
         let effort = if is_final { Effort::Final } else { Effort::Partial };
         state.model = None;
-        let result = state.theory.check(effort, &mut caller, &mut call.limits.start());
+        let result = call.limits.spend_on(|budget| state.theory.check(effort, &mut caller, budget));
         let Caller { stand_ins, failure, .. } = caller;
         for var in stand_ins {
             state.theory.release_atom(var)?;
-            state.taken.remove(&var);
+            state.taken.remove(var);
         }
         finding.write(match failure.map_or(result.map_err(Failure::from), Err)? {
             Finding::Consistent => FARKAS_CONSISTENT,
@@ -262,17 +284,14 @@ pub unsafe extern "C" fn farkas_theory_explain(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
-        let antecedents = output(antecedents, "antecedents")?;
-        let count = output(count, "count")?;
+        let outputs = Outputs::new(antecedents, "antecedents", count)?;
         let (lit, mut lits) = (read_lit(lit)?, Vec::new());
         state.theory.explain(lit, &mut lits);
         // Any implied literal of this theory has an antecedent.
         if lits.is_empty() {
-            return Err(Failure::new(FARKAS_UNAVAILABLE, "the theory has not implied the literal"));
+            return Err(Failure::unavailable("the theory has not implied the literal"));
         }
-        count.write(lits.len());
-        antecedents.write(call.lend(lit_codes(&lits)));
-        Ok(())
+        outputs.write(lit_codes(&lits), call)
     };
     unsafe { Opaque::enter(theory, body) }
 }
@@ -302,10 +321,24 @@ pub unsafe extern "C" fn farkas_theory_value(
 ) -> farkas_status {
     let body = |state: &mut State, call: &mut Call| {
         let value = output(value, "value")?;
-        let var = state.vars.get("variable", var)?;
-        state.model = state.model.take().or_else(|| state.theory.model());
-        let missing = || Failure::new(FARKAS_UNAVAILABLE, "no final check has just accepted");
-        value.write(farkas_number::of(&state.model.as_ref().ok_or_else(missing)?[var], call));
+        let var = Expr::from(state.vars.get("variable", var)?);
+        value.write(farkas_number::of_value(&var, state.model()?, call)?);
+        Ok(())
+    };
+    unsafe { Opaque::enter(theory, body) }
+}
+
+/// The same for a sum.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn farkas_theory_evaluate(
+    theory: *mut farkas_theory,
+    sum: Option<&farkas_sum>,
+    value: Option<&mut MaybeUninit<farkas_number>>,
+) -> farkas_status {
+    let body = |state: &mut State, call: &mut Call| {
+        let (value, sum) =
+            (output(value, "value")?, unsafe { farkas_sum::read(sum, &state.vars) }?);
+        value.write(farkas_number::of_value(&sum, state.model()?, call)?);
         Ok(())
     };
     unsafe { Opaque::enter(theory, body) }
