@@ -22,6 +22,16 @@ static inline farkas_number text(const char *digits) { return (farkas_number){0,
 
 // Whether a / b is p / q, for small numbers.
 static inline bool has_ratio(farkas_number a, farkas_number b, int64_t p, int64_t q) {
-    return b.numerator != 0 &&
-           a.numerator * b.denominator * q == b.numerator * a.denominator * p;
+    return b.numerator != 0 && a.numerator * b.denominator * q == b.numerator * a.denominator * p;
 }
+
+// Whether a result is p / q in lowest terms.
+static inline bool is(farkas_number number, int64_t p, int64_t q) {
+    return number.numerator == p && number.denominator == q && !number.text;
+}
+
+// The terms of a·x + b·y, and their number.
+#define PAIR(a, x, b, y) (farkas_term[]){{whole(a), x}, {whole(b), y}}, 2
+#define CONSTRAINT(a, x, b, y, relation, bound)                                                    \
+    &(farkas_constraint){PAIR(a, x, b, y), relation, whole(bound)}
+#define SUM(a, x, b, y, constant) &(farkas_sum){PAIR(a, x, b, y), whole(constant)}
