@@ -26,6 +26,7 @@ impl Counter {
     }
 }
 
+#[cold]
 fn not_found(kind: &str, id: farkas_id) -> Failure {
     Failure::new(FARKAS_NOT_FOUND, format!("there is no {kind} with the id {id}"))
 }
@@ -104,5 +105,40 @@ impl<T: Copy + Ord> Ids<T> for Stack<T> {
 
     fn id_of(&self, item: T) -> farkas_id {
         self.0[self.0.binary_search_by_key(&item, |it| it.1).expect("it has an id")].0
+    }
+}
+
+/// A stack whose items are looked up too often for a search.
+pub(crate) struct IndexedStack<T> {
+    stack: Stack<T>,
+    items: HashMap<farkas_id, T>,
+}
+
+impl<T> Default for IndexedStack<T> {
+    fn default() -> IndexedStack<T> {
+        IndexedStack { stack: Stack::default(), items: HashMap::new() }
+    }
+}
+
+impl<T: Copy> IndexedStack<T> {
+    pub fn push(&mut self, item: T, counter: &mut Counter) -> farkas_id {
+        self.items.insert(counter.peek(), item);
+        self.stack.push(item, counter)
+    }
+
+    pub fn remove_after(&mut self, id: farkas_id) {
+        while let Some((newer, _)) = self.stack.0.pop_if(|it| it.0 > id) {
+            self.items.remove(&newer);
+        }
+    }
+}
+
+impl<T: Copy + Ord> Ids<T> for IndexedStack<T> {
+    fn get(&self, kind: &str, id: farkas_id) -> Result<T, Failure> {
+        self.items.get(&id).copied().ok_or_else(|| not_found(kind, id))
+    }
+
+    fn id_of(&self, item: T) -> farkas_id {
+        self.stack.id_of(item)
     }
 }

@@ -22,6 +22,7 @@ pub struct farkas_number {
 }
 
 impl farkas_number {
+    #[inline]
     pub(crate) unsafe fn read(&self) -> Result<Rational, Failure> {
         Ok(match self.denominator {
             _ if !self.text.is_null() => {

@@ -61,6 +61,7 @@ pub unsafe extern "C" fn farkas_solver_check_assuming(
     let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
         let assumptions = unsafe { read_handles(state, constraints, count) }?;
+        state.evidence = Evidence::default();
         let outcome = state.solver.check_assuming(&assumptions)?;
         is_sat.write(state.keep(outcome)?);
         Ok(())

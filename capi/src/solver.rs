@@ -9,7 +9,7 @@ use farkas::{
     Solver, Var, Verdict,
 };
 
-use crate::ids::{Counter, Ids, Stack, farkas_id};
+use crate::ids::{Counter, Ids, IndexedStack, Stack, farkas_id};
 use crate::linear::{farkas_constraint, farkas_sum};
 use crate::number::farkas_number;
 use crate::object::{Call, Object, Opaque, Outputs, output};
@@ -23,7 +23,7 @@ pub(crate) struct State {
     pub solver: Solver,
     pub options: Options,
     pub counter: Counter,
-    pub vars: Stack<Var>,
+    pub vars: IndexedStack<Var>,
     pub constraints: Stack<Handle>,
     pub terms: Stack<Shared>,
     pub equalities: Stack<ImpliedEquality<Handle>>,
@@ -31,7 +31,8 @@ pub(crate) struct State {
     pub evidence: Evidence,
 }
 
-/// That of the last check or query, until something is added or taken back.
+/// That of the last check or query, until something is added or taken back. It is dropped before the
+/// solver changes, which would otherwise copy the tables that they share.
 #[derive(Default)]
 pub(crate) struct Evidence {
     pub model: Option<Model>,
@@ -60,9 +61,8 @@ impl State {
         Ok(self.solver.set_options(options)?)
     }
 
-    /// Keeps the evidence of an outcome, and returns whether it is sat.
+    /// With no evidence held: keeps that of an outcome, and returns whether it is sat.
     pub fn keep(&mut self, outcome: Outcome) -> Result<bool, Failure> {
-        self.evidence = Evidence::default();
         match outcome {
             Outcome::Sat(model) => self.evidence.model = Some(model),
             Outcome::Unsat(core) => self.evidence.core = Some(core),
@@ -170,8 +170,8 @@ pub unsafe extern "C" fn farkas_solver_new_var(
     let body = |state: &mut State, _: &mut Call| {
         let var = output(var, "var")?;
         let name = format!("x{}", state.counter.peek());
-        let new = if is_integer { state.solver.int(&name) } else { state.solver.real(&name) };
         state.evidence = Evidence::default();
+        let new = if is_integer { state.solver.int(&name) } else { state.solver.real(&name) };
         var.write(state.vars.push(new, &mut state.counter));
         Ok(())
     };
@@ -217,13 +217,14 @@ pub unsafe extern "C" fn farkas_solver_backtrack(
     checkpoint: farkas_id,
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
-        state.solver.backtrack(*state.checkpoints.find("checkpoint", checkpoint)?)?;
+        let known = *state.checkpoints.find("checkpoint", checkpoint)?;
+        state.evidence = Evidence::default();
+        state.solver.backtrack(known)?;
         state.checkpoints.remove_after(checkpoint);
         state.terms.remove_after(checkpoint);
         state.equalities.remove_after(checkpoint);
         state.vars.remove_after(checkpoint);
         state.constraints.remove_after(checkpoint);
-        state.evidence = Evidence::default();
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }
@@ -237,7 +238,6 @@ pub unsafe extern "C" fn farkas_solver_check(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
-        // A model that is still held would have the solver copy the tables that they share.
         state.evidence = Evidence::default();
         let outcome = state.solver.check();
         state.evidence.is_in_solver = *is_sat.write(state.keep(outcome)?);

@@ -105,8 +105,8 @@ pub unsafe extern "C" fn farkas_theory_new_var(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let var = output(var, "var")?;
-        let new = if is_integer { state.theory.int("") } else { state.theory.real("") };
         state.model = None;
+        let new = if is_integer { state.theory.int("") } else { state.theory.real("") };
         var.write(state.vars.insert(new, &mut state.counter));
         Ok(())
     };
