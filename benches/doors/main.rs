@@ -1,12 +1,13 @@
 //! Each workload through each door, at its size and at ten times that, and beside a peer.
 //!
 //! ```sh
-//! cargo bench --bench doors -- [--peer COMMAND] [--scripts FOLDER] [--size N] [--door NAME] [SHAPE]
+//! cargo bench --bench doors -- [--peer COMMAND] [--scripts FOLDER] [--size N] [--door NAME]... [SHAPE]
 //! ```
 //!
 //! Each run is a process of its own. The peer is given the calls as a script, whose path follows its
-//! command. All must give the same answers.
+//! command. All must give the same answers. The doors of C need a checkout, and `cc`.
 
+mod c;
 mod calls;
 mod doors;
 mod script;
@@ -38,7 +39,7 @@ struct Options {
     peer: Option<String>,
     scripts: Option<PathBuf>,
     size: Option<i64>,
-    door: Option<String>,
+    doors: Vec<String>,
     shape: String,
     /// The script, if this process is one run.
     run: Option<PathBuf>,
@@ -53,7 +54,7 @@ fn options() -> Result<Options> {
             "--peer" => options.peer = Some(value()?),
             "--scripts" => options.scripts = Some(value()?.into()),
             "--size" => options.size = Some(value()?.parse()?),
-            "--door" => options.door = Some(value()?),
+            "--door" => options.doors.push(value()?),
             "--run" => options.run = Some(value()?.into()),
             _ => options.shape = argument,
         }
@@ -93,28 +94,35 @@ impl Workload {
             (shape.calls(size), Limits::new().deadline(Instant::now() + PATIENCE));
         let answers = DOORS[0].1(&calls, "", limits)?;
         std::fs::write(&script, script::script(&calls, &answers)).expect("the folder takes a file");
+        std::fs::write(script.with_extension("calls"), c::encode(&calls)).expect("and another");
         Some(Workload { shape: shape.name, size, script, answers })
     }
 
     /// The output of a command, if it succeeds.
     fn output(&self, command: &mut Command) -> Option<String> {
-        let output = command.arg(&self.script).output().ok()?;
+        let output = command.output().ok()?;
         let text = output.status.success().then_some(output.stdout)?;
         assert!(script::answers(&text) == self.answers, "{command:?} answers differently");
         String::from_utf8(text).ok()
     }
 
-    fn cost(&self, door: &str) -> Option<Cost> {
-        let mut command = Command::new(std::env::current_exe().ok()?);
-        command.args(["--door", door, "--size", &self.size.to_string(), self.shape, "--run"]);
-        let output = self.output(&mut command)?;
+    fn cost(&self, door: &str, c_client: Option<&Path>) -> Option<Cost> {
+        let output = match door.strip_prefix("c-") {
+            Some(door) => self
+                .output(Command::new(c_client?).arg(door).arg(self.script.with_extension("calls"))),
+            None => self.output(
+                Command::new(std::env::current_exe().ok()?)
+                    .args(["--door", door, "--size", &self.size.to_string(), self.shape, "--run"])
+                    .arg(&self.script),
+            ),
+        }?;
         let mut figures = output.split_whitespace().map(str::parse);
         Some([figures.next()?.ok()?, figures.next()?.ok()?])
     }
 
     fn peer_cost(&self, peer: &str) -> Option<Cost> {
         let (mut words, start) = (peer.split_whitespace(), Instant::now());
-        self.output(Command::new(words.next()?).args(words))?;
+        self.output(Command::new(words.next()?).args(words).arg(&self.script))?;
         Some([start.elapsed().as_secs_f64() * 1e3, f64::NAN])
     }
 }
@@ -133,22 +141,27 @@ fn least_costs(count: usize, run: impl Fn(usize) -> Option<Cost>) -> Vec<Option<
 
 fn main() -> Result<()> {
     let options = options()?;
-    let is_chosen = |door: &&(&str, Run)| options.door.as_ref().is_none_or(|it| it == door.0);
-    let doors = Vec::from_iter(DOORS.iter().filter(is_chosen));
+    let is_chosen =
+        |door: &&str| options.doors.is_empty() || options.doors.iter().any(|it| it == door);
+    let doors = Vec::from_iter(DOORS.map(|it| it.0).into_iter().chain(c::DOORS).filter(is_chosen));
     if let (Some(script), Some(size), [door]) = (&options.run, options.size, &doors[..]) {
         let shape = SHAPES.iter().find(|it| it.name == options.shape).ok_or("no such shape")?;
-        return run(door.1, &shape.calls(size), &std::fs::read_to_string(script)?);
+        let (_, door) = DOORS.iter().find(|it| it.0 == *door).ok_or("no such door")?;
+        return run(*door, &shape.calls(size), &std::fs::read_to_string(script)?);
     }
     let folder = options.scripts.unwrap_or_else(|| env!("CARGO_TARGET_TMPDIR").into());
+    let has_c = doors.iter().any(|it| c::DOORS.contains(it));
+    let c_client =
+        has_c.then(|| c::build(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("c"))).transpose()?;
     print!("| ms (× time, × memory at ten times the size) |");
-    doors.iter().map(|it| it.0).chain(["peer"]).for_each(|name| print!(" {name} |"));
+    doors.iter().chain(&["peer"]).for_each(|name| print!(" {name} |"));
     println!("\n|---|{}", "--:|".repeat(doors.len() + 1));
     for shape in SHAPES.iter().filter(|it| it.name.contains(&options.shape)) {
         let size = options.size.unwrap_or(shape.size);
         let [small, large] = [size, 10 * size].map(|size| Workload::new(shape, size, &folder));
         print!("| {}, {size} |", shape.name);
         let mut costs = least_costs(2 * doors.len() + 1, |index| match doors.get(index / 2) {
-            Some((door, _)) => [&small, &large][index % 2].as_ref()?.cost(door),
+            Some(door) => [&small, &large][index % 2].as_ref()?.cost(door, c_client.as_deref()),
             None => small.as_ref()?.peer_cost(options.peer.as_ref()?),
         });
         let peer = costs.pop().flatten();
