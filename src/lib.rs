@@ -91,9 +91,9 @@ pub mod manual {
         )*};
     }
     pages! {
-        architecture "architecture" c "c" certificates "certificates" differences "differences"
-        getting_started "getting-started" hosts "hosts" incremental "incremental" integers "integers"
-        model_checking "model-checking" performance "performance" programs "programs" proofs "proofs"
-        smtlib "smtlib"
+        architecture "architecture" c "c" certificates "certificates" combination "combination"
+        differences "differences" getting_started "getting-started" hosts "hosts"
+        incremental "incremental" integers "integers" model_checking "model-checking"
+        performance "performance" programs "programs" proofs "proofs" smtlib "smtlib"
     }
 }
