@@ -162,6 +162,67 @@ mod conflict_of_990 {
     }
 }
 
+/// A bound and a final check on ten integers, beside atoms on them that the host no longer uses.
+mod beside_100000_atoms {
+    use farkas::Budget;
+    use farkas::theory::{Arithmetic, BoolVar, Effort, Host, Lit, Theory};
+
+    use super::*;
+
+    struct Deaf;
+
+    impl Host for Deaf {
+        fn new_var(&mut self) -> BoolVar {
+            unreachable!("bounds on variables need no split")
+        }
+        fn conflict(&mut self, _: &[Lit]) {}
+        fn imply(&mut self, _: Lit) {}
+        fn lemma(&mut self, _: &[Lit]) {}
+    }
+
+    fn abandon(theory: &mut Arithmetic, count: usize, how: &str) {
+        for atom in (0..count).map(BoolVar::new) {
+            match how {
+                "released" => theory.release_atom(atom).unwrap(),
+                "muted" => [true, false]
+                    .into_iter()
+                    .for_each(|it| _ = theory.set_muted(atom.lit(it), true)),
+                _ => {}
+            }
+        }
+        theory.check(Effort::Final, &mut Deaf, &mut Budget::unlimited()).unwrap();
+    }
+
+    /// The last atom is a bound.
+    fn atoms(count: usize) -> Arithmetic {
+        let mut theory = Arithmetic::new();
+        let vars = [(); 10].map(|()| theory.int(""));
+        let sums = (0..count).map(|it| (vars[it % 10] + vars[(it + 1) % 10] * (it + 2)).le(it));
+        for (index, constraint) in sums.chain([vars[0].ge(5)]).enumerate() {
+            theory.register(BoolVar::new(index), constraint).unwrap();
+        }
+        theory
+    }
+
+    #[divan::bench(args = ["none", "kept", "muted", "released"])]
+    fn check(bencher: Bencher, how: &str) {
+        let count = if how == "none" { 0 } else { 100_000 };
+        let (mut theory, mut budget) = (atoms(count), Budget::unlimited());
+        abandon(&mut theory, count, how);
+        bencher.bench_local(|| {
+            theory.push();
+            theory.assert(BoolVar::new(count).lit(true));
+            theory.check(Effort::Final, &mut Deaf, &mut budget).unwrap();
+            theory.backtrack(0);
+        });
+    }
+
+    #[divan::bench(args = ["muted", "released"], sample_count = 5)]
+    fn abandoning(bencher: Bencher, how: &str) {
+        bencher.with_inputs(|| atoms(100_000)).bench_local_refs(|it| abandon(it, 100_000, how));
+    }
+}
+
 mod engines {
     use super::*;
 

@@ -71,7 +71,8 @@ pub(super) fn add_implicit_equalities<R: Copy + Ord>(
         debug_assert!(holds, "the apex is in the cone");
     }
     // Mostly all can be strict at once. After a conflict, each half of the rest is tried by itself.
-    let (closed, mut batches) = (simplex.trail().len(), Vec::from_iter([0..faces.len()]));
+    let (closed, mut batches) =
+        (simplex.trail().len(), Vec::from_iter(std::iter::once(0..faces.len())));
     while let Some(batch) = batches.pop() {
         budget.spend(batch.len())?;
         let mut open = batch.clone().filter(|&it| !faces[it].is_equality);

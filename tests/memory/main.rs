@@ -97,6 +97,37 @@ fn scopes_of_a_solver_give_everything_back() {
 }
 
 #[test]
+fn scopes_give_back_their_shared_terms_and_equalities() {
+    let mut solver = Solver::new();
+    let x = solver.real("x");
+    solver.share(x).unwrap();
+    assert_constant(|index| {
+        let (checkpoint, pivots, y) =
+            (solver.checkpoint(), solver.statistics().pivots, solver.real("y"));
+        solver.share(y + index).unwrap();
+        solver.assert(x.eq(y + index)).unwrap();
+        assert_eq!(solver.all_implied_equalities().unwrap().len(), 1);
+        solver.backtrack(checkpoint).unwrap();
+        solver.statistics().pivots - pivots
+    });
+
+    let mut theory = Arithmetic::new();
+    let x = theory.real("x");
+    let (first, token) = (theory.share(x).unwrap(), Lit::from_index(0));
+    assert_constant(|index| {
+        let (y, budget) = (theory.real("y"), &mut Budget::unlimited());
+        let second = theory.share(y + index).unwrap();
+        theory.push();
+        theory.assert_equality(first, second, token).unwrap();
+        assert_eq!(theory.all_implied_equalities(budget).unwrap().len(), 1);
+        theory.backtrack(0);
+        theory.release_shared(second).unwrap();
+        theory.release_var(y).unwrap();
+        budget.spent()
+    });
+}
+
+#[test]
 fn scopes_of_a_formula_solver_give_everything_back() {
     let mut solver = FormulaSolver::new();
     let x = solver.int("x");

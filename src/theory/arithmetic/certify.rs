@@ -9,7 +9,7 @@ use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step};
 use crate::combination::ImpliedEquality;
 use crate::error::Error;
 use crate::integer::refute;
-use crate::linear::Constraint;
+use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
 use crate::relaxation::Condition;
 use crate::simplex::Side;
@@ -62,11 +62,11 @@ impl Arithmetic {
         budget: &mut Budget,
     ) -> Result<Certificate, Error> {
         let (a, b) = equality.terms();
-        let denial = self.shared.expr(a)?.ne(self.shared.expr(b)?);
-        let mut premises = self.constraints(&equality.reasons())?;
-        premises.push(denial);
+        let (difference, reasons) =
+            (self.shared.expr(a)? - self.shared.expr(b)?, equality.reasons());
         budget.serve(&self.ledger);
-        Ok(search_by_position(premises, budget)?.named(&self.variables))
+        Ok(search_by_sides(self.constraints(&reasons)?, &difference, budget)?
+            .named(&self.variables))
     }
 
     /// The partial interpolant of a conflict, explanation or lemma, whose literals are passed as to
@@ -168,4 +168,36 @@ fn search_by_position(
         }
     }
     Ok(Certificate { premises, ..certificate })
+}
+
+/// A certificate with exactly these `premises`, and last `difference ≠ 0`. Each
+/// side of that is refuted by itself, which mostly takes one sum and no integer search.
+fn search_by_sides(
+    mut premises: Vec<Constraint>,
+    difference: &Expr,
+    budget: &mut Budget,
+) -> Result<Certificate, Error> {
+    let denial = premises.len();
+    let (mut splits, mut steps, mut roots) = (vec![Split::Disequality(denial)], Vec::new(), [0; 2]);
+    for (case, side) in [(Case::Below, difference.lt(0)), (Case::Above, difference.gt(0))] {
+        let proof = search_by_position([&premises[..], &[side]].concat(), budget)?;
+        let (first_split, first_step) = (splits.len(), steps.len());
+        let renumber = |(fact, multiplier)| match fact {
+            Fact::Premise(index) if index == denial => (Fact::Case(0, case), multiplier),
+            Fact::Case(split, case) => (Fact::Case(first_split + split, case), multiplier),
+            _ => (fact, multiplier),
+        };
+        splits.extend(proof.splits);
+        steps.extend(proof.steps.into_iter().map(|step| match step {
+            Step::Sum(terms) => Step::Sum(terms.into_iter().map(renumber).collect()),
+            Step::Branch { split, below, above } => {
+                let [below, above] = [below, above].map(|it| first_step + it);
+                Step::Branch { split: first_split + split, below, above }
+            }
+        }));
+        roots[case as usize] = steps.len() - 1;
+    }
+    steps.push(Step::Branch { split: 0, below: roots[0], above: roots[1] });
+    premises.push(difference.ne(0));
+    Ok(Certificate::new(premises, splits, steps))
 }
