@@ -167,3 +167,32 @@ fn atoms_that_come_and_go_in_any_order_match_elimination() {
     }
     assert!(answers.iter().all(|&count| count > 500), "{answers:?}");
 }
+
+#[test]
+fn equalities_that_were_taken_back_cost_a_check_little_and_keep_their_proofs() {
+    let steps = [1000, 10_000].map(|count| {
+        let (mut theory, mut notes) = (Arithmetic::new(), Notes::default());
+        let (x, bound) = (theory.int(""), notes.new_var());
+        let (hub, mut tokens) = (theory.share(x).unwrap(), Vec::new());
+        theory.register(bound, x.ge(5)).unwrap();
+        for _ in 0..count {
+            let (other, token) = (theory.int(""), notes.new_var());
+            let other = theory.share(other).unwrap();
+            theory.push();
+            theory.assert_equality(hub, other, token.lit(true)).unwrap();
+            theory.check(Effort::Partial, &mut notes, &mut Budget::unlimited()).unwrap();
+            theory.backtrack(0);
+            theory.push();
+            theory.assert_disequality(hub, other, token.lit(false)).unwrap();
+            theory.backtrack(0);
+            tokens.push(token);
+        }
+        let (both, budget) = ([true, false].map(|it| tokens[0].lit(it)), &mut Budget::unlimited());
+        assert_certified(&theory, &both);
+        assert_eq!(theory.tightened(both[0]), theory.constraint(both[0]));
+        theory.assert(bound.lit(true));
+        theory.check(Effort::Final, &mut notes, budget).unwrap();
+        budget.spent()
+    });
+    assert!(steps.iter().all(|&it| it < 500), "{steps:?}");
+}

@@ -13,6 +13,8 @@ use crate::theory::{Notes, assert_certified};
 
 const WIDTH: usize = 4;
 
+type Pair = (Shared, Shared);
+
 /// A row with one or two small terms mostly, which is tight at the origin or next to it.
 fn tight_row(random: &mut Random, relations: &[Relation]) -> Row {
     let mut factors = vec![0; WIDTH];
@@ -33,7 +35,7 @@ fn implies(rows: &[Row], a: &Row, b: &Row) -> bool {
 #[derive(Default)]
 struct Knowledge {
     terms: Vec<(Shared, Row)>,
-    levels: Vec<(Vec<Row>, Vec<(Shared, Shared)>)>,
+    levels: Vec<(Vec<Row>, Vec<Pair>)>,
 }
 
 impl Knowledge {

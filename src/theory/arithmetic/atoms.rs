@@ -51,7 +51,7 @@ const IMPLIED: u8 = 4;
 /// The implied literal follows from a bound on the same column, so it adds nothing to the simplex.
 /// One bit for each sign.
 const SUBSUMED: u8 = 8;
-/// Both sides are muted, and the atom is neither among the thresholds nor a reason to keep its column attached.
+/// Both sides are muted: the atom is not among the thresholds, and does not keep its column attached.
 const SHELVED: u8 = 32;
 
 #[derive(Clone, Default)]
@@ -139,7 +139,7 @@ impl Atoms {
         relaxation.release_shelved(column);
     }
 
-    /// Takes an atom that is not asserted out of the way of checks, unless it is.
+    /// Takes an atom that is not asserted out of the way of checks, if it is not yet.
     fn shelve(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
         if let Some(atom) = self.get(var).filter(|_| !self.is_shelved(var)) {
             let (column, threshold) = (atom.column, atom.threshold(var));

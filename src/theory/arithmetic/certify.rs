@@ -170,8 +170,8 @@ fn search_by_position(
     Ok(Certificate { premises, ..certificate })
 }
 
-/// A certificate with exactly these `premises`, and last `difference ≠ 0`. Each
-/// side of that is refuted by itself, which mostly takes one sum and no integer search.
+/// A certificate with exactly these `premises`, and last `difference ≠ 0`. Each side of that is refuted
+/// by itself, which mostly takes one sum and no integer search.
 fn search_by_sides(
     mut premises: Vec<Constraint>,
     difference: &Expr,

@@ -4,6 +4,8 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashMap;
+
 use super::Arithmetic;
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Normal, Relation};
@@ -12,6 +14,10 @@ use crate::relaxation::{Condition, Relaxation};
 use crate::simplex::{Column, PerColumn};
 use crate::stamp::{Stamp, Stamps};
 use crate::theory::{BoolVar, Lit};
+
+/// How many equalities may be taken back before their columns go. More spare the pivots of those that come
+/// back, and leave more columns in the way of checks.
+const MOST_LAPSED: usize = 256;
 
 /// A linear expression that [`Arithmetic`] takes bounds on, and reports bounds of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,6 +43,7 @@ pub(super) struct ByValue {
     pub condition: Condition,
     /// A bound that was taken back is remembered until its reason is used again, for proofs.
     is_in_force: bool,
+    has_own_form: bool,
 }
 
 /// Invariant: while a literal is the reason of a bound in force, its variable is no atom.
@@ -46,6 +53,10 @@ pub(super) struct Forms {
     on_column: PerColumn<Vec<Form>>,
     /// By reason.
     bounds: Vec<Option<ByValue>>,
+    /// Includes the reasons that still have a form of their own, but are not in force.
+    lapsed: Vec<Lit>,
+    /// What the reasons stood for whose own forms have gone since.
+    memories: HashMap<Lit, Constraint>,
     issued: u64,
     stamps: Stamps,
     /// How much of the simplex's trail has had its implied bounds reported.
@@ -81,17 +92,36 @@ impl Forms {
         self.all_on(column).filter(|it| it.1.owner.is_none())
     }
 
-    /// The reasons that keep a form on a column only to be remembered; `None` if anything else keeps one.
-    pub fn memories_on(&self, column: Column) -> Option<Vec<Lit>> {
-        let memory = |it: &Tracked| it.owner.filter(|&reason| self.in_force(reason).is_none());
-        self.all_on(column).map(|it| memory(it.1)).collect()
+    /// The lapsed reasons that keep a form on a column; `None` if anything else keeps one.
+    pub fn lapsed_on(&self, column: Column) -> Option<Vec<Lit>> {
+        let lapsed = |it: &Tracked| it.owner.filter(|&reason| self.in_force(reason).is_none());
+        self.all_on(column).map(|it| lapsed(it.1)).collect()
+    }
+
+    /// Removes the form of a reason that has lapsed, and keeps only its constraint.
+    pub fn retire(&mut self, reason: Lit, relaxation: &mut Relaxation) {
+        if self.bound(reason).is_some_and(|(it, _)| it.has_own_form && !it.is_in_force)
+            && let Some(constraint) = self.constraint(reason)
+        {
+            self.forget(reason, relaxation);
+            self.memories.insert(reason, constraint);
+        }
+    }
+
+    #[inline]
+    pub fn tidy(&mut self, relaxation: &mut Relaxation) {
+        if self.lapsed.len() > MOST_LAPSED {
+            std::mem::take(&mut self.lapsed).into_iter().for_each(|it| self.retire(it, relaxation));
+        }
     }
 
     /// Forgets what a reason stood for, which is not in force.
-    pub fn forget(&mut self, reason: Lit, relaxation: &mut Relaxation) {
-        if let Some(ByValue { form, .. }) =
+    fn forget(&mut self, reason: Lit, relaxation: &mut Relaxation) {
+        if !self.memories.is_empty() {
+            self.memories.remove(&reason);
+        }
+        if let Some(ByValue { form, has_own_form: true, .. }) =
             self.bounds.get_mut(reason.index()).and_then(Option::take)
-            && self.tracked.get(&form).is_some_and(|it| it.owner.is_some())
         {
             self.remove(form, relaxation);
         }
@@ -104,7 +134,9 @@ impl Forms {
     }
 
     pub fn constraint(&self, reason: Lit) -> Option<Constraint> {
-        let (bound, form) = self.bound(reason)?;
+        let Some((bound, form)) = self.bound(reason) else {
+            return self.memories.get(&reason).cloned();
+        };
         Some(Constraint::new(&form.expr, bound.relation, &bound.value))
     }
 
@@ -115,6 +147,7 @@ impl Forms {
     pub fn take_back(&mut self, reason: Lit) {
         if let Some(Some(bound)) = self.bounds.get_mut(reason.index()) {
             bound.is_in_force = false;
+            self.lapsed.extend(bound.has_own_form.then_some(reason));
         }
     }
 
@@ -202,7 +235,7 @@ impl Arithmetic {
 
     fn assert_by_value(&mut self, form: Form, relation: Relation, value: Rational, reason: Lit) {
         self.forms.forget(reason, &mut self.relaxation);
-        let &Tracked { ref expr, ref scale, column, .. } = &self.forms.tracked[&form];
+        let &Tracked { ref expr, ref scale, column, owner } = &self.forms.tracked[&form];
         let condition = Condition::new(
             if scale.is_negative() { relation.mirrored() } else { relation },
             (&value - expr.constant()) / scale,
@@ -210,8 +243,15 @@ impl Arithmetic {
         );
         let bounds = &mut self.forms.bounds;
         bounds.resize(bounds.len().max(reason.index() + 1), None);
-        bounds[reason.index()] =
-            Some(ByValue { form, relation, value, column, condition, is_in_force: true });
+        bounds[reason.index()] = Some(ByValue {
+            form,
+            relation,
+            value,
+            column,
+            condition,
+            is_in_force: true,
+            has_own_form: owner.is_some(),
+        });
         self.asserted.push(reason);
         self.solution = None;
         self.has_conflict_sum = false;

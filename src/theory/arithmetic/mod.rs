@@ -159,7 +159,12 @@ impl Arithmetic {
     /// The constraint that a literal stands for, be it of a registered atom or of a split, or the
     /// reason of a [bound by value](Self::assert_bound).
     pub fn constraint(&self, lit: Lit) -> Option<Constraint> {
-        let Some(atom) = self.atoms.get(lit.var()) else { return self.forms.constraint(lit) };
+        let Some(atom) = self.atoms.get(lit.var()) else {
+            return self
+                .forms
+                .constraint(lit)
+                .filter(|it| self.variables.validate(it.expr()).is_ok());
+        };
         let constraint = Constraint::clone(&atom.constraint);
         Some(if lit.value() { constraint } else { !constraint })
     }
@@ -237,8 +242,7 @@ impl Arithmetic {
         let own = self.relaxation.column_of(var);
         let columns =
             own.iter().chain(own.map_or(&[][..], |own| self.relaxation.simplex.users(own)));
-        let memories: Option<Vec<_>> =
-            columns.clone().map(|&it| self.forms.memories_on(it)).collect();
+        let lapsed: Option<Vec<_>> = columns.clone().map(|&it| self.forms.lapsed_on(it)).collect();
         let splits: Vec<BoolVar> =
             columns.clone().flat_map(|&column| self.atoms.on(column)).collect();
         let is_registered =
@@ -246,10 +250,10 @@ impl Arithmetic {
         let is_kept = self.shared.mention(var)
             || columns.clone().any(|&it| self.relaxation.has_shelved_references(it))
             || splits.iter().any(is_registered);
-        let memories = memories.filter(|_| !is_kept).ok_or(Error::VariableInUse)?;
-        for reason in memories.into_iter().flatten() {
+        let lapsed = lapsed.filter(|_| !is_kept).ok_or(Error::VariableInUse)?;
+        for reason in lapsed.into_iter().flatten() {
             (self.solution, self.has_conflict_sum) = (None, false);
-            self.forms.forget(reason, &mut self.relaxation);
+            self.forms.retire(reason, &mut self.relaxation);
         }
         for &split in &splits {
             self.release_atom(split)?;
@@ -307,6 +311,7 @@ impl Arithmetic {
     /// unapplied, so that the next check meets the conflict again unless the host has left it.
     fn apply(&mut self) -> bool {
         self.atoms.tidy(&mut self.relaxation);
+        self.forms.tidy(&mut self.relaxation);
         while let Some(&lit) = self.asserted.get(self.applied.len()) {
             let mark = self.relaxation.mark();
             let news = match self.atoms.get(lit.var()) {

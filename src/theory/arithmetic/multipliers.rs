@@ -152,9 +152,10 @@ impl Arithmetic {
     /// integer variables alone keeps its coefficients, but loses its strictness and has its constant
     /// rounded: `2x < 7` is `2x ≤ 6`. Any other constraint stays as it is.
     pub fn tightened(&self, lit: Lit) -> Option<Constraint> {
-        let Meaning { column, condition, scale } = self.meaning(lit)?;
-        match condition {
-            Condition::Bound(side, limit) if self.relaxation.is_integer(column) => {
+        match self.meaning(lit) {
+            Some(Meaning { column, condition: Condition::Bound(side, limit), scale })
+                if self.relaxation.is_integer(column) =>
+            {
                 let is_upper = side.flipped_if(scale.is_negative()) == Side::Upper;
                 let relation = if is_upper { Relation::Le } else { Relation::Ge };
                 let excess = self.relaxation.form(column) - &limit.real;
