@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use farkas::{Budget, Interrupt, Limits};
+use farkas::{Budget, Interrupt, Limits, Stop};
 
 pub(crate) struct Allowance {
     interrupt: Interrupt,
@@ -21,19 +21,24 @@ impl Allowance {
 
     /// 0 is no limit.
     pub fn set_for_each_call(&mut self, steps: u64, milliseconds: u64) {
-        let mut limits = Limits::new().interrupt(&self.interrupt);
-        if steps > 0 {
-            limits = limits.steps(steps);
-        }
+        self.limits = self.limits_of(steps);
         if milliseconds > 0 {
-            limits = limits.timeout(Duration::from_millis(milliseconds));
+            self.limits = self.limits.clone().timeout(Duration::from_millis(milliseconds));
         }
-        (self.limits, self.shared) = (limits, None);
+        if self.shared.take().is_some() {
+            self.deadline = None;
+        }
     }
 
     pub fn set_for_all_calls(&mut self, steps: u64, milliseconds: u64) {
-        self.set_for_each_call(steps, milliseconds);
-        self.shared = Some(self.limits.start());
+        self.limits = self.limits_of(steps);
+        self.set_deadline(milliseconds);
+        self.shared = Some(self.of_one_call().start());
+    }
+
+    fn limits_of(&self, steps: u64) -> Limits {
+        let limits = Limits::new().interrupt(&self.interrupt);
+        if steps > 0 { limits.steps(steps) } else { limits }
     }
 
     /// One that is too far off for the clock is none.
@@ -46,16 +51,20 @@ impl Allowance {
         self.deadline.into_iter().fold(self.limits.clone(), Limits::deadline)
     }
 
-    pub fn shared(&mut self) -> Option<&mut Budget> {
-        self.shared.as_mut()
+    pub fn is_shared(&self) -> bool {
+        self.shared.is_some()
     }
 
     /// Runs `work` on the account of this call.
-    pub fn spend_on<T>(&mut self, work: impl FnOnce(&mut Budget) -> T) -> T {
-        match &mut self.shared {
-            Some(budget) => work(budget),
-            None => work(&mut self.limits.start()),
-        }
+    pub fn spend_on<T, E: From<Stop>>(
+        &mut self,
+        work: impl FnOnce(&mut Budget) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut own = self.of_one_call().start();
+        let Some(shared) = &mut self.shared else { return work(&mut own) };
+        // An account looks at the clock and the interrupt when it is new, and then only after many steps.
+        own.spend(0)?;
+        work(shared)
     }
 
     pub fn clear_interrupt(&self) {

@@ -17,9 +17,10 @@ use crate::theory::{self, farkas_theory};
 pub type farkas_extremum = i32;
 /// The model has the value, and the core rules out a better one.
 pub const FARKAS_ATTAINED: farkas_extremum = 0;
-/// Solutions come arbitrarily close to the value. The core rules out that, and any better one.
+/// Solutions come arbitrarily close to the value. The core rules out that, and any better one. A solver
+/// has no model then.
 pub const FARKAS_APPROACHED: farkas_extremum = 1;
-/// There are solutions better than any number.
+/// There are solutions better than any number. A solver has neither model nor core then.
 pub const FARKAS_UNBOUNDED: farkas_extremum = 2;
 /// There is no solution, as the core shows.
 pub const FARKAS_INFEASIBLE: farkas_extremum = 3;

@@ -59,6 +59,7 @@ pub unsafe extern "C" fn farkas_script_interrupt(script: *mut farkas_script) -> 
 
 /// Runs whole commands, and gives their replies, each ended by a newline. A bad command is no failure
 /// of this call: its reply is `(error "...")`, it counts among the `errors`, and the others go on.
+/// Its line is counted within `commands`. After `(exit)` no command is run any more.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_script_run(
     script: *mut farkas_script,

@@ -158,10 +158,10 @@ pub unsafe extern "C" fn farkas_theory_spend(
 ) -> farkas_status {
     let body = |_: &mut theory::State, call: &mut Call| {
         let spent = output(spent, "spent")?;
-        let budget =
-            call.limits.shared().ok_or_else(|| Failure::unavailable("no budget is set"))?;
-        budget.spend(steps)?;
-        spent.write(budget.spent());
+        if !call.limits.is_shared() {
+            return Err(Failure::unavailable("no budget is set"));
+        }
+        spent.write(call.limits.spend_on(|it| it.spend(steps).map(|()| it.spent()))?);
         Ok(())
     };
     unsafe { Opaque::enter(theory, body) }

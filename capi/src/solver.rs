@@ -52,7 +52,7 @@ pub struct farkas_core_member {
 }
 
 fn no_model() -> Failure {
-    Failure::unavailable("no check has just answered sat")
+    Failure::unavailable("no check or query has just answered sat with a model")
 }
 
 impl State {
@@ -297,7 +297,7 @@ pub unsafe extern "C" fn farkas_solver_evaluate(
 }
 
 /// Constraints that contradict each other, or that imply the goal or the optimum of the last query,
-/// oldest first, with their coefficients.
+/// oldest first, with their coefficients. Only the certificate has that of the denied conclusion.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn farkas_solver_core(
     solver: *mut farkas_solver,

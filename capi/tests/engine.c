@@ -162,6 +162,16 @@ static void one_budget_spans_the_checks(void) {
         checks++;
     CHECK(10 < checks && checks <= 60);
     FAILS(farkas_theory_spend(theory, 0, &spent), FARKAS_STOPPED, "step");
+
+    // A call that costs little still sees the interrupt and the clock.
+    OK(farkas_theory_set_budget(theory, 0, 0));
+    CHECK(final_check() == FARKAS_CONSISTENT);
+    OK(farkas_theory_interrupt(theory));
+    FAILS(farkas_theory_check(theory, false, &host, &finding), FARKAS_STOPPED, "interrupted");
+    OK(farkas_theory_set_budget(theory, 0, 20));
+    while (farkas_theory_spend(theory, 0, &spent) == FARKAS_OK) continue;
+    FAILS(farkas_theory_check(theory, false, &host, &finding), FARKAS_STOPPED, "time");
+
     OK(farkas_theory_set_limits(theory, 100, 0));
     for (int i = 0; i < 200; i++) CHECK(final_check() == FARKAS_CONSISTENT);
 }
