@@ -41,14 +41,19 @@ struct Number {
     int64_t numerator, denominator;
     std::string text;
 
-    Number(int64_t above = 0, int64_t below = 1) : numerator(above), denominator(below) {}
+    Number() : Number(0) {}
+    // Only of integers, so that nothing is cut off without a word.
+    template <class A, class B = int,
+              class = typename std::enable_if<std::is_integral<A>::value &&
+                                              std::is_integral<B>::value>::type>
+    Number(A above, B below = 1) : numerator(int64_t(above)), denominator(int64_t(below)) {
+        if ((numerator > 0) != (above > 0) || (denominator > 0) != (below > 0))
+            *this = Number(std::to_string(above) + "/" + std::to_string(below));
+    }
     // Of any length: "-7", "22/7", "0.125".
     explicit Number(std::string digits) : numerator(0), denominator(0), text(std::move(digits)) {}
     explicit Number(const farkas_number &raw)
         : numerator(raw.numerator), denominator(raw.denominator), text(raw.text ? raw.text : "") {}
-    // A float would be cut to an integer without a word.
-    template <class T, class = typename std::enable_if<std::is_floating_point<T>::value>::type>
-    Number(T) = delete;
 
     farkas_number raw() const {
         return {numerator, denominator, text.empty() ? nullptr : text.c_str()};
@@ -86,7 +91,24 @@ struct Optimum {
     Number value;
 };
 
-// An array that an object has lent, which lasts until the next call on that object.
+struct CoreMember {
+    Id constraint;
+    Number multiplier;
+};
+
+struct Summand {
+    Lit lit;
+    Number multiplier;
+};
+
+struct ImpliedBound {
+    Id form;
+    farkas_relation relation;
+    Number value;
+    std::vector<Summand> reasons;
+};
+
+// An array that lasts until the callback returns.
 template <class T> struct View {
     const T *items;
     size_t count;
@@ -94,11 +116,10 @@ template <class T> struct View {
     const T *end() const { return items + count; }
     size_t size() const { return count; }
     const T &operator[](size_t index) const { return items[index]; }
-    std::vector<T> copy() const { return std::vector<T>(begin(), end()); }
 };
 
-// The SAT solver, as in `farkas_host`. An exception from a method leaves through `Theory::check`,
-// and the host hears no more of that check.
+// The SAT solver, as in `farkas_host`. An exception from a method leaves through `Theory::check`.
+// The host hears no more of that check; the next one repeats a conflict or a lemma.
 struct Host {
     virtual ~Host() = default;
     virtual Lit new_var() = 0;
@@ -108,6 +129,27 @@ struct Host {
 };
 
 namespace detail {
+
+// Copies of what the library has lent.
+template <class T> T own(const T &plain) { return plain; }
+inline Term own(const farkas_term &it) { return {Number(it.coefficient), it.var}; }
+inline CoreMember own(const farkas_core_member &it) {
+    return {it.constraint, Number(it.multiplier)};
+}
+inline Summand own(const farkas_summand &it) { return {it.lit, Number(it.multiplier)}; }
+inline ImpliedBound own(const farkas_implied_bound &it);
+
+template <class T> using Owned = std::vector<decltype(own(std::declval<const T &>()))>;
+
+template <class T> Owned<T> own(const T *items, size_t count) {
+    Owned<T> all;
+    for (size_t i = 0; i < count; i++) all.push_back(own(items[i]));
+    return all;
+}
+
+inline ImpliedBound own(const farkas_implied_bound &it) {
+    return {it.form, it.relation, Number(it.value), own(it.reasons, it.count)};
+}
 
 // Keeps the arrays that the arguments of one call point to.
 class Arguments {
@@ -183,10 +225,10 @@ protected:
         call(function, arguments..., &result);
         return result;
     }
-    template <class T, class F, class... A> View<T> list(F function, A... arguments) {
-        View<T> view;
-        call(function, arguments..., &view.items, &view.count);
-        return view;
+    template <class T, class F, class... A> Owned<T> list(F function, A... arguments) {
+        const T *items;
+        const size_t count = get<size_t>(function, arguments..., &items);
+        return own(items, count);
     }
     // For a function whose first argument points to a sum or a constraint.
     template <class T, class F, class Linear, class... A>
@@ -243,20 +285,20 @@ public:
     Number evaluate(const Sum &sum) {
         return Number(get_of<farkas_number>(farkas_solver_evaluate, sum));
     }
-    View<farkas_core_member> core() { return list<farkas_core_member>(farkas_solver_core); }
-    // Its arrays are lent, as a `View` is.
+    std::vector<CoreMember> core() { return list<farkas_core_member>(farkas_solver_core); }
+    // Its arrays last until the next call on the solver.
     farkas_certificate certificate() { return get<farkas_certificate>(farkas_solver_certificate); }
     std::string proof() { return get<const char *>(farkas_solver_proof); }
 
     Id share(const Sum &sum) { return get_of<Id>(farkas_solver_share, sum); }
     std::vector<farkas_equality> implied_equalities(bool wants_all) {
-        return list<farkas_equality>(farkas_solver_implied_equalities, wants_all).copy();
+        return list<farkas_equality>(farkas_solver_implied_equalities, wants_all);
     }
     std::vector<Id> explain_equality(Id equality) {
-        return list<Id>(farkas_solver_explain_equality, equality).copy();
+        return list<Id>(farkas_solver_explain_equality, equality);
     }
     std::vector<farkas_equality> suggested_equalities() {
-        return list<farkas_equality>(farkas_solver_suggested_equalities).copy();
+        return list<farkas_equality>(farkas_solver_suggested_equalities);
     }
     void separate(const std::vector<Sum> &sums) { call_on(farkas_solver_separate, sums); }
 
@@ -285,9 +327,7 @@ public:
         call(farkas_theory_register, atom, &raw_meaning);
     }
     void release_atom(Lit atom) { call(farkas_theory_release_atom, atom); }
-    std::vector<Lit> release_var(Id var) {
-        return list<Lit>(farkas_theory_release_var, var).copy();
-    }
+    std::vector<Lit> release_var(Id var) { return list<Lit>(farkas_theory_release_var, var); }
     void set_muted(Lit lit, bool is_muted) { call(farkas_theory_set_muted, lit, is_muted); }
 
     // `farkas_theory_assert`; that name is a macro's.
@@ -306,7 +346,7 @@ public:
         throw_if_failed(status);
         return finding;
     }
-    std::vector<Lit> explain(Lit lit) { return list<Lit>(farkas_theory_explain, lit).copy(); }
+    std::vector<Lit> explain(Lit lit) { return list<Lit>(farkas_theory_explain, lit); }
     Lit phase(Lit lit) { return get<Lit>(farkas_theory_phase, lit); }
     bool prefer(const std::map<Id, Number> &point) {
         std::vector<Id> vars;
@@ -327,24 +367,25 @@ public:
         detail::Arguments kept;
         const farkas_sum sum = kept.of(objective);
         farkas_optimum optimum;
-        const View<Lit> core = list<Lit>(farkas_theory_optimize, &sum, is_maximum, &optimum);
-        return {Optimum{optimum.kind, Number(optimum.value)}, core.copy()};
+        const std::vector<Lit> core = list<Lit>(farkas_theory_optimize, &sum, is_maximum, &optimum);
+        return {Optimum{optimum.kind, Number(optimum.value)}, core};
     }
 
-    // The arrays in these three are lent, as a `View` is.
-    farkas_constraint constraint(Lit lit, bool is_tightened) {
-        return get<farkas_constraint>(farkas_theory_constraint, lit, is_tightened);
+    Constraint constraint(Lit lit, bool is_tightened) {
+        const auto it = get<farkas_constraint>(farkas_theory_constraint, lit, is_tightened);
+        return {detail::own(it.terms, it.count), it.relation, Number(it.bound)};
     }
+    // The arrays in these two last until the next call on the theory.
     farkas_certificate certify(const std::vector<Lit> &lits) {
         return get<farkas_certificate>(farkas_theory_certify, lits.data(), lits.size());
     }
     farkas_certificate certify_equality(Id equality) {
         return get<farkas_certificate>(farkas_theory_certify_equality, equality);
     }
-    View<farkas_summand> conflict_multipliers() {
+    std::vector<Summand> conflict_multipliers() {
         return list<farkas_summand>(farkas_theory_conflict_multipliers);
     }
-    View<farkas_summand> explanation_multipliers(Lit lit) {
+    std::vector<Summand> explanation_multipliers(Lit lit) {
         return list<farkas_summand>(farkas_theory_explanation_multipliers, lit);
     }
 
@@ -355,7 +396,7 @@ public:
     void assert_bound(Id form, farkas_relation relation, const Number &limit, Lit reason) {
         call(farkas_theory_assert_bound, form, relation, limit.raw(), reason);
     }
-    View<farkas_implied_bound> implied_bounds() {
+    std::vector<ImpliedBound> implied_bounds() {
         return list<farkas_implied_bound>(farkas_theory_implied_bounds);
     }
 
@@ -368,13 +409,13 @@ public:
         call(farkas_theory_assert_equality, first, second, is_equal, reason);
     }
     std::vector<farkas_equality> implied_equalities(bool wants_all) {
-        return list<farkas_equality>(farkas_theory_implied_equalities, wants_all).copy();
+        return list<farkas_equality>(farkas_theory_implied_equalities, wants_all);
     }
     std::vector<Lit> explain_equality(Id equality) {
-        return list<Lit>(farkas_theory_explain_equality, equality).copy();
+        return list<Lit>(farkas_theory_explain_equality, equality);
     }
     std::vector<farkas_equality> suggested_equalities() {
-        return list<farkas_equality>(farkas_theory_suggested_equalities).copy();
+        return list<farkas_equality>(farkas_theory_suggested_equalities);
     }
     void separate(const std::vector<Sum> &sums) { call_on(farkas_theory_separate, sums); }
 
@@ -405,6 +446,8 @@ public:
     };
 
     Replies run(const std::string &commands) {
+        if (commands.find('\0') != std::string::npos)
+            throw std::invalid_argument("the commands have a null character");
         const char *text;
         const size_t errors = get<size_t>(farkas_script_run, commands.c_str(), &text);
         return {text, errors};

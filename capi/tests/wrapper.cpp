@@ -25,9 +25,9 @@ struct Notes : Host {
     Lit new_var() override {
         return vars > 0 ? ++vars : throw std::length_error("no variable is left");
     }
-    void conflict(View<Lit> lits) override { told = lits.copy(); }
+    void conflict(View<Lit> lits) override { told.assign(lits.begin(), lits.end()); }
     void imply(Lit lit) override { implied.push_back(lit); }
-    void lemma(View<Lit> lits) override { told = lits.copy(); }
+    void lemma(View<Lit> lits) override { told.assign(lits.begin(), lits.end()); }
 };
 
 static void solver() {
@@ -124,11 +124,33 @@ static void theory() {
     assert(status_of([&] { it.check(false, host); }) == FARKAS_STOPPED);
 }
 
+static void numbers_lose_nothing_and_results_last() {
+    static_assert(!std::is_constructible<Number, double>::value &&
+                      !std::is_constructible<Number, int, double>::value,
+                  "no floats");
+    Solver it;
+    const Id x = it.new_var(false);
+    it.add({{{UINT64_MAX, x}}, FARKAS_GE, 1});
+    it.add({{{1, x}}, FARKAS_LE, 0});
+    assert(!it.check());
+    const std::vector<CoreMember> core = it.core();
+    it.certificate();
+    it.proof();
+    assert(
+        (core.at(0).multiplier.str() + core.at(1).multiplier.str()).find("18446744073709551615") !=
+        std::string::npos);
+}
+
 static void script() {
     Script it;
     it.set_limits(0, 0);
     assert(it.run("(declare-const p Bool) (assert p) (oops)").errors == 1);
     assert(it.run("(check-sat) (get-value (p))").text == "sat\n((p true))\n");
+    try {
+        it.run(std::string(";\0\n(assert false)", 17));
+        assert(false);
+    } catch (const std::invalid_argument &) {
+    }
     it.interrupt();
     assert(it.run("(check-sat-assuming ((not p)))").text == "unknown\n");
 }
@@ -136,5 +158,6 @@ static void script() {
 int main() {
     solver();
     theory();
+    numbers_lose_nothing_and_results_last();
     script();
 }
