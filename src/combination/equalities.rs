@@ -124,7 +124,9 @@ impl<R: Copy + Ord> Equalities<R> {
                 add_implicit_equalities(relaxation, echelon, name, budget)
             })?;
         }
-        budget.spend(self.echelon.found.len() - self.reported.len())
+        // A caller whose slices are shorter than the report must still get it.
+        _ = budget.spend(self.echelon.found.len() - self.reported.len());
+        Ok(())
     }
 
     /// Those that have not been reported, for a caller that is at `level`.

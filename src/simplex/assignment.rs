@@ -188,6 +188,10 @@ impl Simplex {
             .extend((value != 0).then(|| (column, Rational::from(value).into())));
     }
 
+    pub fn forget_suggestions(&mut self) {
+        self.assignment.forget_suggestions();
+    }
+
     /// Before new bounds are applied.
     #[inline]
     pub(super) fn follow_suggestions(&mut self, budget: &mut Budget) -> Result<(), Stop> {

@@ -7,6 +7,7 @@ use crate::combination::{ImpliedEquality, Reach, Shared, separate};
 use crate::error::Error;
 use crate::linear::Expr;
 use crate::simplex::Reason;
+use crate::sorting::Gather;
 
 impl Solver {
     /// Marks a term as one that another theory also knows, until a backtrack to an earlier checkpoint.
@@ -28,7 +29,7 @@ impl Solver {
 
     /// New equalities between shared terms that follow from the equations in force, as in
     /// [`Arithmetic`](crate::theory::Arithmetic::implied_equalities). One is reported again after a
-    /// backtrack to a checkpoint from before its report, and may be after a query. There are none if the
+    /// backtrack to a checkpoint from before its report, and may be after any other, or a query. There are none if the
     /// constraints have no real solution. A model stays.
     pub fn implied_equalities(&mut self) -> Result<Vec<ImpliedEquality<Handle>>, Stop> {
         self.report_equalities(Reach::Cheap)
@@ -78,10 +79,12 @@ impl Solver {
         Ok(())
     }
 
-    /// Whether there is a model; it is then the simplex's point. The engine that finds one apart from the
-    /// simplex covers only constraints of which that point is a solution too.
+    /// Whether there is a model; it is then the simplex's point.
     fn has_movable_model(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
-        if matches!(self.solution, Some(Solution::Apart(_))) && self.has_real_solution(budget)? {
+        if let Some(Solution::Apart(model)) = self.solution.clone() {
+            let point = model.iter().map(|(var, value)| (var, value.clone())).gather();
+            let has_moved = self.has_real_solution(budget)? && self.relaxation.try_point(&point);
+            assert!(has_moved, "a solution of the constraints satisfies their bounds");
             self.solution = Some(Solution::InRelaxation);
         }
         Ok(self.solution.is_some())

@@ -358,3 +358,64 @@ fn a_token_for_a_disequality_is_in_conflicts_but_in_no_lemma() {
     assert_eq!(theory.release_var(vars[0]).unwrap().len(), 2);
     assert_eq!(tokens.map(|it| theory.constraint(it)), [None, Some(vars[1].eq(vars[2])), None]);
 }
+
+#[test]
+fn a_report_longer_than_the_limit_arrives_in_the_end() {
+    let mut solver = Solver::new();
+    let x = solver.real("");
+    (0..2000).for_each(|_| _ = solver.share(x).unwrap());
+    solver.set_limits(Limits::new().steps(1000));
+    assert_eq!((0..100).find_map(|_| solver.implied_equalities().ok()).unwrap().len(), 1999);
+}
+
+#[test]
+fn a_model_of_the_other_engine_keeps_its_integers_when_it_is_moved() {
+    let mut solver = Solver::new();
+    let n = solver.int("");
+    [n.into(), 7.into()].into_iter().for_each(|term: Expr| _ = solver.share(term).unwrap());
+    assert_eq!((solver.verdict(), solver.suggested_equalities()), (Verdict::Sat, Ok(Some(vec![]))));
+    let (checkpoint, x) = (solver.checkpoint(), solver.real(""));
+    [x.eq(n), (2 * x).eq(1)].into_iter().for_each(|it| _ = solver.assert(it).unwrap());
+    solver.implied_equalities().unwrap();
+    solver.backtrack(checkpoint).unwrap();
+    solver.set_options(Options::new().engine(Engine::Propagation)).unwrap();
+    assert_eq!((solver.verdict(), solver.suggested_equalities()), (Verdict::Sat, Ok(Some(vec![]))));
+    assert!(solver.model().unwrap()[n].is_integer());
+}
+
+#[test]
+fn an_accepted_model_stays_though_a_variable_has_had_another_value() {
+    let (mut theory, mut notes, budget) =
+        (Arithmetic::new(), Notes::default(), &mut Budget::unlimited());
+    let ([x, y], atom) = ([(); 2].map(|()| theory.int("")), BoolVar::new(0));
+    for var in [x, y] {
+        _ = theory.release_atom(atom);
+        theory.share(var).unwrap();
+        theory.register(atom, var.eq(5)).unwrap();
+        theory.assert(atom.lit(true));
+        assert_eq!(theory.check(Effort::Final, &mut notes, budget), Ok(Finding::Consistent));
+    }
+    assert_eq!(theory.suggested_equalities(budget), Ok(Some(vec![])));
+    let model = theory.model();
+    assert_eq!(pairs(theory.all_implied_equalities(budget)), []);
+    assert_eq!(theory.model(), model);
+}
+
+#[test]
+fn a_token_that_becomes_an_atom_leaves_the_last_conflict() {
+    let (mut theory, mut notes, budget) =
+        (Arithmetic::new(), Notes::default(), &mut Budget::unlimited());
+    let [x, y] = [(); 2].map(|()| theory.real(""));
+    let (a, b) = (theory.share(x).unwrap(), theory.share(0).unwrap());
+    let [atom, token, other] = [0, 2, 4].map(Lit::from_index);
+    theory.register(atom.var(), x.ge(1)).unwrap();
+    theory.assert(atom);
+    theory.push();
+    theory.assert_equality(a, b, token).unwrap();
+    assert_eq!(theory.check(Effort::Final, &mut notes, budget), Ok(Finding::Conflict));
+    theory.backtrack(0);
+    theory.register(other.var(), y.le(0)).unwrap();
+    assert!(theory.conflict_multipliers().is_some());
+    theory.register(token.var(), y.le(0)).unwrap();
+    assert_eq!(theory.certify(&[atom, token], budget), Err(Error::Satisfiable));
+}

@@ -147,11 +147,14 @@ impl Arithmetic {
     ) -> Result<(), Error> {
         let constraint = constraint.into();
         self.variables.validate(constraint.expr())?;
+        let was_reason =
+            [true, false].into_iter().any(|it| self.forms.bound(var.lit(it)).is_some());
         if self.atoms.contains(var) {
             return Err(Error::AlreadyAnAtom);
         } else if !self.forms.vacate(var, &mut self.relaxation) {
             return Err(Error::ReasonInUse);
         }
+        self.has_conflict_sum &= !was_reason;
         self.atoms.insert(var, constraint, Origin::Host, &mut self.relaxation);
         self.quota.renew();
         Ok(())
@@ -237,6 +240,10 @@ impl Arithmetic {
     /// Turns the asserted literals into bounds; `false` if two cross. The literal that crossed stays
     /// unapplied, so that the next check meets the conflict again unless the host has left it.
     fn apply(&mut self) -> bool {
+        // Variables that have got a column since a model was accepted must stay where that has them.
+        if self.solution.is_some() {
+            self.relaxation.simplex.forget_suggestions();
+        }
         self.atoms.tidy(&mut self.relaxation);
         self.forms.tidy(&mut self.relaxation);
         while let Some(&lit) = self.asserted.get(self.applied.len()) {

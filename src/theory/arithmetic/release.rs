@@ -15,8 +15,8 @@ impl Arithmetic {
     /// [decision](crate::theory::Theory::assert_decision) for it is ignored, and the model may violate it. A change
     /// does not reach decisions that are already made: backtrack past them.
     ///
-    /// An atom with both sides muted is irrelevant: unless it is asserted, it is not implied, and costs
-    /// a check nothing.
+    /// A registered atom with both sides muted is irrelevant: it is not implied, and costs a check
+    /// nothing unless it is asserted.
     pub fn set_muted(&mut self, lit: Lit, is_muted: bool) -> Result<bool, Error> {
         if !self.atoms.contains(lit.var()) {
             return Err(Error::NotAnAtom);
@@ -77,6 +77,7 @@ impl Arithmetic {
         for &split in &splits {
             self.release_atom(split)?;
         }
+        self.solution.iter_mut().for_each(|chosen| _ = chosen.remove(&var));
         self.relaxation.forget(var);
         self.variables.remove(var);
         Ok(splits)

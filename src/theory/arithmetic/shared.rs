@@ -16,7 +16,8 @@ impl Arithmetic {
     }
 
     /// Ends the sharing of a term. Equalities that were registered or asserted on it remain, and those
-    /// between other terms may be reported again.
+    /// between other terms may be reported again. The next question for them repeats the work that was
+    /// done since the term was shared, so release many at once, or the newest.
     pub fn release_shared(&mut self, term: Shared) -> Result<(), Error> {
         self.shared.remove(term)?;
         self.solution = None;
@@ -40,7 +41,8 @@ impl Arithmetic {
     }
 
     /// After a check: new equalities between shared terms that follow from the asserted equations. It
-    /// costs what has been asserted since the last call, so it can follow each partial check.
+    /// costs what has been asserted since the last call and the terms that this changes, so it can follow
+    /// each partial check.
     ///
     /// Bounds that meet count as an equation. One with more than eight variables counts once the others
     /// leave it no more; so fixed values and equal offsets are always found. The pairs link each class of
