@@ -173,8 +173,8 @@ typedef int32_t farkas_lit;
 typedef struct farkas_host {
   // Passed to each callback.
   void *state;
-  // Returns a positive variable that is unassigned, is no atom, and has never been a reason. Any
-  // other makes the check fail, and leaves the theory usable.
+  // Returns a positive variable that is unassigned, is no atom, and has never been a reason. One
+  // that the theory can tell is none makes the check fail, and leaves the theory usable.
   farkas_lit (*new_var)(void *state);
   // These asserted literals cannot all be true.
   void (*conflict)(void *state, const farkas_lit *lits, size_t count);

@@ -18,8 +18,8 @@ const END_OF_VARS: u32 = 1 << 30;
 pub struct farkas_host {
     /// Passed to each callback.
     pub state: *mut c_void,
-    /// Returns a positive variable that is unassigned, is no atom, and has never been a reason. Any
-    /// other makes the check fail, and leaves the theory usable.
+    /// Returns a positive variable that is unassigned, is no atom, and has never been a reason. One
+    /// that the theory can tell is none makes the check fail, and leaves the theory usable.
     pub new_var: Option<unsafe extern "C" fn(state: *mut c_void) -> farkas_lit>,
     /// These asserted literals cannot all be true.
     pub conflict:
