@@ -9,7 +9,7 @@ use crate::ids::{Ids, farkas_id};
 use crate::linear::farkas_sum;
 use crate::number::farkas_number;
 use crate::object::{Call, Opaque, Outputs, output, read_array};
-use crate::solver::{self, Evidence, farkas_solver};
+use crate::solver::{self, farkas_solver};
 use crate::status::{Failure, farkas_status};
 use crate::theory::{self, farkas_theory};
 
@@ -46,11 +46,10 @@ pub unsafe extern "C" fn farkas_solver_optimize(
     let body = |state: &mut solver::State, call: &mut Call| {
         let optimum = output(optimum, "optimum")?;
         let (objective, solver) =
-            (unsafe { farkas_sum::read(objective, &state.vars) }?, &mut state.solver);
+            (unsafe { farkas_sum::read(objective, &state.vars) }?, state.changing());
         let result =
             if is_maximum { solver.maximize(objective) } else { solver.minimize(objective) };
-        let best = solver.incumbent().map(|it| it.model.clone());
-        state.evidence = Evidence { model: best, ..Evidence::default() };
+        state.evidence.model = solver.incumbent().map(|it| it.model.clone());
         let (kind, value, model, core) = match result? {
             Optimum::Attained { value, model, core, .. } => {
                 (FARKAS_ATTAINED, value, Some(model), Some(core))
@@ -59,7 +58,7 @@ pub unsafe extern "C" fn farkas_solver_optimize(
             Optimum::Unbounded { .. } => (FARKAS_UNBOUNDED, Rational::ZERO, None, None),
             Optimum::Unsat(core) => (FARKAS_INFEASIBLE, Rational::ZERO, None, Some(core)),
         };
-        state.evidence = Evidence { model, core, ..Evidence::default() };
+        (state.evidence.model, state.evidence.core) = (model, core);
         optimum.write(farkas_optimum { kind, value: farkas_number::of(&value, call) });
         Ok(())
     };

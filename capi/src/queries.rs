@@ -7,7 +7,7 @@ use farkas::{Entailment, Handle};
 use crate::ids::{Ids, farkas_id};
 use crate::linear::farkas_constraint;
 use crate::object::{Call, Opaque, output, read_array};
-use crate::solver::{Evidence, State, farkas_solver};
+use crate::solver::{State, farkas_solver};
 use crate::status::{Failure, farkas_status};
 
 unsafe fn read_handles(
@@ -43,9 +43,8 @@ pub unsafe extern "C" fn farkas_solver_activate(
     constraint: farkas_id,
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
-        state.solver.activate(state.constraints.get("constraint", constraint)?)?;
-        state.evidence = Evidence::default();
-        Ok(())
+        let handle = state.constraints.get("constraint", constraint)?;
+        Ok(state.changing().activate(handle)?)
     };
     unsafe { Opaque::enter(solver, body) }
 }
@@ -61,8 +60,7 @@ pub unsafe extern "C" fn farkas_solver_check_assuming(
     let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
         let assumptions = unsafe { read_handles(state, constraints, count) }?;
-        state.evidence = Evidence::default();
-        let outcome = state.solver.check_assuming(&assumptions)?;
+        let outcome = state.changing().check_assuming(&assumptions)?;
         is_sat.write(state.keep(outcome)?);
         Ok(())
     };
@@ -80,8 +78,7 @@ pub unsafe extern "C" fn farkas_solver_entails(
     let body = |state: &mut State, _: &mut Call| {
         let holds = output(holds, "holds")?;
         let goal = unsafe { farkas_constraint::read(goal, &state.vars) }?;
-        state.evidence = Evidence::default();
-        match state.solver.entails(goal)? {
+        match state.changing().entails(goal)? {
             Entailment::Holds(core) => state.evidence.core = Some(core),
             Entailment::Fails(model) => state.evidence.model = Some(model),
         }
@@ -101,8 +98,7 @@ pub unsafe extern "C" fn farkas_solver_minimize_core(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let handles = unsafe { read_handles(state, constraints, count) }?;
-        state.evidence = Evidence::default();
-        state.evidence.core = Some(state.solver.minimal_core(&handles)?);
+        state.evidence.core = Some(state.changing().minimal_core(&handles)?);
         Ok(())
     };
     unsafe { Opaque::enter(solver, body) }

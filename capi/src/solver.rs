@@ -31,8 +31,7 @@ pub(crate) struct State {
     pub evidence: Evidence,
 }
 
-/// That of the last check or query, until something is added or taken back. It is dropped before the
-/// solver changes, which would otherwise copy the tables that they share.
+/// That of the last check or query, until something is added or taken back.
 #[derive(Default)]
 pub(crate) struct Evidence {
     pub model: Option<Model>,
@@ -59,6 +58,13 @@ impl State {
     pub fn set_options(&mut self, options: Options) -> Result<(), Failure> {
         self.options = options;
         Ok(self.solver.set_options(options)?)
+    }
+
+    /// The solver, for a call that ends the evidence. That goes first, or the solver would copy the tables
+    /// that they share.
+    pub fn changing(&mut self) -> &mut Solver {
+        self.evidence = Evidence::default();
+        &mut self.solver
     }
 
     /// With no evidence held: keeps that of an outcome, and returns whether it is sat.
@@ -170,8 +176,8 @@ pub unsafe extern "C" fn farkas_solver_new_var(
     let body = |state: &mut State, _: &mut Call| {
         let var = output(var, "var")?;
         let name = format!("x{}", state.counter.peek());
-        state.evidence = Evidence::default();
-        let new = if is_integer { state.solver.int(&name) } else { state.solver.real(&name) };
+        let solver = state.changing();
+        let new = if is_integer { solver.int(&name) } else { solver.real(&name) };
         var.write(state.vars.push(new, &mut state.counter));
         Ok(())
     };
@@ -187,9 +193,8 @@ pub unsafe extern "C" fn farkas_solver_assert(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let id = output(id, "id")?;
-        let handle =
-            state.solver.assert(unsafe { farkas_constraint::read(constraint, &state.vars) }?)?;
-        state.evidence = Evidence::default();
+        let constraint = unsafe { farkas_constraint::read(constraint, &state.vars) }?;
+        let handle = state.changing().assert(constraint)?;
         id.write(state.constraints.push(handle, &mut state.counter));
         Ok(())
     };
@@ -218,8 +223,7 @@ pub unsafe extern "C" fn farkas_solver_backtrack(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let known = *state.checkpoints.find("checkpoint", checkpoint)?;
-        state.evidence = Evidence::default();
-        state.solver.backtrack(known)?;
+        state.changing().backtrack(known)?;
         state.checkpoints.remove_after(checkpoint);
         state.terms.remove_after(checkpoint);
         state.equalities.remove_after(checkpoint);
@@ -238,8 +242,7 @@ pub unsafe extern "C" fn farkas_solver_check(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
-        state.evidence = Evidence::default();
-        let outcome = state.solver.check();
+        let outcome = state.changing().check();
         state.evidence.is_in_solver = *is_sat.write(state.keep(outcome)?);
         Ok(())
     };
@@ -254,8 +257,7 @@ pub unsafe extern "C" fn farkas_solver_verdict(
 ) -> farkas_status {
     let body = |state: &mut State, _: &mut Call| {
         let is_sat = output(is_sat, "is_sat")?;
-        state.evidence = Evidence::default();
-        state.evidence.is_in_solver = match state.solver.verdict() {
+        state.evidence.is_in_solver = match state.changing().verdict() {
             Verdict::Unknown(stop) => return Err(stop.into()),
             verdict => *is_sat.write(verdict == Verdict::Sat),
         };
