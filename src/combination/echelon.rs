@@ -112,9 +112,8 @@ impl<R> Echelon<R> {
     ) -> Result<(), Stop> {
         let given = self.deriver.equation(reasons);
         let (expr, derivation) = self.reduce(expr, &given, budget)?;
-        let is_short = expr.terms().len() <= MOST_PARAMETERS;
         let row = self.push(Row { expr, derivation, role: Role::Waiting });
-        self.solve(Vec::from_iter(is_short.then_some(row)), budget)
+        self.solve(Vec::from_iter(self.is_due(row).then_some(row)), budget)
     }
 
     /// Solves the equations that wait, however long they are.
@@ -149,6 +148,12 @@ impl<R> Echelon<R> {
         Ok((Expr::new(terms, constant), self.deriver.sum(summands)))
     }
 
+    /// Whether a row is an equation that is short enough to be solved unasked.
+    fn is_due(&self, row: RowId) -> bool {
+        let Row { expr, role, .. } = &self.rows[row];
+        *role == Role::Waiting && expr.terms().len() <= MOST_PARAMETERS
+    }
+
     /// Solves these equations, last first, and those that become short meanwhile.
     fn solve(&mut self, mut due: Vec<RowId>, budget: &mut Budget) -> Result<(), Stop> {
         while let Some(source) = due.pop() {
@@ -161,10 +166,9 @@ impl<R> Echelon<R> {
             for position in 0..self.unknowns[pivot.index()].rows.len() {
                 let row = self.unknowns[pivot.index()].rows[position];
                 budget.spend(1)?;
-                if row != source && self.eliminate(row, source, pivot, budget)? {
-                    let Row { expr, role, .. } = &self.rows[row];
-                    let is_due = *role == Role::Waiting && expr.terms().len() <= MOST_PARAMETERS;
-                    due.extend(is_due.then_some(row));
+                if row != source && self.eliminate(row, source, pivot, budget)? && self.is_due(row)
+                {
+                    due.push(row);
                 }
             }
         }

@@ -15,12 +15,8 @@ use crate::simplex::Column;
 impl Relaxation {
     /// One more reference to a column.
     pub fn lease(&mut self, column: Column) -> Lease {
-        let meaning = &mut self.meanings[column];
-        let is_detached = meaning.shelved > 0 && meaning.shelved == meaning.references;
-        meaning.references += 1;
-        if is_detached {
-            self.attach(column);
-        }
+        self.attach(column);
+        self.meanings[column].references += 1;
         Lease(column)
     }
 
@@ -59,16 +55,14 @@ impl Relaxation {
     /// Shelves a reference that was kept. With the last one the column must have no bound left.
     pub fn shelve(&mut self, column: Column) {
         self.meanings[column].shelved += 1;
-        if self.meanings[column].shelved == self.meanings[column].references {
+        if self.is_detached(column) {
             self.simplex.detach(column);
             self.terms_of(column).into_iter().for_each(|structural| self.shelve(structural));
         }
     }
 
     pub fn unshelve(&mut self, column: Column) {
-        if self.meanings[column].shelved == self.meanings[column].references {
-            self.attach(column);
-        }
+        self.attach(column);
         self.meanings[column].shelved -= 1;
     }
 
@@ -76,9 +70,18 @@ impl Relaxation {
         self.meanings[column].shelved > 0
     }
 
+    /// A new column has no reference yet, and is attached.
+    fn is_detached(&self, column: Column) -> bool {
+        self.has_shelved_references(column)
+            && self.meanings[column].shelved == self.meanings[column].references
+    }
+
+    /// Before a column gets a reference that is not shelved.
     fn attach(&mut self, column: Column) {
-        self.terms_of(column).into_iter().for_each(|structural| self.unshelve(structural));
-        self.simplex.attach(column);
+        if self.is_detached(column) {
+            self.terms_of(column).into_iter().for_each(|structural| self.unshelve(structural));
+            self.simplex.attach(column);
+        }
     }
 
     fn terms_of(&self, column: Column) -> SmallVec<[Column; 8]> {
@@ -87,8 +90,7 @@ impl Relaxation {
 
     /// Gives a variable an attached column to be moved by, until it is [forgotten](Self::forget).
     pub fn anchor(&mut self, var: Var) {
-        let is_attached = |it: Column| self.meanings[it].shelved < self.meanings[it].references;
-        if !self.column_of(var).is_some_and(is_attached) {
+        if self.column_of(var).is_none_or(|it| self.is_detached(it)) {
             let column = self.structural(var);
             self.meanings[column].is_anchored = true;
             self.lease(column).keep();

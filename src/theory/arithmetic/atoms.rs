@@ -125,7 +125,7 @@ impl Atoms {
         self.thresholds[column].insert(threshold);
     }
 
-    /// Removes an atom that is neither asserted nor implied.
+    /// Removes an atom that is not asserted.
     pub fn remove(&mut self, var: BoolVar, relaxation: &mut Relaxation) {
         self.shelve(var, relaxation);
         let Some((position, column)) = self.places[var.index()].take() else { return };

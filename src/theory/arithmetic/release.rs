@@ -49,7 +49,6 @@ impl Arithmetic {
                 .filter(|level| level.implied > position)
                 .for_each(|level| level.implied -= 1);
         }
-        self.atoms.clear_implied(var);
         self.atoms.remove(var, &mut self.relaxation);
         Ok(())
     }
