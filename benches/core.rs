@@ -102,11 +102,11 @@ mod conflict_of_990 {
 
     const LENGTH: usize = 990;
 
-    struct Blamed(Vec<Lit>);
+    pub struct Blamed(pub Vec<Lit>);
 
     impl Host for Blamed {
         fn new_var(&mut self) -> BoolVar {
-            unreachable!("the reals need no split")
+            unreachable!("these problems need no split")
         }
         fn conflict(&mut self, lits: &[Lit]) {
             lits.clone_into(&mut self.0);
@@ -165,20 +165,10 @@ mod conflict_of_990 {
 /// A bound and a final check on ten integers, beside atoms on them that the host no longer uses.
 mod beside_100000_atoms {
     use farkas::Budget;
-    use farkas::theory::{Arithmetic, BoolVar, Effort, Host, Lit, Theory};
+    use farkas::theory::{Arithmetic, BoolVar, Effort, Theory};
 
+    use super::conflict_of_990::Blamed;
     use super::*;
-
-    struct Deaf;
-
-    impl Host for Deaf {
-        fn new_var(&mut self) -> BoolVar {
-            unreachable!("bounds on variables need no split")
-        }
-        fn conflict(&mut self, _: &[Lit]) {}
-        fn imply(&mut self, _: Lit) {}
-        fn lemma(&mut self, _: &[Lit]) {}
-    }
 
     fn abandon(theory: &mut Arithmetic, count: usize, how: &str) {
         for atom in (0..count).map(BoolVar::new) {
@@ -190,7 +180,7 @@ mod beside_100000_atoms {
                 _ => {}
             }
         }
-        theory.check(Effort::Final, &mut Deaf, &mut Budget::unlimited()).unwrap();
+        theory.check(Effort::Final, &mut Blamed(Vec::new()), &mut Budget::unlimited()).unwrap();
     }
 
     /// The last atom is a bound.
@@ -212,7 +202,7 @@ mod beside_100000_atoms {
         bencher.bench_local(|| {
             theory.push();
             theory.assert(BoolVar::new(count).lit(true));
-            theory.check(Effort::Final, &mut Deaf, &mut budget).unwrap();
+            theory.check(Effort::Final, &mut Blamed(Vec::new()), &mut budget).unwrap();
             theory.backtrack(0);
         });
     }

@@ -1,7 +1,7 @@
 //! Atoms that a host has released, or muted on both sides.
 
 use farkas::theory::{Arithmetic, BoolVar, Contract, Effort, Finding, Host, Lit, Theory};
-use farkas::{Budget, Constraint, Error, Relation, Var};
+use farkas::{Budget, Error, Relation, Var};
 
 use crate::judge::*;
 use crate::theory::{Notes, assert_certified};
@@ -14,20 +14,16 @@ fn set_muted(theory: &mut Arithmetic, atom: BoolVar, is_muted: bool) {
 fn steps_beside(count: i64, abandon: fn(&mut Arithmetic, BoolVar)) -> u64 {
     let (mut theory, mut notes) = (Arithmetic::new(), Notes::default());
     let [x, y, z] = [(); 3].map(|()| theory.int(""));
-    let mut atom = |theory: &mut Arithmetic, constraint: Constraint| {
-        let var = notes.new_var();
-        theory.register(var, constraint).map(|()| var).unwrap()
-    };
     let live =
         (0..9).flat_map(|it| [x.ge(it), y.le(it), (x - y).le(it), (x + y - z).eq(it), z.ne(it)]);
-    let live = Vec::from_iter(live.map(|it| atom(&mut theory, it)));
+    let live = Vec::from_iter(live.map(|it| notes.atom(&mut theory, it).var()));
     let mut dead = Vec::new();
     for index in 0..count {
         let fresh = theory.int("");
         let constraints = [x.le(index), (x - fresh).le(index), (x + (index + 2) * y).ge(0)];
-        dead.extend(constraints.map(|it| atom(&mut theory, it)));
+        dead.extend(constraints.map(|it| notes.atom(&mut theory, it).var()));
     }
-    theory.check(Effort::Partial, &mut notes, &mut Budget::unlimited()).unwrap();
+    notes.check(&mut theory, Effort::Partial);
     dead.into_iter().for_each(|it| abandon(&mut theory, it));
     let (mut random, mut budget) = (Random::new(1), Budget::unlimited());
     for _ in 0..200 {
@@ -51,14 +47,12 @@ fn they_cost_a_check_nothing() {
 fn an_irrelevant_atom_keeps_its_meaning_and_its_variables() {
     let (mut theory, mut notes) = (Arithmetic::new(), Notes::default());
     let [x, y] = [(); 2].map(|()| theory.int(""));
-    let [sum, low, high] = [(x + y).ge(1), x.ge(1), y.ge(1)].map(|constraint| {
-        let var = notes.new_var();
-        theory.register(var, constraint).map(|()| var).unwrap()
-    });
+    let [sum, low, high] =
+        [(x + y).ge(1), x.ge(1), y.ge(1)].map(|it| notes.atom(&mut theory, it).var());
     let mut implied = |theory: &mut Arithmetic| {
         theory.push();
         [low, high].into_iter().for_each(|it| theory.assert(it.lit(true)));
-        theory.check(Effort::Final, &mut notes, &mut Budget::unlimited()).unwrap();
+        notes.check(theory, Effort::Final);
         theory.backtrack(0);
         std::mem::take(&mut notes.implied)
     };
@@ -180,7 +174,7 @@ fn equalities_that_were_taken_back_cost_a_check_little_and_keep_their_proofs() {
             let other = theory.share(other).unwrap();
             theory.push();
             theory.assert_equality(hub, other, token.lit(true)).unwrap();
-            theory.check(Effort::Partial, &mut notes, &mut Budget::unlimited()).unwrap();
+            notes.check(&mut theory, Effort::Partial);
             theory.backtrack(0);
             theory.push();
             theory.assert_disequality(hub, other, token.lit(false)).unwrap();

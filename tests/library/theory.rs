@@ -35,13 +35,13 @@ impl Host for Notes {
 }
 
 impl Notes {
-    fn atom(&mut self, theory: &mut Arithmetic, constraint: Constraint) -> Lit {
+    pub fn atom(&mut self, theory: &mut Arithmetic, constraint: Constraint) -> Lit {
         let var = self.new_var();
         theory.register(var, constraint).unwrap();
         var.lit(true)
     }
 
-    fn check(&mut self, theory: &mut Arithmetic, effort: Effort) -> Finding {
+    pub fn check(&mut self, theory: &mut Arithmetic, effort: Effort) -> Finding {
         theory.check(effort, self, &mut Budget::unlimited()).unwrap()
     }
 }
