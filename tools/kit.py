@@ -2,6 +2,7 @@
 """Has Z3 judge the formulas and optima that farkas derives. Needs `pip install z3-solver`.
 
 tools/kit.py interpolants FARKAS FOLDER...   each `get-interpolants` in these scripts
+tools/kit.py trees FARKAS COUNT              `get-interpolants` on seeded random trees
 tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
 tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
 tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
@@ -21,6 +22,7 @@ from typing import Any
 import z3  # type: ignore[import-untyped]
 
 SECONDS = 10
+SORTS = [["Int"], ["Real"], ["Int", "Real"]]
 
 
 def items(text: str) -> list[str]:
@@ -35,10 +37,14 @@ def items(text: str) -> list[str]:
 
 
 def verdict(*claims: Any) -> str:
-    solver = z3.SimpleSolver()
-    solver.set(timeout=1000 * SECONDS)
-    solver.add(*claims)
-    return str(solver.check())
+    """Each of Z3's two solvers for arithmetic runs for ever on some small inputs."""
+    for arithmetic, milliseconds in [(6, 500), (2, 500), (6, 1000 * SECONDS)]:
+        solver = z3.SimpleSolver()
+        solver.set("timeout", milliseconds, "arith.solver", arithmetic)
+        solver.add(*claims)
+        if (answer := str(solver.check())) != "unknown":
+            break
+    return answer
 
 
 def symbols(root: Any) -> set[str]:
@@ -87,6 +93,23 @@ def questions(script: str) -> Iterator[tuple[str, list[str]]]:
             yield "".join(line for scope in scopes for line in scope), arguments
 
 
+def flaws(groups: list[Any], sizes: list[int], interpolants: list[Any], tally: Counter[str]) -> Iterator[str]:
+    """The groups are in post-order, each with the number of those below it."""
+    labels, own = [*interpolants, z3.BoolVal(False)], list(map(symbols, groups))
+    verdicts = []
+    for top, (group, below, label) in enumerate(zip(groups, sizes, labels, strict=True)):
+        first, child, children = top - below, top - 1, []
+        while child >= first:
+            children.append(labels[child])
+            child -= sizes[child] + 1
+        verdicts.append(verdict(*children, group, z3.Not(label)))
+        if verdicts[-1] == "sat":
+            yield f"Z3 refutes the implication at group {top}"
+        if not symbols(label) <= set().union(*own[first : top + 1]) & set().union(*own[:first], *own[top + 1 :]):
+            yield f"a symbol is not shared at group {top}"
+    tally["Z3 gave up" if "unknown" in verdicts else "judged"] += 1
+
+
 def judge_interpolants(farkas: str, folders: list[str], tally: Counter[str]) -> Iterator[str]:
     for path in sorted(path for folder in folders for path in Path(folder).rglob("*.smt2")):
         script = path.read_text()
@@ -96,14 +119,8 @@ def judge_interpolants(farkas: str, folders: list[str], tally: Counter[str]) -> 
             yield f"{path}: {replies}"[:300]
             continue
         for (header, names), reply in zip(asked, replies):
-            groups, sequence = parse(header, names), parse(header, items(reply[1:-1]))
-            chain, own = [z3.BoolVal(True), *sequence, z3.BoolVal(False)], list(map(symbols, groups))
-            for cut, (group, before, after) in enumerate(zip(groups, chain[:-1], chain[1:], strict=True), 1):
-                if verdict(before, group, z3.Not(after)) != "unsat":
-                    yield f"{path}: Z3 does not confirm the implication at cut {cut}"
-                if not symbols(after) <= set().union(*own[:cut]) & set().union(*own[cut:]):
-                    yield f"{path}: a symbol is not shared at cut {cut}"
-        tally["judged"] += 1
+            groups, labels = parse(header, names), parse(header, items(reply[1:-1]))
+            yield from (f"{path}: {flaw}" for flaw in flaws(groups, list(range(len(groups))), labels, tally))
 
 
 def number(rng: random.Random, reach: int) -> str:
@@ -122,6 +139,40 @@ def formula(rng: random.Random, names: list[str], atoms: int) -> str:
         return f"({relation} {linear(rng, names)} {number(rng, 9)})"
     left, connective = rng.randint(1, atoms - 1), rng.choice(["and", "and", "and", "or", "=>"])
     return f"({connective} {formula(rng, names, left)} {formula(rng, names, atoms - left)})"
+
+
+def random_tree(rng: random.Random, first: int, count: int) -> tuple[str, list[int]]:
+    """The groups from `first` on in SMTInterpol's syntax, and how many are below each."""
+    texts: list[str] = []
+    sizes: list[int] = []
+    while len(sizes) < count - 1:
+        text, inner = random_tree(rng, first + len(sizes), rng.randint(1, count - 1 - len(sizes)))
+        texts.append(f"({text})" if texts else text)
+        sizes += inner
+    return " ".join([*texts, f"g{first + count - 1}"]), [*sizes, count - 1]
+
+
+def judge_trees(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+    """Formulas go to random groups, each of which has its own symbols, until Z3 finds no model."""
+    for seed in range(int(arguments[0])):
+        rng, names = random.Random(seed), [f"x{i}" for i in range(6)]
+        sorts, (tree, sizes) = rng.choice(SORTS), random_tree(rng, 0, rng.randint(3, 7))
+        header = "".join(f"(declare-const {name} {rng.choice(sorts)})" for name in names)
+        own, parts = [rng.sample(names, 3) for _ in sizes], [[f"(= {it} {it})"] for it in range(len(sizes))]
+        while verdict(*parse(header, [part for group in parts for part in group])) == "sat":
+            group = rng.randrange(len(sizes))
+            while verdict(*parse(header, [*parts[group], part := formula(rng, own[group], 2)])) == "unsat":
+                group = rng.randrange(len(sizes))
+            parts[group].append(part)
+        groups = [f"(and {' '.join(group)})" for group in parts]
+        script = header + "".join(f"(assert (! {text} :named g{it}))" for it, text in enumerate(groups))
+        script += f"(get-interpolants {tree})"
+        if not (reply := run(farkas, script, tally).strip()) or reply.startswith("(error"):
+            yield f"{script}: {reply}"
+            continue
+        labels = parse(header, items(reply[1:-1]))
+        yield from (f"{script}: {flaw}" for flaw in flaws(parse(header, groups), sizes, labels, tally))
+        tally["with symbols"] += sum(bool(symbols(label)) for label in labels)
 
 
 def judge_eliminations(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
@@ -155,7 +206,7 @@ def judge_witnesses(result: Any, original: Any) -> str:
 
 def random_optimisation(rng: random.Random) -> tuple[str, list[str], list[tuple[str, str, int]]]:
     """Declarations, assertions, and for each objective its commands, its term and 1 or -1."""
-    names, sorts = ["x0", "x1", "x2", "x3"], rng.choice([["Int"], ["Real"], ["Int", "Real"]])
+    names, sorts = ["x0", "x1", "x2", "x3"], rng.choice(SORTS)
     header = "".join(f"(declare-const {name} {rng.choice(sorts)})" for name in names)
     assertions = [formula(rng, names, rng.randint(1, 4)) for _ in range(rng.randint(1, 3))]
     assertions += [f"(<= (- 9) {name} 9)" for name in names if rng.random() < 0.85]
@@ -228,6 +279,7 @@ def judge_systems(checker: str, folders: list[str], tally: Counter[str]) -> Iter
 def main() -> int | str | None:
     judges: dict[str, Callable[[str, list[str], Counter[str]], Iterator[str]]] = {
         "interpolants": judge_interpolants,
+        "trees": judge_trees,
         "eliminate": judge_eliminations,
         "optima": judge_optima,
         "systems": judge_systems,

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{Case, Certificate, Fact, Split, Step};
+use super::{Case, Certificate, Fact, Span, Split, Step, Tree};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Constraint, Expr, Model, Names, Relation, Shown, Var};
@@ -104,30 +104,24 @@ impl Interpolant {
 }
 
 impl Certificate {
-    /// The interpolants between `groups` groups, given the group of each premise. The certificate
+    /// The interpolants at the cuts of the `tree`, given the group of each premise. The certificate
     /// must be valid, and do without the small-model box.
     pub(crate) fn interpolants(
         &self,
         group_of: &[usize],
-        groups: usize,
+        tree: &Tree,
         budget: &mut Budget,
     ) -> Result<Vec<Interpolant>, Error> {
         assert!(self.radius.is_none(), "the box belongs to no group");
-        let mut spans = BTreeMap::<Var, (usize, usize)>::new();
+        let mut spans = BTreeMap::<Var, Span>::new();
         for (premise, &group) in self.premises.iter().zip(group_of) {
-            for var in premise.expr().vars() {
-                let span = spans.entry(var).or_insert((group, group));
-                *span = (span.0.min(group), span.1.max(group));
-            }
+            premise.expr().vars().for_each(|var| spans.entry(var).or_default().add(group, tree));
         }
         let home = |split: &Split| match split {
             Split::Disequality(premise) => Ok(group_of[*premise]),
             Split::Integer(expr) | Split::Real(expr) => {
                 // A variable that no premise mentions can be taken as zero throughout.
-                let known = expr.vars().filter_map(|var| spans.get(&var));
-                let (first, last) =
-                    known.fold((0, groups), |(a, b), span| (a.max(span.0), b.min(span.1)));
-                if first <= last { Ok(first) } else { Err(Error::MixedSplit) }
+                tree.home(expr.vars().filter_map(|var| spans.get(&var))).ok_or(Error::MixedSplit)
             }
         };
         let homes = self.splits.iter().map(home).collect::<Result<Vec<_>, _>>()?;
@@ -135,15 +129,15 @@ impl Certificate {
         let interpolant = |cut| {
             self.interpolant(
                 |fact| match fact {
-                    Fact::Premise(index) => group_of[index] < cut,
-                    Fact::Case(split, _) => homes[split] < cut,
+                    Fact::Premise(index) => tree.is_under(group_of[index], cut),
+                    Fact::Case(split, _) => tree.is_under(homes[split], cut),
                     Fact::Box(..) => false,
                 },
                 |sum| sum.substitute(|var| (!spans.contains_key(&var)).then_some(&zero)),
                 budget,
             )
         };
-        Ok((1..groups).map(interpolant).collect::<Result<_, _>>()?)
+        Ok(tree.cuts().map(interpolant).collect::<Result<_, _>>()?)
     }
 
     fn interpolant(

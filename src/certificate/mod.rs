@@ -11,10 +11,12 @@ mod interpolate;
 mod small_model;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 pub use check::Flaw;
 pub use interpolate::{Interpolant, Part};
 pub use small_model::small_model_bound;
+pub(crate) use tree::{Span, Tree};
 
 use crate::linear::{Constraint, Expr, Names, Roster, Var};
 use crate::number::Rational;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::node::Kind;
 use super::{Formula, FormulaCore, FormulaEntailment, FormulaModel, FormulaSolver, Variable};
 use crate::budget::Budget;
+use crate::certificate::Tree;
 use crate::error::Error;
 use crate::query::{self, Projector, Subsolver};
 use crate::sharing::Deferred;
@@ -69,6 +70,31 @@ impl FormulaSolver {
     /// # Ok::<(), farkas::Error>(())
     /// ```
     pub fn interpolants(&mut self, groups: &[impl AsRef<[Handle]>]) -> Result<Vec<Formula>, Error> {
+        self.tree_interpolants(groups, &Vec::from_iter(1..groups.len()))
+    }
+
+    /// Like [`interpolants`](Self::interpolants), for groups that form a tree, as the unfolding of Horn
+    /// clauses does. The last is its root; `parents` has the parent of each other one, which must come
+    /// later. Each of those gets an interpolant, which follows from its own formulas and its children's
+    /// interpolants, and has only variables that occur both in its subtree and outside it. The root
+    /// contradicts its children's.
+    ///
+    /// ```
+    /// let mut solver = farkas::formula::FormulaSolver::new();
+    /// let [a, b, i, j] = ["a", "b", "i", "j"].map(|name| solver.int(name));
+    /// let left = [solver.declare(a.le(i) & i.le(2))?];
+    /// let right = [solver.declare(b.le(j) & j.le(3))?];
+    /// let root = [solver.declare((a + b).gt(5))?];
+    /// let interpolants = solver.tree_interpolants(&[left, right, root], &[2, 2])?;
+    /// assert_eq!(interpolants, [a.le(2).into(), b.le(3).into()]);
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn tree_interpolants(
+        &mut self,
+        groups: &[impl AsRef<[Handle]>],
+        parents: &[usize],
+    ) -> Result<Vec<Formula>, Error> {
+        let tree = Tree::new(groups.len(), parents)?;
         self.query(|solver, budget| {
             let conjunction = |handles: &[Handle]| {
                 let members = solver.terms_of(handles)?;
@@ -76,8 +102,8 @@ impl FormulaSolver {
             };
             let groups: Vec<Term> =
                 groups.iter().map(AsRef::as_ref).map(conjunction).collect::<Result<_, Error>>()?;
-            let sequence = query::interpolants(&mut solver.context.terms, &groups, budget)?;
-            solver.export(&sequence, budget)
+            let found = query::interpolants(&mut solver.context.terms, &groups, &tree, budget)?;
+            solver.export(&found, budget)
         })
     }
 

@@ -1,46 +1,48 @@
-//! Craig interpolants in sequence, read off one refutation, after McMillan, *An Interpolating
-//! Theorem Prover*.
+//! Craig interpolants for a [tree](Tree) of groups, read off one refutation, after McMillan, *An
+//! Interpolating Theorem Prover*.
 //!
 //! At each cut, every clause of the refutation gets a partial interpolant. That of a given clause
-//! before the cut is its literals that also occur after it. That of a lemma comes from its
+//! below the cut is its literals that also occur above it. That of a lemma comes from its
 //! certificate; where this splits on a term that mixes both sides, from projection, which always
-//! works. Resolution on a literal that occurs only before the cut joins two by "or", else by "and".
+//! works. Resolution on a literal that occurs only below the cut joins two by "or", else by "and".
 //!
 //! Such interpolants are as large as the refutation. Large ones are then made again, as cubes on
 //! their atoms.
+
+use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::eliminate::{cover, disjunction};
 use super::subsolver::Subsolver;
 use crate::budget::{Budget, Stop};
-use crate::certificate::{Interpolant, Part};
+use crate::certificate::{Interpolant, Part, Span, Tree};
 use crate::error::Error;
 use crate::host::{Derivation, Inference};
 use crate::refutation::Refutation;
 use crate::term::{Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
 
-/// The most terms in a sequence that is left as the refutation gives it.
+/// The most terms in interpolants that are left as the refutation gives them.
 const LARGEST_UNCOMPACTED: usize = 2_000;
-/// The steps for making a larger one compact: so many, and so many times what it took to find.
+/// The steps for making larger ones compact: so many, and so many times what it took to find them.
 const COMPACTING_STEPS: u64 = 1 << 24;
 const COMPACTING_SHARE: u64 = 2;
 
-/// One interpolant for each cut between neighbouring groups. Each follows from the previous one and
-/// the group before its cut.
+/// One interpolant for each cut. Each follows from its group and the interpolants of that one's children.
 pub(crate) fn interpolants(
     terms: &mut Terms,
     groups: &[Term],
+    tree: &Tree,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
     let start = budget.spent();
-    let sequence = from_refutation(terms, groups, budget)?;
-    let size = terms.reachable(&sequence, budget)?.len();
+    let found = from_refutation(terms, groups, tree, budget)?;
+    let size = terms.reachable(&found, budget)?.len();
     if size > LARGEST_UNCOMPACTED {
         let allowance = COMPACTING_STEPS + COMPACTING_SHARE * (budget.spent() - start);
         let compact = budget.attempt(allowance, |budget| {
-            match by_projection(terms, groups, Some(&sequence), budget) {
+            match by_projection(terms, groups, tree, Some(&found), budget) {
                 Err(Error::Stopped(stop)) => Err(stop),
                 result => Ok(result.ok()),
             }
@@ -51,44 +53,44 @@ pub(crate) fn interpolants(
             return Ok(compact);
         }
     }
-    Ok(sequence)
+    Ok(found)
 }
 
 fn from_refutation(
     terms: &mut Terms,
     groups: &[Term],
+    tree: &Tree,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
-    let refutation = Refutation::new(terms, &Vec::from_iter(groups.chunks(1)), budget)?;
-    let cuts = 1..groups.len();
+    let refutation =
+        Refutation::new(terms, &Vec::from_iter(groups.chunks(1)), tree.clone(), budget)?;
     let mut partial: Vec<Vec<Term>> = Vec::new();
     for Inference { rule, clause, earlier } in &refutation.inferences {
         budget.spend(4 * groups.len() * (clause.len() + earlier.len()))?;
         let interpolants = match *rule {
-            Derivation::Lemma => of_lemma(terms, &refutation, clause, groups.len(), budget)?,
+            Derivation::Lemma => of_lemma(terms, &refutation, clause, tree, budget)?,
             Derivation::Given(number) => {
                 let at_cut = |cut| {
-                    if refutation.groups[number] >= cut {
+                    if !tree.is_under(refutation.groups[number], cut) {
                         return terms.truth(true);
                     }
                     let shared =
-                        clause.iter().filter(|lit| refutation.last_group(lit.var()) >= cut);
+                        clause.iter().filter(|lit| !tree.is_under(refutation.home(lit.var()), cut));
                     let shared: Vec<Term> =
                         shared.map(|&lit| refutation.meaning(terms, lit)).collect();
                     terms.any(shared)
                 };
-                cuts.clone().map(at_cut).collect()
+                tree.cuts().map(at_cut).collect()
             }
             Derivation::Resolution | Derivation::Premise => {
                 let pivots = pivots(&refutation.inferences, clause, earlier);
-                let lasts: Vec<usize> =
-                    pivots.iter().map(|&var| refutation.last_group(var)).collect();
+                let homes: Vec<usize> = pivots.iter().map(|&var| refutation.home(var)).collect();
                 let at_cut = |cut: usize| {
-                    let join = |last: usize| if last < cut { Op::Or } else { Op::And };
-                    let sides = earlier.iter().map(|&it| partial[it][cut - 1]);
-                    resolve(terms, sides, lasts.iter().map(|&last| join(last)))
+                    let join = |home| if tree.is_under(home, cut) { Op::Or } else { Op::And };
+                    let sides = earlier.iter().map(|&it| partial[it][cut]);
+                    resolve(terms, sides, homes.iter().map(|&home| join(home)))
                 };
-                cuts.clone().map(at_cut).collect()
+                tree.cuts().map(at_cut).collect()
             }
         };
         partial.push(interpolants);
@@ -127,24 +129,25 @@ fn of_lemma(
     terms: &mut Terms,
     refutation: &Refutation,
     lemma: &[Lit],
-    count: usize,
+    tree: &Tree,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
-    let group = |lit: &Lit| refutation.last_group(lit.var());
+    let group = |lit: &Lit| refutation.home(lit.var());
     if lemma.iter().all(|lit| group(lit) == group(&lemma[0])) {
-        return Ok((1..count).map(|cut| terms.truth(cut <= group(&lemma[0]))).collect());
+        return Ok(tree
+            .cuts()
+            .map(|cut| terms.truth(!tree.is_under(group(&lemma[0]), cut)))
+            .collect());
     }
     let (used, certificate) = refutation.certify(lemma, budget)?;
-    match certificate.interpolants(&Vec::from_iter(used.iter().map(group)), count, budget) {
+    match certificate.interpolants(&Vec::from_iter(used.iter().map(group)), tree, budget) {
         Err(Error::MixedSplit) => {}
-        sequence => {
-            return sequence?.iter().map(|it| as_term(terms, refutation, it, budget)).collect();
-        }
+        found => return found?.iter().map(|it| as_term(terms, refutation, it, budget)).collect(),
     }
-    let mut groups = vec![Vec::new(); count];
+    let mut groups = vec![Vec::new(); tree.cuts().len() + 1];
     used.iter().for_each(|lit| groups[group(lit)].push(refutation.meaning(terms, !*lit)));
     let groups: Vec<Term> = groups.into_iter().map(|it| terms.all(it)).collect();
-    by_projection(terms, &groups, None, budget)
+    by_projection(terms, &groups, tree, None, budget)
 }
 
 fn as_term(
@@ -168,21 +171,25 @@ fn as_term(
     Ok(parts.pop().expect("an interpolant has a part"))
 }
 
-/// At each cut: cubes that cover what is known before it, each cut down to the literals that
+/// At each cut: cubes that cover what is known below it, each cut down to the literals that
 /// contradict the rest. They are projections, or if possible on the atoms of interpolants that are
 /// `known`, which say more in fewer cubes.
 fn by_projection(
     terms: &mut Terms,
     groups: &[Term],
+    tree: &Tree,
     known: Option<&[Term]>,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
-    let (spans, mut sequence) = (spans(terms, groups, budget)?, Vec::new());
-    for cut in 1..groups.len() {
-        let before = terms.all(sequence.last().copied().into_iter().chain([groups[cut - 1]]));
+    let (spans, mut found) = (spans(terms, groups, tree, budget)?, Vec::new());
+    // By group, each interpolant so far stands for its subtree, until the parent takes it in.
+    let mut rest = BTreeMap::from_iter(groups.iter().copied().enumerate());
+    for cut in tree.cuts() {
+        let before =
+            terms.all(tree.children(cut).iter().chain([&cut]).flat_map(|it| rest.remove(it)));
         let mut after = Subsolver::default();
-        groups[cut..].iter().for_each(|&group| after.assert(group));
-        let mut atoms = terms.reachable(known.map_or(&[], |it| &it[cut - 1..cut]), budget)?;
+        rest.values().for_each(|&it| after.assert(it));
+        let mut atoms = terms.reachable(known.map_or(&[], |it| &it[cut..=cut]), budget)?;
         let is_boolean = |term: &Term| terms.sort(*term) == Type::Bool;
         atoms.retain(|it| is_boolean(it) && !terms.arguments(*it).iter().any(is_boolean));
         let weaken = |terms: &mut Terms, cube: Vec<Term>, budget: &mut Budget| {
@@ -200,50 +207,53 @@ fn by_projection(
                 .map(|&it| cube[it])
                 .collect())
         };
-        let cubes =
-            cover(terms, before, |constant| spans[&constant].1 < cut, &atoms, weaken, budget)?;
-        sequence.push(disjunction(terms, &cubes));
+        let is_local = |constant| tree.is_under(spans[&constant].top, cut);
+        let cubes = cover(terms, before, is_local, &atoms, weaken, budget)?;
+        found.push(disjunction(terms, &cubes));
+        rest.insert(cut, found[cut]);
     }
-    Ok(sequence)
+    Ok(found)
 }
 
-/// By constant: the first and the last group that has it.
+/// The span of each constant.
 fn spans(
     terms: &Terms,
     groups: &[Term],
+    tree: &Tree,
     budget: &mut Budget,
-) -> Result<HashMap<Term, (usize, usize)>, Stop> {
-    let mut spans = HashMap::new();
+) -> Result<HashMap<Term, Span>, Stop> {
+    let mut spans = HashMap::<Term, Span>::new();
     for (index, &group) in groups.iter().enumerate() {
-        for term in
-            terms.reachable(&[group], budget)?.into_iter().filter(|&it| terms.is_constant(it))
-        {
-            spans.entry(term).or_insert((index, index)).1 = index;
-        }
+        let subterms = terms.reachable(&[group], budget)?.into_iter();
+        let constants = subterms.filter(|&it| terms.is_constant(it));
+        constants.for_each(|it| spans.entry(it).or_default().add(index, tree));
     }
     Ok(spans)
 }
 
-/// What is wrong with a `sequence` as the interpolants of the `groups`, by a search that shares
-/// nothing with the one that made them but the host and the theory.
+/// What is wrong with the `interpolants` of the `groups`, by a search that shares nothing with the one
+/// that made them but the host and the theory.
 pub(crate) fn find_flaw(
     terms: &mut Terms,
     groups: &[Term],
-    sequence: &[Term],
+    tree: &Tree,
+    interpolants: &[Term],
     budget: &mut Budget,
 ) -> Result<Option<String>, Stop> {
-    let spans = spans(terms, groups, budget)?;
-    let chain = [&[terms.truth(true)], sequence, &[terms.truth(false)]].concat();
-    for (cut, (link, &group)) in (1..).zip(chain.windows(2).zip(groups)) {
-        let is_shared = |it: &Term| spans.get(it).is_some_and(|span| span.0 < cut && cut <= span.1);
-        let subterms = terms.reachable(&link[1..], budget)?;
-        if !subterms.iter().filter(|&&it| terms.is_constant(it)).all(is_shared) {
-            return Ok(Some(format!("interpolant {cut} has a symbol that is not shared")));
+    let spans = spans(terms, groups, tree, budget)?;
+    let labels = [interpolants, &[terms.truth(false)]].concat();
+    for (cut, (&label, &group)) in labels.iter().zip(groups).enumerate() {
+        let crosses = |it: &Span| it.reaches_under(cut, tree) && !tree.is_under(it.top, cut);
+        let subterms = terms.reachable(&[label], budget)?;
+        let mut constants = subterms.iter().filter(|&&it| terms.is_constant(it));
+        if !constants.all(|it| spans.get(it).is_some_and(crosses)) {
+            return Ok(Some(format!("interpolant {} has a symbol that is not shared", cut + 1)));
         }
         let mut solver = Subsolver::default();
-        [link[0], group, terms.not(link[1])].into_iter().for_each(|claim| solver.assert(claim));
+        let children = tree.children(cut).iter().map(|&it| labels[it]);
+        children.chain([group, terms.not(label)]).for_each(|claim| solver.assert(claim));
         if solver.refute(terms, &[], budget)?.is_none() {
-            return Ok(Some(format!("group {cut} does not lead to the next interpolant")));
+            return Ok(Some(format!("group {} does not lead to its interpolant", cut + 1)));
         }
     }
     Ok(None)
@@ -260,8 +270,11 @@ mod tests {
         let [local, shared] = [(); 2].map(|()| terms.constant(Type::Bool));
         let groups = [terms.all([local, shared]), terms.not(shared)];
         let [truth, falsehood] = [true, false].map(|it| terms.truth(it));
-        let flaws = [shared, groups[0], falsehood, truth]
-            .map(|it| find_flaw(terms, &groups, &[it], budget).unwrap().unwrap_or_default());
+        let flaws = [shared, groups[0], falsehood, truth].map(|it| {
+            find_flaw(terms, &groups, &Tree::sequence(2), &[it], budget)
+                .unwrap()
+                .unwrap_or_default()
+        });
         assert_eq!(
             flaws.map(|it| it.chars().take(7).collect::<String>()),
             ["", "interpo", "group 1", "group 2"]

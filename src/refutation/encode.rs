@@ -9,6 +9,7 @@ use super::definitions::{self, Clause};
 use super::grouped::{Grouped, Number};
 use super::offsets::Offsets;
 use crate::budget::{Budget, Stop};
+use crate::certificate::{Span, Tree};
 use crate::host::Cdcl;
 use crate::linear::{Constraint, Expr, Var};
 use crate::term::{Node, Op, Term, Terms, Type};
@@ -52,6 +53,7 @@ pub(super) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub fn new(
         terms: &'a mut Terms,
+        tree: Tree,
         choices: &'a Choices,
         offsets: &'a Offsets,
         has_integers: bool,
@@ -60,7 +62,7 @@ impl<'a> Encoder<'a> {
         Encoder {
             terms,
             host: Cdcl::recording(),
-            theory: Grouped::default(),
+            theory: Grouped::new(tree),
             meanings: Vec::new(),
             groups: Vec::new(),
             sources: Vec::new(),
@@ -132,10 +134,11 @@ impl<'a> Encoder<'a> {
         let (term, is_even) = self.terms.unsigned(term);
         let var = *self.formulas.entry(term).or_insert_with(|| {
             self.meanings.push(term);
-            self.theory.last_groups.push(self.group);
+            self.theory.homes.push(self.group);
             self.host.new_var()
         });
-        self.theory.last_groups[var.index()] = self.group;
+        let Grouped { tree, homes, .. } = &mut self.theory;
+        homes[var.index()] = tree.join(homes[var.index()], self.group);
         self.meet(Meeting { term, sign: sign == is_even, is_for_theory });
         var.lit(sign == is_even)
     }
@@ -185,16 +188,15 @@ impl<'a> Encoder<'a> {
     }
 
     fn number(&mut self, term: Term) -> Var {
-        let Grouped { arithmetic, numbers, .. } = &mut self.theory;
+        let Grouped { tree, arithmetic, numbers, .. } = &mut self.theory;
         let var = *self.numbers.entry(term).or_insert_with(|| {
-            numbers.push(Number { term, span: self.group..=self.group });
+            numbers.push(Number { term, span: Span::default() });
             match self.terms.sort(term).effective(self.has_integers) {
                 Type::Int => arithmetic.int(""),
                 _ => arithmetic.real(""),
             }
         });
-        let span = &mut numbers[var.index()].span;
-        *span = *span.start()..=self.group;
+        numbers[var.index()].span.add(self.group, tree);
         self.meet(Meeting { term, sign: true, is_for_theory: true });
         var
     }

@@ -1,36 +1,36 @@
 //! [`Arithmetic`] for groups of assertions, which keeps to itself the splits that mix two groups.
 //! With those dropped, the theory settles the assignment, and blames only atoms of the assertions.
 
-use std::ops::RangeInclusive;
-
 use crate::budget::{Budget, Stop};
+use crate::certificate::{Span, Tree};
 use crate::term::Term;
 use crate::theory::{Arithmetic, BoolVar, Effort, Finding, Host, Lit, Theory};
 
 /// A term that the theory takes for a variable.
 pub(super) struct Number {
     pub term: Term,
-    /// From the first group that has it to the last.
-    pub span: RangeInclusive<usize>,
+    pub span: Span,
 }
 
-#[derive(Default)]
 pub(super) struct Grouped {
+    pub tree: Tree,
     pub arithmetic: Arithmetic,
     /// By variable of the theory.
     pub numbers: Vec<Number>,
-    /// By Boolean variable of the clauses: the last group that has it.
-    pub last_groups: Vec<usize>,
+    /// By Boolean variable of the clauses: the lowest group that all which have it are under.
+    pub homes: Vec<usize>,
 }
 
 impl Grouped {
-    /// For a split, the last group within the spans of all its variables, if there is one.
-    pub fn last_group(&self, var: BoolVar) -> Option<usize> {
-        self.last_groups.get(var.index()).copied().or_else(|| {
+    pub fn new(tree: Tree) -> Grouped {
+        Grouped { tree, arithmetic: Arithmetic::default(), numbers: Vec::new(), homes: Vec::new() }
+    }
+
+    /// For a split, the highest group within the spans of all its variables, if there is one.
+    pub fn home(&self, var: BoolVar) -> Option<usize> {
+        self.homes.get(var.index()).copied().or_else(|| {
             let split = self.arithmetic.constraint(var.lit(true))?;
-            let mut spans = split.expr().vars().map(|var| &self.numbers[var.index()].span);
-            let last = spans.clone().map(|span| *span.end()).min()?;
-            spans.all(|span| span.contains(&last)).then_some(last)
+            self.tree.home(split.expr().vars().map(|var| &self.numbers[var.index()].span))
         })
     }
 }
@@ -71,7 +71,7 @@ impl Theory for Grouped {
             let mut screen = Screen { host, implied: Vec::new(), lemma: Vec::new() };
             let finding = self.arithmetic.check(effort, &mut screen, budget)?;
             let Screen { implied, lemma, .. } = screen;
-            let has_group = |lit: &Lit| self.last_group(lit.var()).is_some();
+            let has_group = |lit: &Lit| self.home(lit.var()).is_some();
             implied.into_iter().filter(has_group).for_each(|lit| host.imply(lit));
             if finding != Finding::Lemmas {
                 return Ok(finding);

@@ -14,7 +14,7 @@ mod offsets;
 mod prove;
 
 use crate::budget::{Budget, Stop};
-use crate::certificate::Certificate;
+use crate::certificate::{Certificate, Tree};
 use crate::error::Error;
 use crate::host::Inference;
 use crate::integer::refute;
@@ -60,6 +60,7 @@ impl Refutation {
     pub fn new(
         terms: &mut Terms,
         groups: &[&[Term]],
+        tree: Tree,
         budget: &mut Budget,
     ) -> Result<Refutation, Error> {
         let subterms = terms.reachable(&groups.concat(), budget)?;
@@ -73,7 +74,7 @@ impl Refutation {
         let offsets =
             Offsets::new(terms, &Vec::from_iter(parents.iter().map(|it| it.0)), &subterms, budget)?;
         let choices = Choices::new(terms, &subterms, budget)?;
-        let mut encoder = Encoder::new(terms, &choices, &offsets, has_integers, budget);
+        let mut encoder = Encoder::new(terms, tree, &choices, &offsets, has_integers, budget);
         groups.iter().try_for_each(|group| encoder.add_group(group))?;
         let Encoder {
             mut host, mut theory, meanings, groups, sources, has_loose_divisions, ..
@@ -98,9 +99,9 @@ impl Refutation {
         }
     }
 
-    /// The last group that a variable belongs to.
-    pub fn last_group(&self, var: BoolVar) -> usize {
-        self.theory.last_group(var).expect("the host hears only of variables that have a group")
+    /// The group that a variable counts for. It spans all the variable's symbols.
+    pub fn home(&self, var: BoolVar) -> usize {
+        self.theory.home(var).expect("the host hears only of variables that have a group")
     }
 
     /// The term that a variable of the theory stands for.

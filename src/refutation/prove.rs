@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Refutation, Source};
 use crate::budget::{Budget, Stop};
-use crate::certificate::{Certificate, Split};
+use crate::certificate::{Certificate, Split, Tree};
 use crate::error::Error;
 use crate::host;
 use crate::integer::refute;
@@ -37,7 +37,7 @@ pub(crate) fn prove(
     premises: &[Term],
     budget: &mut Budget,
 ) -> Result<Vec<ProofStep>, Error> {
-    let refutation = Refutation::new(terms, &[premises], budget)?;
+    let refutation = Refutation::new(terms, &[premises], Tree::sequence(1), budget)?;
     let mut writer = Writer {
         terms,
         refutation: &refutation,

@@ -1,8 +1,7 @@
-//! The commands whose answers are formulas: `get-interpolants` and `get-qe`.
+//! `get-qe`.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::print;
 use super::script::Script;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
@@ -11,62 +10,6 @@ use crate::query;
 use crate::term::{Printer, Term, Type};
 
 impl Script {
-    /// The rest of `(get-interpolants A B (and C D))`. The assertions that it does not name belong
-    /// to the last group.
-    pub fn interpolants(&mut self, head: Token, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
-        let (before, assertions) = (self.context.terms.len(), self.context.claims(&[]));
-        let mut groups = self.read_groups(cursor, &assertions.iter().copied().collect())?;
-        let named: HashSet<Term> = groups.iter().flatten().copied().collect();
-        let [_, .., last] = &mut groups[..] else {
-            return Err(Fault::at(head, "`get-interpolants` takes at least two groups"));
-        };
-        last.extend(assertions.into_iter().filter(|it| !named.contains(it)));
-
-        let (budget, terms) = (&mut self.start_check(), &mut self.context.terms);
-        let refuse = |error: Error| Fault::at(head, format!("there are no interpolants: {error}"));
-        let groups: Vec<Term> = groups.into_iter().map(|it| terms.all(it)).collect();
-        let sequence = query::interpolants(terms, &groups, budget).map_err(refuse)?;
-        if self.runner.audit
-            && let Some(flaw) = query::find_flaw(terms, &groups, &sequence, budget)
-                .map_err(|it| refuse(it.into()))?
-        {
-            return Err(Fault::at(head, format!("the answer failed its check: {flaw}")));
-        }
-        let texts = self.texts(&sequence, budget).map_err(refuse)?;
-        self.context.drop_terms_from(before);
-        Ok(print::list(texts))
-    }
-
-    fn read_groups(
-        &self,
-        cursor: &mut Cursor,
-        assertions: &HashSet<Term>,
-    ) -> Result<Vec<Vec<Term>>, Fault> {
-        let (mut groups, mut depth) = (Vec::<Vec<Term>>::new(), 0);
-        loop {
-            if cursor.accept(Kind::Close) {
-                if depth == 0 {
-                    return Ok(groups);
-                }
-                depth -= 1;
-                continue;
-            }
-            groups.extend((depth == 0).then(Vec::new));
-            let is_list = cursor.accept(Kind::Open);
-            let (token, name) = cursor.symbol()?;
-            if is_list {
-                (name == b"and").then_some(()).ok_or_else(|| cursor.unexpected(token, "`and`"))?;
-                depth += 1;
-                continue;
-            }
-            let term = self.declarations.symbol(cursor, token, name)?.map(|it| it.term);
-            let assertion = term.filter(|it| assertions.contains(it));
-            let assertion =
-                assertion.ok_or_else(|| cursor.unexpected(token, "the name of an assertion"))?;
-            groups.last_mut().expect("a group has begun").push(assertion);
-        }
-    }
-
     /// The rest of `(get-qe formula)`, whose quantifiers are all at the front.
     pub fn eliminate(&mut self, head: Token, cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
         let (before, mut locals, mut blocks) =
@@ -107,7 +50,7 @@ impl Script {
         Ok(text)
     }
 
-    fn texts(&self, formulas: &[Term], budget: &mut Budget) -> Result<Vec<Vec<u8>>, Error> {
+    pub fn texts(&self, formulas: &[Term], budget: &mut Budget) -> Result<Vec<Vec<u8>>, Error> {
         let Script { declarations, context, .. } = self;
         let (symbol, has_integers) = (declarations.spelling(), !declarations.has_only_reals());
         let text = |&formula: &Term| {

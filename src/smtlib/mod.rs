@@ -20,6 +20,7 @@ mod derived;
 mod dump;
 mod free_names;
 mod functions;
+mod interpolants;
 mod introduced;
 mod logic;
 mod objectives;

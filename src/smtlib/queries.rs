@@ -43,6 +43,7 @@ impl Script {
                 return Reply::text(self.check(head, Vec::new())?);
             }
             b"get-interpolants" => return Reply::text(self.interpolants(head, cursor)?),
+            b"get-interpolant" => return Reply::text(self.interpolant(head, cursor)?),
             b"get-qe" => return Reply::text(self.eliminate(head, cursor)?),
             b"eval" => return Reply::text(self.eval(head, cursor)?),
             b"get-value" => return Reply::text(self.values(head, cursor)?),

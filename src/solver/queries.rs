@@ -3,7 +3,7 @@
 use super::check::Refuted;
 use super::{Core, Handle, Solver};
 use crate::budget::{Budget, Stop};
-use crate::certificate::Interpolant;
+use crate::certificate::{Interpolant, Tree};
 use crate::error::Error;
 use crate::linear::{Constraint, Model};
 
@@ -98,6 +98,19 @@ impl Solver {
         &mut self,
         groups: &[impl AsRef<[Handle]>],
     ) -> Result<Vec<Interpolant>, Error> {
+        self.tree_interpolants(groups, &Vec::from_iter(1..groups.len()))
+    }
+
+    /// Like [`interpolants`](Self::interpolants), for groups that form a tree. The last is its root;
+    /// `parents` has the parent of each other one, which must come later. Each of those gets an
+    /// interpolant, which follows from its own constraints and its children's interpolants, and has only
+    /// variables that occur both in its subtree and outside it. The root contradicts its children's.
+    pub fn tree_interpolants(
+        &mut self,
+        groups: &[impl AsRef<[Handle]>],
+        parents: &[usize],
+    ) -> Result<Vec<Interpolant>, Error> {
+        let tree = Tree::new(groups.len(), parents)?;
         let mut group_of = std::collections::BTreeMap::new();
         for (group, handles) in groups.iter().enumerate() {
             group_of
@@ -110,7 +123,7 @@ impl Solver {
         self.options.small_model_box = uses_box;
         let refuted = refuted?.ok_or(Error::Satisfiable)?;
         let premise_groups: Vec<usize> = refuted.0.iter().map(|index| group_of[index]).collect();
-        self.core(refuted).certificate.interpolants(&premise_groups, groups.len(), budget)
+        self.core(refuted).certificate.interpolants(&premise_groups, &tree, budget)
     }
 
     /// The certified refutation of just these constraints, if they have one.

@@ -124,6 +124,92 @@ fn interpolants_meet_their_conditions_at_every_sampled_point() {
 }
 
 #[test]
+fn the_interpolants_of_a_tree_meet_their_conditions_at_every_sampled_point() {
+    let mut count = 0;
+    for has_real in [false, true] {
+        let mut world = World::new(has_real);
+        let sample = world.sample(&mut Random::new(3), 80);
+        let start = world.solver.checkpoint();
+        for seed in 0..200 {
+            world.solver.backtrack(start).unwrap();
+            let random = &mut Random::new(seed);
+            let parents = Vec::from_iter((1..5).map(|next| next + random.below(5 - next)));
+            let claims = [(); 5].map(|()| {
+                let allowed = [(); 4].map(|()| random.one_in(2));
+                world.claim(random, allowed, 1)
+            });
+            let groups = claims.each_ref().map(|it| [world.solver.declare(&it.0).unwrap()]);
+            let mut labels = match world.solver.tree_interpolants(&groups, &parents) {
+                Err(Error::Satisfiable) => continue,
+                other => other.unwrap(),
+            };
+            labels.push(Formula::constant(false));
+            for (top, label) in labels.iter().enumerate() {
+                let path = |from| std::iter::successors(Some(from), |&it| parents.get(it).copied());
+                let occurs = |variable, is_inside| {
+                    let mut side = (0..5).filter(|&it| path(it).any(|it| it == top) == is_inside);
+                    side.any(|it| claims[it].0.variables().contains(variable))
+                };
+                assert!(label.variables().iter().all(|it| occurs(it, true) && occurs(it, false)));
+                for (at, model) in &sample {
+                    let holds = |it: usize| model.truth(&labels[it]).unwrap();
+                    let is_given =
+                        claims[top].1[*at] && (0..4).all(|it| parents[it] != top || holds(it));
+                    assert!(!is_given || holds(top), "seed {seed}");
+                }
+            }
+            count += 1;
+        }
+    }
+    assert!(count > 100, "{count}");
+}
+
+#[test]
+fn constraints_get_the_interpolants_of_a_tree_and_only_of_a_tree() {
+    let mut solver = Solver::new();
+    let [x, y, z] = ["x", "y", "z"].map(|name| solver.real(name));
+    let claims = [x.le(1), y.le(2), z.le(x), (y + z).gt(3)];
+    let groups = claims.map(|it| [solver.declare(it).unwrap()]);
+    let found = solver.tree_interpolants(&groups, &[2, 3, 3]).unwrap();
+    assert_eq!(
+        Vec::from_iter(found.iter().map(|it| it.to_string())),
+        ["x <= 1", "y <= 2", "z <= 1"]
+    );
+    for parents in [&[2, 3][..], &[2, 1, 3], &[2, 0, 3], &[2, 3, 4], &[2, 3, 3, 4]] {
+        assert!(matches!(solver.tree_interpolants(&groups, parents), Err(Error::Unsupported(_))));
+    }
+}
+
+#[test]
+fn a_script_gets_interpolants_in_the_forms_of_other_solvers() {
+    let header =
+        "(declare-const x Int)(declare-const y Int)(declare-const z Int)(declare-const p Bool)";
+    let ask = |commands: &str| run(&format!("{header}{commands}"));
+    let tree = "(assert (! (<= x 1) :named A))(assert (! (<= y 2) :named B))
+        (assert (! (<= z y) :named C))(assert (! (> (+ x z) 3) :named D))";
+    for (order, reply) in [
+        ("A (B C) D", "((<= x 1) (<= y 2) (<= z 2))\n"),
+        ("B C (A) D", "((<= y 2) (<= z 2) (<= x 1))\n"),
+        ("A ((and B C)) D", "((<= x 1) (<= z 2))\n"),
+        ("A (B (C)) D", "((<= x 1) (<= y 2) (>= (+ y (* (- 1) z)) 0))\n"),
+    ] {
+        assert_eq!(ask(&format!("{tree}(get-interpolants {order})")), reply);
+    }
+    assert!(ask(&format!("{tree}(get-interpolants A B C (D))")).contains("the root"));
+
+    // Z3's form leaves the assertions aside, and cvc5's starts from them.
+    assert_eq!(ask("(assert false)(get-interpolant (< 0 y x) (< x z 0))"), "(>= x 1)\n");
+    assert_eq!(ask("(get-interpolant p (not p))(get-interpolant p true)"), "p\nsat\n");
+    assert_eq!(
+        ask(
+            "(assert (and p (< x y)))(get-interpolant I (or p (< z 0)))(get-interpolant I (< z 0))"
+        ),
+        "(define-fun I () Bool p)\nfail\n"
+    );
+    assert!(ask("(get-interpolant I p ((S Bool)) ((S Bool (p))))").contains("grammar"));
+}
+
+#[test]
 fn entailments_and_minimal_cores_match_enumeration() {
     let (mut world, mut cores) = (World::new(false), 0);
     for seed in 0..150 {

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::Arithmetic;
 use super::multipliers::Meaning;
 use crate::budget::Budget;
-use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step};
+use crate::certificate::{Case, Certificate, Fact, Interpolant, Split, Step, Tree};
 use crate::combination::ImpliedEquality;
 use crate::error::Error;
 use crate::integer::refute;
@@ -95,7 +95,10 @@ impl Arithmetic {
             None => search_by_position(premises, budget)?,
         };
         let parts: Vec<usize> = (0..lits.len()).map(|it| usize::from(it >= a.len())).collect();
-        Ok(certificate.named(&self.variables).interpolants(&parts, 2, budget)?.remove(0))
+        Ok(certificate
+            .named(&self.variables)
+            .interpolants(&parts, &Tree::sequence(2), budget)?
+            .remove(0))
     }
 
     fn constraints(&self, lits: &[Lit]) -> Result<Vec<Constraint>, Error> {
