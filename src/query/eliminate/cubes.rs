@@ -7,10 +7,10 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::project::Projector;
-use super::subsolver::Subsolver;
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
+use crate::query::project::Projector;
+use crate::query::subsolver::Subsolver;
 use crate::term::{Node, Op, Term, Terms};
 
 type Cube = Vec<Term>;
@@ -34,7 +34,7 @@ pub(crate) fn eliminate(
 
 /// Cubes without the doomed constants whose disjunction follows from `formula`. Each has a literal of
 /// each of the `atoms` and then a projection, and `weaken` may leave some out.
-pub(super) fn cover(
+pub(in crate::query) fn cover(
     terms: &mut Terms,
     formula: Term,
     is_doomed: impl Fn(Term) -> bool,
@@ -59,7 +59,7 @@ pub(super) fn cover(
     Ok(cubes)
 }
 
-pub(super) fn disjunction(terms: &mut Terms, cubes: &[Cube]) -> Term {
+pub(in crate::query) fn disjunction(terms: &mut Terms, cubes: &[Cube]) -> Term {
     let cubes: Vec<Term> = cubes.iter().map(|cube| terms.all(cube.iter().copied())).collect();
     terms.any(cubes)
 }

@@ -1,0 +1,6 @@
+//! Eliminating existential variables.
+
+mod cubes;
+
+pub(crate) use cubes::eliminate;
+pub(super) use cubes::{cover, disjunction};
