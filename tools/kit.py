@@ -4,6 +4,7 @@
 tools/kit.py interpolants FARKAS FOLDER...   each `get-interpolants` in these scripts
 tools/kit.py trees FARKAS COUNT              `get-interpolants` on seeded random trees
 tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
+tools/kit.py nested FARKAS COUNT             the same with quantifiers anywhere
 tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
 tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
 """
@@ -183,22 +184,53 @@ def judge_eliminations(farkas: str, arguments: list[str], tally: Counter[str]) -
         header = "".join(f"(declare-const {name} {sort})" for name in names[count:])
         bound = " ".join(f"({name} {sort})" for name in names[:count])
         question = f"(exists ({bound}) {formula(rng, names, 7)})"
-        reply = run(farkas, f"{header}(get-qe {question})", tally)
-        if reply.startswith("(error") or not reply:
-            yield f"{header}{question}: {reply}"
-            continue
-        original, result = parse(header, [question, reply])
-        verdicts = [verdict(original, z3.Not(result)), judge_witnesses(result, original)]
-        tally["Z3 gave up" if "unknown" in verdicts else "judged"] += 1
-        if "sat" in verdicts:
-            yield f"{header}{question}: Z3 refutes {reply}"
+        yield from judge_elimination(farkas, header, question, tally)
 
 
-def judge_witnesses(result: Any, original: Any) -> str:
-    """Whether the result holds anywhere that the quantified formula does not."""
-    for tactic in ["qsat", "qe", "smt"]:
+def quantified(rng: random.Random, names: list[str], sort: str, atoms: int, depth: int) -> str:
+    """A formula with quantifiers nested up to this depth, and with choices, remainders and flags."""
+    if depth > 0 and atoms > 1 and rng.random() < 0.65:
+        name, flag = f"y{depth}", rng.choice(["", "", "", "(p Bool)"])
+        body = quantified(rng, [*names, name], sort, atoms, depth - 1)
+        return f"({rng.choice(['exists', 'forall'])} (({name} {sort}) {flag}) {body})"
+    if atoms > 1:
+        left, connective = rng.randint(1, atoms - 1), rng.choice(["and", "and", "or", "=>", "xor", "=", "ite p"])
+        first, second = (quantified(rng, names, sort, it, depth) for it in (left, atoms - left))
+        return f"({connective} {first} {second})"
+    a, b, c = (rng.choice([name, name, f"(* {number(rng, 3)} {name})"]) for name in rng.choices(names, k=3))
+    sides = [f"(+ {a} {b})"] * 4 + [a, f"(abs {a})", f"(ite (< {a} {b}) {c} 1)", f"(ite p {a} {b})"]
+    sides += [f"(mod (+ {a} {b}) {rng.randint(2, 3)})", f"(div {a} 2)"] if sort == "Int" else []
+    relation = rng.choice(["<", "<=", ">=", ">", "=", "distinct"])
+    return "p" if rng.random() < 0.1 else f"({relation} {rng.choice(sides)} {number(rng, 3)})"
+
+
+def judge_nested(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+    """A third each with all methods, without listing cubes, and without test points."""
+    for seed in range(int(arguments[0])):
+        rng = random.Random(seed)
+        sort, flags = rng.choice(["Int", "Real"]), rng.choice(["", "--disable listing", "--disable test-points"])
+        header = f"(declare-const a {sort})(declare-const b {sort})(declare-const p Bool)"
+        question = quantified(rng, ["a", "b"], sort, rng.randint(3, 8), 3)
+        yield from judge_elimination(f"{farkas} {flags}", header, question, tally)
+
+
+def judge_elimination(farkas: str, header: str, question: str, tally: Counter[str]) -> Iterator[str]:
+    reply = run(farkas, f"{header}(get-qe {question})", tally)
+    if reply.startswith("(error") or not reply or "exists" in reply or "forall" in reply:
+        yield f"{farkas}: {header}{question}: {reply}"
+        return
+    original, result = parse(header, [question, reply])
+    verdicts = [quantified_verdict(original, z3.Not(result)), quantified_verdict(result, z3.Not(original))]
+    tally["Z3 gave up" if "unknown" in verdicts else "judged"] += 1
+    tally["with symbols"] += bool(symbols(result))
+    if "sat" in verdicts:
+        yield f"{farkas}: {header}{question}: Z3 refutes {reply}"
+
+
+def quantified_verdict(*claims: Any) -> str:
+    for tactic in ["smt", "qsat", "qe"]:
         solver = z3.TryFor(z3.Then("simplify", tactic, "smt"), 300).solver()
-        solver.add(result, z3.Not(original))
+        solver.add(*claims)
         if (answer := str(solver.check())) != "unknown":
             break
     return answer
@@ -281,6 +313,7 @@ def main() -> int | str | None:
         "interpolants": judge_interpolants,
         "trees": judge_trees,
         "eliminate": judge_eliminations,
+        "nested": judge_nested,
         "optima": judge_optima,
         "systems": judge_systems,
     }

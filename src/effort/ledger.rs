@@ -24,10 +24,20 @@ pub struct Usage {
 /// By technique: calls, steps and successes.
 type Counts<T> = [[T; 3]; TABLE.len()];
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Usages(Counts<u64>);
 
+impl Default for Usages {
+    fn default() -> Usages {
+        Usages([[0; 3]; TABLE.len()])
+    }
+}
+
 impl Usages {
+    fn shared(self) -> Arc<Counts<AtomicU64>> {
+        Arc::new(self.0.map(|it| it.map(AtomicU64::new)))
+    }
+
     /// Of those that have run.
     pub fn named(self) -> impl Iterator<Item = (&'static str, Usage)> {
         let usages = self.0.map(|[calls, steps, successes]| Usage { calls, steps, successes });
@@ -54,7 +64,7 @@ impl Ledger {
     #[inline]
     pub fn follow(&mut self, owner: &Ledger) {
         (self.switches, self.seed) = (owner.switches, owner.seed);
-        let counts = owner.counts.get_or_init(Arc::default);
+        let counts = owner.counts.get_or_init(|| Usages::default().shared());
         if self.counts.get().is_none_or(|it| !Arc::ptr_eq(it, counts)) {
             self.counts = counts.clone().into();
         }
@@ -79,7 +89,7 @@ impl Ledger {
 /// A clone counts on by itself.
 impl Clone for Ledger {
     fn clone(&self) -> Ledger {
-        let copy = |_| Arc::new(self.usages().0.map(|it| it.map(AtomicU64::new))).into();
+        let copy = |_| self.usages().shared().into();
         Ledger { counts: self.counts.get().map(copy).unwrap_or_default(), ..*self }
     }
 }

@@ -126,6 +126,10 @@ table! {
     LocalSearch: "local-search", Engine, share(0, 100, 10), NEVER;
     /// An optimisation under formulas has had a turn of linear search.
     BinarySearch: "binary-search", Engine, share(0, 3, 0), NEVER;
+    /// Variables are to be eliminated; and again where test points have done that for a part.
+    Listing: "listing", Engine, share(1 << 22, 0, 0), NEVER;
+    /// A quantifier can go no further inward, and its part is no polyhedron.
+    TestPoints: "test-points", Engine, share(1 << 20, 0, 300), NEVER;
 }
 
 impl Technique {

@@ -133,7 +133,8 @@ impl FormulaSolver {
         self.query(|solver, budget| {
             let formula = solver.import(&formula.into().0)?;
             let terms = &solver.context.terms;
-            let projector = Projector::new(terms, formula, |it| doomed.contains(&it), budget)?;
+            let projector = Projector::new(terms, formula, |it| doomed.contains(&it), budget)?
+                .checked(terms)?;
             let mut values = Interpretation::default();
             for &constant in projector.subterms.iter().filter(|&&it| terms.is_constant(it)) {
                 let value = model.value_of_variable(solver.variable_of(constant));
@@ -150,8 +151,9 @@ impl FormulaSolver {
     }
 
     /// A formula without the `variables` that holds exactly where they have values that satisfy
-    /// `formula`. The formulas in force play no part. It is a conjunction of disjunctions of
-    /// [projections](Self::project), from which no part can be dropped.
+    /// `formula`. The formulas in force play no part. A short answer is a conjunction of disjunctions of
+    /// [projections](Self::project), from which no part can be dropped; a longer one
+    /// [may keep the shape](crate::manual::model_checking#elimination) of the formula.
     ///
     /// ```
     /// let mut solver = farkas::formula::FormulaSolver::new();
@@ -171,7 +173,7 @@ impl FormulaSolver {
             let result = query::eliminate(
                 &mut solver.context.terms,
                 formula,
-                |it| doomed.contains(&it),
+                &|it| doomed.contains(&it),
                 budget,
             )?;
             Ok(solver.export(&[result], budget)?.remove(0))

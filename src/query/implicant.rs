@@ -15,7 +15,7 @@ const WIDEST_PAIRWISE: usize = 32;
 /// Literals that hold in a model, and that imply some formulas.
 #[derive(Default)]
 pub(super) struct Implicant {
-    /// The Boolean constants, which keep their values.
+    /// The Boolean constants, and the formulas that count as such, which keep their values.
     pub flags: Vec<Term>,
     /// By variable of the constraints.
     pub numbers: Vec<Number>,
@@ -33,19 +33,19 @@ pub(super) struct Number {
 }
 
 impl Implicant {
-    /// The `model` has the values of all subterms, and satisfies the `formulas`. A quotient or
-    /// remainder that is not `to_be_defined` counts as a variable.
+    /// The `model` has the values of all subterms, and satisfies the `formulas`. A formula, a quotient
+    /// or a remainder counts as a variable unless it `is_open`.
     pub fn new(
         terms: &Terms,
         formulas: &[Term],
         objective: Option<Term>,
         model: &Interpretation,
-        to_be_defined: &dyn Fn(Term) -> bool,
+        is_open: &dyn Fn(Term) -> bool,
         budget: &mut Budget,
     ) -> Result<Implicant, Stop> {
         let mut walk = Walk {
             terms,
-            to_be_defined,
+            is_open,
             model,
             pending: formulas.into(),
             met: HashSet::new(),
@@ -79,7 +79,7 @@ impl Implicant {
 
 struct Walk<'a> {
     terms: &'a Terms,
-    to_be_defined: &'a dyn Fn(Term) -> bool,
+    is_open: &'a dyn Fn(Term) -> bool,
     model: &'a Interpretation,
     /// Formulas whose values, and quotients whose definitions, have yet to follow from the literals.
     pending: Vec<Term>,
@@ -104,6 +104,10 @@ impl Walk<'_> {
             self.found.flags.extend(terms.is_constant(term).then_some(term));
             return Ok(());
         };
+        if terms.sort(term) == Type::Bool && !(self.is_open)(term) {
+            self.found.flags.push(term);
+            return Ok(());
+        }
         let is_numeric = arguments.first().is_some_and(|&it| terms.sort(it) != Type::Bool);
         match *op {
             Op::And | Op::Or | Op::Implies if truth != (*op == Op::And) => {
@@ -211,9 +215,8 @@ impl Walk<'_> {
 
     fn var(&mut self, term: Term) -> Var {
         *self.vars.entry(term).or_insert_with(|| {
-            self.pending.extend(
-                (!self.terms.is_constant(term) && (self.to_be_defined)(term)).then_some(term),
-            );
+            self.pending
+                .extend((!self.terms.is_constant(term) && (self.is_open)(term)).then_some(term));
             self.found.var(
                 Some(term),
                 self.terms.sort(term),

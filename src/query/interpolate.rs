@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use hashbrown::{HashMap, HashSet};
 
 use super::eliminate::{cover, disjunction};
+use super::project::Projector;
 use super::subsolver::Subsolver;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Interpolant, Part, Span, Tree};
@@ -208,7 +209,8 @@ fn by_projection(
                 .collect())
         };
         let is_local = |constant| tree.is_under(spans[&constant].top, cut);
-        let cubes = cover(terms, before, is_local, &atoms, weaken, budget)?;
+        let projector = Projector::new(terms, before, is_local, budget)?.checked(terms)?;
+        let cubes = cover(terms, &projector, &atoms, weaken, budget)?;
         found.push(disjunction(terms, &cubes));
         rest.insert(cut, found[cut]);
     }

@@ -11,7 +11,7 @@ mod project;
 mod subsolver;
 
 pub(crate) use cell::{Goal, Reach};
-pub(crate) use eliminate::eliminate;
+pub(crate) use eliminate::{eliminate, one_case};
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
 pub(crate) use optimize::{Optimization, Standing};

@@ -6,15 +6,16 @@ use super::implicant::{Implicant, Number};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::projection::{Projected, Projection};
-use crate::term::{Interpretation, Term, Terms};
+use crate::term::{Interpretation, Term, Terms, Type};
 
 /// A formula with the constants that are to be eliminated from it.
 pub(crate) struct Projector {
-    formula: Term,
+    pub formula: Term,
     /// All of them; a model must have their values.
     pub subterms: Vec<Term>,
     /// The subterms that mention such a constant.
     doomed: HashSet<Term>,
+    is_sparing: bool,
 }
 
 impl Projector {
@@ -23,20 +24,34 @@ impl Projector {
         formula: Term,
         is_doomed: impl Fn(Term) -> bool,
         budget: &mut Budget,
-    ) -> Result<Projector, Error> {
+    ) -> Result<Projector, Stop> {
         let (subterms, mut doomed) = (terms.reachable(&[formula], budget)?, HashSet::new());
         for &term in &subterms {
             let has_doomed = terms.arguments(term).iter().any(|it| doomed.contains(it));
-            if has_doomed && terms.is_division_by_zero(term) {
-                return Err(Error::Unsupported(
-                    "a variable in a division by zero cannot be eliminated",
-                ));
-            }
             if has_doomed || (terms.is_constant(term) && is_doomed(term)) {
                 doomed.insert(term);
             }
         }
-        Ok(Projector { formula, subterms, doomed })
+        Ok(Projector { formula, subterms, doomed, is_sparing: false })
+    }
+
+    /// Itself, if it can project. That must be known before it does.
+    pub fn checked(self, terms: &Terms) -> Result<Projector, Error> {
+        match self
+            .subterms
+            .iter()
+            .any(|it| self.doomed.contains(it) && terms.is_division_by_zero(*it))
+        {
+            true => {
+                Err(Error::Unsupported("a variable in a division by zero cannot be eliminated"))
+            }
+            false => Ok(self),
+        }
+    }
+
+    /// Has a formula without such a constant count as a literal.
+    pub fn sparing(self) -> Projector {
+        Projector { is_sparing: true, ..self }
     }
 
     /// Literals on the other constants that hold in the model, which must satisfy the formula, and
@@ -48,8 +63,10 @@ impl Projector {
         budget: &mut Budget,
     ) -> Result<Vec<Term>, Stop> {
         let is_doomed = |term| self.doomed.contains(&term);
+        let is_open =
+            |term| is_doomed(term) || (!self.is_sparing && terms.sort(term) == Type::Bool);
         let Implicant { mut flags, numbers, constraints, .. } =
-            Implicant::new(terms, &[self.formula], None, model, &is_doomed, budget)?;
+            Implicant::new(terms, &[self.formula], None, model, &is_open, budget)?;
         flags.retain(|&it| !is_doomed(it));
         let (mut projection, mut meanings) = (Projection::default(), HashMap::new());
         for Number { term, sort, value } in numbers {

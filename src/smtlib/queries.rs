@@ -45,6 +45,7 @@ impl Script {
             b"get-interpolants" => return Reply::text(self.interpolants(head, cursor)?),
             b"get-interpolant" => return Reply::text(self.interpolant(head, cursor)?),
             b"get-qe" => return Reply::text(self.eliminate(head, cursor)?),
+            b"get-qe-disjunct" => return Reply::text(self.disjunct(head, cursor)?),
             b"eval" => return Reply::text(self.eval(head, cursor)?),
             b"get-value" => return Reply::text(self.values(head, cursor)?),
             b"get-info" | b"get-option" => {

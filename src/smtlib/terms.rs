@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::declarations::{Declarations, Namespace, Symbol, already_defined};
 use super::functions::Function;
 use super::logic::is_foreign_function;
+use super::quantifiers::Quantifier;
 use super::script::Script;
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
@@ -23,6 +24,8 @@ enum Frame<'a> {
     Bindings(usize),
     /// The body of a `let` that has shadowed this many names.
     Body(usize),
+    /// That of a quantifier that has.
+    Quantified(Quantifier, usize),
     Annotated,
     /// An application of `(as name Sort)`, whose result must fit.
     Qualified(Token, Type),
@@ -43,6 +46,8 @@ struct TermReader<'a, 'c> {
     named: Named<'a>,
     by_name: HashMap<&'a [u8], Term>,
     budget: &'c mut Budget,
+    /// The budget for eliminating quantifiers, where they are allowed.
+    eliminating: Option<&'c mut Budget>,
 }
 
 impl Script {
@@ -52,6 +57,17 @@ impl Script {
         cursor: &mut Cursor<'a>,
         sort: Option<Type>,
         locals: HashMap<&'a [u8], Term>,
+    ) -> Result<(Term, Named<'a>), Fault> {
+        self.read_eliminating(cursor, sort, locals, None)
+    }
+
+    /// The same. Given a budget for `eliminating` quantifiers, it does so as each of them ends.
+    pub fn read_eliminating<'a>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        sort: Option<Type>,
+        locals: HashMap<&'a [u8], Term>,
+        eliminating: Option<&mut Budget>,
     ) -> Result<(Term, Named<'a>), Fault> {
         let (start, terms) = (cursor.peek(), &mut self.context.terms);
         let reader = TermReader {
@@ -65,6 +81,7 @@ impl Script {
             named: Vec::new(),
             by_name: HashMap::new(),
             budget: &mut self.budget,
+            eliminating,
         };
         let (term, named) = reader.read()?;
         match (sort, terms.sort(term)) {
@@ -126,6 +143,14 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 let (sort, term) = (self.qualifier()?, self.leaf(token)?);
                 return self.qualify(token, term, sort).map(Some);
             }
+            (Kind::Word, b"forall" | b"exists") if self.eliminating.is_some() => {
+                let (quantifier, names) =
+                    Quantifier::read(head, self.cursor, self.declarations, self.terms)?;
+                let shadow = |&(name, constant)| (name, self.locals.insert(name, constant));
+                self.shadowed.extend(names.iter().map(shadow));
+                frames.push(Frame::Quantified(quantifier, names.len()));
+                return Ok(None);
+            }
             (Kind::Word, b"forall" | b"exists") => {
                 return Err(Fault::foreign(
                     head,
@@ -171,14 +196,13 @@ impl<'a, 'c> TermReader<'a, 'c> {
                 return Ok(None);
             }
             Frame::Body(count) => {
-                self.cursor.close()?;
-                for (name, meaning) in self.shadowed.drain(self.shadowed.len() - count..) {
-                    match meaning {
-                        Some(outer) => self.locals.insert(name, outer),
-                        None => self.locals.remove(name),
-                    };
-                }
+                self.unbind(count)?;
                 term
+            }
+            Frame::Quantified(quantifier, count) => {
+                self.unbind(count)?;
+                let budget = self.eliminating.as_mut().expect("quantifiers are allowed");
+                quantifier.eliminate(self.terms, term, budget)?
             }
             Frame::Annotated => {
                 self.attributes(term)?;
@@ -211,6 +235,17 @@ impl<'a, 'c> TermReader<'a, 'c> {
         }
         self.binding.truncate(names);
         Ok(())
+    }
+
+    /// Ends a body, and the scope of the `count` names that it had.
+    fn unbind(&mut self, count: usize) -> Result<(), Fault> {
+        for (name, meaning) in self.shadowed.drain(self.shadowed.len() - count..).rev() {
+            match meaning {
+                Some(outer) => self.locals.insert(name, outer),
+                None => self.locals.remove(name),
+            };
+        }
+        self.cursor.close().map(drop)
     }
 
     fn attributes(&mut self, term: Term) -> Result<(), Fault> {

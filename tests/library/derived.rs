@@ -2,7 +2,7 @@
 
 use farkas::formula::{Formula, FormulaEntailment, FormulaSolver, Term, Variable, View};
 use farkas::smtlib::Runner;
-use farkas::{Error, Limits, Solver, Stop, Verdict};
+use farkas::{Error, Limits, Solver, Stop, Switches, Verdict};
 
 use crate::judge::Random;
 use crate::world::{Tabled, World};
@@ -20,8 +20,11 @@ fn chosen(world: &World, goes: [bool; 4]) -> Vec<Variable> {
 #[test]
 fn projection_and_elimination_match_enumeration() {
     let mut truths_seen = [0; 2];
-    for has_real in [false, true] {
+    for (has_real, lists) in [(false, true), (true, true), (false, false), (true, false)] {
         let mut world = World::new(has_real);
+        if !lists {
+            world.solver.set_switches(Switches::new().disable("listing").unwrap());
+        }
         let sample = world.sample(&mut Random::new(1), 60);
         for seed in 0..120 {
             let random = &mut Random::new(seed);
@@ -72,6 +75,53 @@ fn an_elimination_has_nothing_redundant() {
     assert!(
         literals.iter().all(|it| matches!(it.view(), View::Constraint(it) if model.satisfies(it)))
     );
+}
+
+#[test]
+fn an_answer_with_very_many_cubes_keeps_the_shape_of_its_formula() {
+    for is_integer in [false, true] {
+        let mut solver = FormulaSolver::new();
+        solver.set_limits(Limits::new().steps(50_000_000));
+        let mut number = || if is_integer { solver.int("") } else { solver.real("") };
+        let ([level, cap], floors) = ([(); 2].map(|()| number()), [(); 30].map(|()| number()));
+        let flags = floors.map(|_| solver.boolean(""));
+        let guarded = |top: Term| {
+            Formula::all(flags.iter().zip(floors).map(|(on, floor)| on.implies(top.ge(floor))))
+        };
+        let parity = flags.iter().fold(Formula::constant(false), |sum, it| sum ^ it);
+        let mut formula = guarded(level.into()) & level.le(cap);
+        let mut highest = Term::from(cap);
+        if is_integer {
+            formula = formula & Term::from(level).is_multiple_of(3);
+            highest = &highest - highest.rem_euclid(3).unwrap();
+        }
+        let answer = solver.eliminate(formula & &parity, &[level.into()]).unwrap();
+        assert!(matches!(answer.view(), View::All(parts) if parts.contains(&parity)));
+        solver.set_limits(Limits::new());
+        let claim = answer.iff(guarded(highest) & parity);
+        assert!(matches!(solver.entails(claim), Ok(FormulaEntailment::Holds(_))));
+    }
+}
+
+#[test]
+fn a_script_may_nest_quantifiers_and_ask_for_one_case() {
+    let ask =
+        |commands: &str| run(&format!("(declare-const a Int)(declare-const b Int){commands}"));
+    let inner = "(forall ((a Int)) (=> (< a x) (< a 5)))";
+    assert_eq!(
+        ask(&format!("(get-qe (not (exists ((x Int)) (and {inner} (< a x)))))")),
+        "(not (<= a 4))\n"
+    );
+    assert!(ask("(get-qe (exists ((x Int)) x))").contains("is a formula"));
+    assert!(ask(&format!("(assert (exists ((x Int)) {inner}))")).contains("not supported"));
+
+    let case = "(get-qe-disjunct (exists ((x Int)) (and (< a x) (or (< x b) (< x 3)))))";
+    let dual = "(get-qe-disjunct (forall ((x Int)) (=> (< a x) (< 5 x))))";
+    assert_eq!(
+        ask(&format!("(assert (< b a)){case}(assert (> a 1)){case}{dual}(assert (> a 4)){dual}")),
+        "(<= a 1)\nfalse\n(not (<= a 4))\ntrue\n"
+    );
+    assert!(ask("(get-qe-disjunct (< a b))").contains("`exists` or `forall`"));
 }
 
 #[test]

@@ -1,51 +1,41 @@
-//! Eliminating existential variables: project a model, rule the projection out, and repeat.
-//!
-//! Conjuncts that share no such variable are treated apart, so the result is a conjunction of
-//! disjunctions of *cubes*, each a conjunction of literals.
-
-use std::collections::BTreeMap;
-
-use hashbrown::HashMap;
+//! Elimination by *cubes*, each a conjunction of literals: project a model, rule the projection out, and
+//! repeat.
 
 use crate::budget::{Budget, Stop};
-use crate::error::Error;
 use crate::query::project::Projector;
 use crate::query::subsolver::Subsolver;
-use crate::term::{Node, Op, Term, Terms};
+use crate::term::{Term, Terms};
 
 type Cube = Vec<Term>;
 
-/// A formula without the doomed constants that holds exactly where they can satisfy `formula`. No
+/// For formulas that share no doomed constant: the conjunction of a disjunction of cubes for each. No
 /// literal, cube or disjunction can be dropped from it.
-pub(crate) fn eliminate(
+pub(super) fn list(
     terms: &mut Terms,
-    formula: Term,
-    is_doomed: impl Fn(Term) -> bool,
+    formulas: Vec<Projector>,
     budget: &mut Budget,
-) -> Result<Term, Error> {
+) -> Result<Term, Stop> {
     let mut parts = Vec::new();
-    for part in independent_parts(terms, formula, &is_doomed, budget)? {
-        parts.push(cover(terms, part, &is_doomed, &[], |_, cube, _| Ok(cube), budget)?);
+    for formula in formulas {
+        parts.push(cover(terms, &formula, &[], |_, cube, _| Ok(cube), budget)?);
     }
     while reduce(terms, &mut parts, budget)? {}
     let parts: Vec<Term> = parts.iter().map(|cubes| disjunction(terms, cubes)).collect();
     Ok(terms.all(parts))
 }
 
-/// Cubes without the doomed constants whose disjunction follows from `formula`. Each has a literal of
+/// Cubes without the doomed constants whose disjunction follows from the formula. Each has a literal of
 /// each of the `atoms` and then a projection, and `weaken` may leave some out.
 pub(in crate::query) fn cover(
     terms: &mut Terms,
-    formula: Term,
-    is_doomed: impl Fn(Term) -> bool,
+    projector: &Projector,
     atoms: &[Term],
     mut weaken: impl FnMut(&mut Terms, Cube, &mut Budget) -> Result<Cube, Stop>,
     budget: &mut Budget,
-) -> Result<Vec<Cube>, Error> {
-    let projector = Projector::new(terms, formula, is_doomed, budget)?;
+) -> Result<Vec<Cube>, Stop> {
     let (mut solver, mut cubes) = (Subsolver::default(), Vec::new());
     let wanted = [&projector.subterms, atoms].concat();
-    solver.assert(formula);
+    solver.assert(projector.formula);
     while solver.refute(terms, &[], budget)?.is_none() {
         let model = solver.model(terms, &wanted, budget)?;
         let mut literals: Cube =
@@ -62,40 +52,6 @@ pub(in crate::query) fn cover(
 pub(in crate::query) fn disjunction(terms: &mut Terms, cubes: &[Cube]) -> Term {
     let cubes: Vec<Term> = cubes.iter().map(|cube| terms.all(cube.iter().copied())).collect();
     terms.any(cubes)
-}
-
-/// The conjuncts, gathered so that no two parts share a doomed constant.
-fn independent_parts(
-    terms: &mut Terms,
-    formula: Term,
-    is_doomed: impl Fn(Term) -> bool,
-    budget: &mut Budget,
-) -> Result<Vec<Term>, Stop> {
-    // A union-find forest on the subterms that have a doomed constant.
-    let mut parents = HashMap::<Term, Term>::new();
-    let find = |parents: &mut HashMap<Term, Term>, mut term: Term| {
-        while let Some(&parent) = parents.get(&term).filter(|&&parent| parent != term) {
-            parents.insert(term, parents[&parent]);
-            term = parent;
-        }
-        term
-    };
-    let mut conjuncts: Vec<Term> = terms.conjuncts(&[formula]).iter().map(|it| it.0).collect();
-    conjuncts.retain(|&it| !matches!(terms.node(it), Node::Apply(Op::And, _)));
-    for term in terms.reachable(&conjuncts, budget)? {
-        if terms.is_constant(term) && is_doomed(term) {
-            parents.insert(term, term);
-        }
-        for argument in terms.arguments(term) {
-            if parents.contains_key(argument) {
-                let root = find(&mut parents, *argument);
-                parents.extend([(root, term), (term, term)]);
-            }
-        }
-    }
-    let mut parts = BTreeMap::<Term, Vec<Term>>::new();
-    conjuncts.into_iter().for_each(|it| parts.entry(find(&mut parents, it)).or_default().push(it));
-    Ok(parts.into_values().map(|part| terms.all(part)).collect())
 }
 
 /// Drops the cubes and literals that make no difference to the whole, and returns whether that may
