@@ -1,8 +1,6 @@
 //! Questions about terms beyond satisfiability. Each works in solvers of its own or in a scope, and
 //! leaves nothing behind but its answer.
 
-mod audit;
-mod cell;
 mod eliminate;
 mod implicant;
 mod interpolate;
@@ -10,10 +8,9 @@ mod optimize;
 mod project;
 mod subsolver;
 
-pub(crate) use cell::{Goal, Reach};
 pub(crate) use eliminate::{eliminate, one_case};
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
-pub(crate) use optimize::{Optimization, Standing};
+pub(crate) use optimize::{Goal, Optimization, Reach, Standing};
 pub(crate) use project::Projector;
 pub(crate) use subsolver::Subsolver;

@@ -1,10 +1,10 @@
 //! Optimising within a *cell*: a conjunction of constraints that implies the formulas.
 
-use super::implicant::Implicant;
 use crate::budget::{Budget, Stop};
 use crate::engine::Conjunction;
 use crate::linear::{Expr, Model, Relation, Var};
 use crate::number::Rational;
+use crate::query::implicant::Implicant;
 use crate::simplex::Side;
 use crate::solver::{Optimum, Outcome};
 use crate::term::{Interpretation, Term, Terms, Value};
