@@ -94,6 +94,7 @@ pub mod manual {
         architecture "architecture" c "c" certificates "certificates" combination "combination"
         differences "differences" getting_started "getting-started" hosts "hosts"
         incremental "incremental" integers "integers" model_checking "model-checking"
-        performance "performance" programs "programs" proofs "proofs" smtlib "smtlib"
+        optimisation "optimisation" performance "performance" programs "programs"
+        proofs "proofs" smtlib "smtlib"
     }
 }

@@ -6,6 +6,8 @@ tools/kit.py trees FARKAS COUNT              `get-interpolants` on seeded random
 tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
 tools/kit.py nested FARKAS COUNT             the same with quantifiers anywhere
 tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
+tools/kit.py soft FARKAS COUNT               the same with many soft constraints and sums of `ite`
+tools/kit.py pareto FARKAS COUNT             the same with checks along a Pareto front
 tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
 """
 
@@ -17,6 +19,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -236,8 +239,43 @@ def quantified_verdict(*claims: Any) -> str:
     return answer
 
 
-def random_optimisation(rng: random.Random) -> tuple[str, list[str], list[tuple[str, str, int]]]:
-    """Declarations, assertions, and for each objective its commands, its term and 1 or -1."""
+# Declarations, assertions, and for each objective its commands, its term and 1 or -1.
+Optimisation = tuple[str, list[str], list[tuple[str, str, int]]]
+
+
+def soft_constraints(wishes: list[tuple[str, str]], name: str) -> tuple[str, str, int]:
+    commands = "".join(f"(assert-soft {wish} :weight {weight} :id {name})" for wish, weight in wishes)
+    return commands, f"(+ {' '.join(f'(ite {wish} 0 {weight})' for wish, weight in wishes)})", -1
+
+
+def random_penalties(rng: random.Random) -> Optimisation:
+    header, assertions, _ = random_optimisation(rng)
+    header += "".join(f"(declare-const p{it} Bool)(declare-const cost{it} Real)" for it in range(6))
+
+    def wish() -> str:
+        flags = [rng.choice([f"p{it}", f"(not p{it})"]) for it in rng.sample(range(6), 2)]
+        atom = formula(rng, ["x0", "x1", "x2", "x3"], 1)
+        return rng.choice([flags[0], atom, f"({rng.choice(['and', 'or'])} {flags[0]} {rng.choice([flags[1], atom])})"])
+
+    assertions += [f"(or {wish()} {wish()})" for _ in range(rng.randint(0, 4))]
+    objectives = []
+    for index in range(rng.randint(1, 3)):
+        weights = rng.choice([["1"], ["1", "2", "3"], ["0", "0.5", "(- 2)", "7"], [str(it) for it in range(1, 60)]])
+        wishes = [(wish(), rng.choice(weights)) for _ in range(rng.randint(5, 25))]
+        if rng.random() < 0.6:
+            objectives.append(soft_constraints(wishes, f"g{index}"))
+            continue
+        others = ["0", "0", number(rng, 5), f"(ite {wish()} {number(rng, 5)} 1)"]
+        term = f"(+ {' '.join(f'(ite {it} {weight} {rng.choice(others)})' for it, weight in wishes)})"
+        if rng.random() < 0.3:
+            assertions.append(f"(= cost{index} {term})")
+            term = f"cost{index}"
+        sign = rng.choice([1, -1])
+        objectives.append((f"({'maximize' if sign > 0 else 'minimize'} {term})", term, sign))
+    return header, assertions, objectives
+
+
+def random_optimisation(rng: random.Random) -> Optimisation:
     names, sorts = ["x0", "x1", "x2", "x3"], rng.choice(SORTS)
     header = "".join(f"(declare-const {name} {rng.choice(sorts)})" for name in names)
     assertions = [formula(rng, names, rng.randint(1, 4)) for _ in range(rng.randint(1, 3))]
@@ -248,13 +286,8 @@ def random_optimisation(rng: random.Random) -> tuple[str, list[str], list[tuple[
         if rng.random() < 0.2:
             term = f"(ite {formula(rng, names, 1)} {term} (abs {linear(rng, names)}))"
         if rng.random() < 0.25:
-            wishes = [(formula(rng, names, 2), rng.randint(1, 5)) for _ in range(4)]
-            commands = "".join(
-                f"(assert-soft {wish} :weight {weight} :id g{index})" for wish, weight in wishes
-            )
-            objectives.append(
-                (commands, f"(+ {' '.join(f'(ite {wish} 0 {weight})' for wish, weight in wishes)})", -1)
-            )
+            wishes = [(formula(rng, names, 2), str(rng.randint(1, 5))) for _ in range(4)]
+            objectives.append(soft_constraints(wishes, f"g{index}"))
         else:
             objectives.append((f"({'maximize' if sign > 0 else 'minimize'} {term})", term, sign))
     return header, assertions, objectives
@@ -272,11 +305,13 @@ def claims_of_optimum(term: str, sign: int, optimum: str) -> tuple[str, str]:
     )
 
 
-def judge_optima(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+def judge_optima(
+    generate: Callable[[random.Random], Optimisation], farkas: str, arguments: list[str], tally: Counter[str]
+) -> Iterator[str]:
     """Z3 is asked only for satisfiability, which it decides more reliably than optima."""
     for seed in range(int(arguments[0])):
         rng = random.Random(seed)
-        (header, facts, objectives), priority = random_optimisation(rng), rng.choice(["lex", "box"])
+        (header, facts, objectives), priority = generate(rng), rng.choice(["lex", "box"])
         commands = "".join(f"(assert {fact})" for fact in facts) + "".join(it[0] for it in objectives)
         script = f"(set-option :opt.priority {priority}){header}{commands}(check-sat)(get-objectives)"
         answer, *replies = items(run(farkas, script, tally))
@@ -299,6 +334,47 @@ def judge_optima(farkas: str, arguments: list[str], tally: Counter[str]) -> Iter
             yield f"{script}: Z3 refutes {answer} {replies}"
 
 
+def judge_fronts(farkas: str, arguments: list[str], tally: Counter[str]) -> Iterator[str]:
+    """Each point must be new, attained and not dominated. After the last, all else must be dominated."""
+    for seed in range(int(arguments[0])):
+        header, facts, objectives = random_optimisation(random.Random(seed))
+        commands = "".join(f"(assert {fact})" for fact in facts) + "".join(it[0] for it in objectives)
+        script = f"(set-option :opt.priority pareto){header}{commands}{'(check-sat)(get-objectives)' * 12}"
+        replies = items(run(farkas, script, tally))
+        solution, gains = z3.And(parse(header, facts)), [f"(* {it[2]} {it[1]})" for it in objectives]
+        own = [it.arg(0) for it in parse(header, [f"(= (+ 0.0 {gain}) 0.0)" for gain in gains])]
+        expected, is_new = [(verdict(solution), replies[0])], []
+        for answer, reply in zip(replies[::2], replies[1::2], strict=True):
+            if answer != "sat":
+                expected.append((verdict_on_the_rest(solution, own, is_new), answer))
+                tally["complete"] += 1
+                break
+            if "oo" in reply or "epsilon" in reply:
+                expected.append((verdict_on_the_rest(solution, own, []), "unsat"))
+                continue
+            values = [items(pair[1:-1])[-1] for pair in items(reply[1:-1])[1:]]
+            point = [f"(= (* {it[2]} 1.0 {value}) 0.0)" for it, value in zip(objectives, values, strict=True)]
+            pairs = [(gain, it.arg(0)) for gain, it in zip(own, parse("", point))]
+            expected.append((verdict(solution, *is_new, *(a == b for a, b in pairs)), "sat"))
+            is_new.append(z3.Or([a > b for a, b in pairs]))
+            expected.append((verdict(solution, is_new[-1], *(a >= b for a, b in pairs)), "unsat"))
+            tally["points"] += 1
+        tally["Z3 gave up" if any(found == "unknown" for found, _ in expected) else "judged"] += 1
+        if any(found not in (right, "unknown") for found, right in expected):
+            yield f"{script}: Z3 refutes {replies}"
+
+
+def verdict_on_the_rest(solution: Any, gains: list[Any], is_new: list[Any]) -> str:
+    """Whether there is a solution that is new and that none dominates."""
+    if verdict(solution, *is_new) == "unsat":
+        return "unsat"
+    constants = z3.z3util.get_vars(z3.And(solution, z3.Sum(gains) == 0))
+    twins = [(it, z3.FreshConst(it.sort())) for it in constants]
+    pairs = [(z3.substitute(gain, *twins), gain) for gain in gains]
+    better = z3.And(z3.substitute(solution, *twins), z3.Or([a > b for a, b in pairs]), *(a >= b for a, b in pairs))
+    return quantified_verdict(solution, *is_new, z3.ForAll([it[1] for it in twins], z3.Not(better)))
+
+
 def judge_systems(checker: str, folders: list[str], tally: Counter[str]) -> Iterator[str]:
     for path in sorted(Path(folders[0]).glob("*.smt2")):
         known = re.findall(r"^; verdict: (\w+)", path.read_text(), re.MULTILINE)
@@ -314,7 +390,9 @@ def main() -> int | str | None:
         "trees": judge_trees,
         "eliminate": judge_eliminations,
         "nested": judge_nested,
-        "optima": judge_optima,
+        "optima": partial(judge_optima, random_optimisation),
+        "soft": partial(judge_optima, random_penalties),
+        "pareto": judge_fronts,
         "systems": judge_systems,
     }
     if len(sys.argv) < 4 or sys.argv[1] not in judges:

@@ -124,6 +124,8 @@ table! {
     Mip: "mip", Engine, share(1 << 23, 800, 300), NEVER;
     /// A hard check has many atoms among the literals of its clauses.
     LocalSearch: "local-search", Engine, share(0, 100, 10), NEVER;
+    /// An objective under formulas is a sum of penalties, and has a first solution.
+    CoreGuided: "core-guided", Engine, share(1 << 22, 400, 100), NEVER;
     /// An optimisation under formulas has had a turn of linear search.
     BinarySearch: "binary-search", Engine, share(0, 3, 0), NEVER;
     /// Variables are to be eliminated; and again where test points have done that for a part.

@@ -42,7 +42,7 @@ impl Context {
         assumptions: &[Term],
         budget: &mut Budget,
     ) -> Result<Evidence, Stop> {
-        let assumed = &self.prepare(assumptions, budget)?;
+        let assumed = &self.prepare(assumptions, false, budget)?;
         let (mut has_refined, mut has_attempted) = (false, false);
         loop {
             self.backend.sat.begin(assumed);

@@ -6,7 +6,7 @@ use crate::engine::Core;
 use crate::error::Error;
 use crate::linear::Relation;
 use crate::number::Rational;
-use crate::query::{Goal, Optimization, Reach, Standing};
+use crate::query::{Front, Goal, Optimization, Reach, Standing};
 use crate::sharing::Deferred;
 use crate::simplex::Side;
 use crate::solver::{Extremum, Incumbent};
@@ -96,10 +96,7 @@ impl FormulaSolver {
     ) -> Result<Vec<FormulaOptimum>, Error> {
         self.incumbent = None;
         self.query(|solver, budget| {
-            let goal =
-                |it: &Objective| Ok(Goal { term: solver.import(&it.term.0)?, side: it.side });
-            let goals: Vec<Goal> = objectives.iter().map(goal).collect::<Result<_, Error>>()?;
-            let mut optimization = Optimization::default();
+            let (goals, mut optimization) = (solver.goals(objectives)?, Optimization::default());
             let verdict = optimization.run(&mut solver.context, &[], &goals, priority, budget)?;
             solver.audit_failure = solver.audit_failure.take().or(optimization.flaw);
             match solver.audited(verdict, &[], budget) {
@@ -120,6 +117,52 @@ impl FormulaSolver {
                 }
             }
         })
+    }
+
+    /// The Pareto front: for each solution that no other beats in one objective without losing in another,
+    /// the values of the objectives and a model. Each vector of values comes once, in no particular order.
+    ///
+    /// The front may be infinite, or empty although there are solutions. The limits apply to the search
+    /// for each point, and the iterator ends after an error.
+    ///
+    /// ```
+    /// use farkas::formula::{FormulaSolver, Objective};
+    ///
+    /// let mut solver = FormulaSolver::new();
+    /// let (x, y) = (solver.int("x"), solver.int("y"));
+    /// solver.assert(x.ge(0) & y.ge(0) & (2 * x + y).le(4))?;
+    /// let mut points = Vec::new();
+    /// for point in solver.pareto_front(&[Objective::maximize(x), Objective::maximize(y)]) {
+    ///     let (values, _model) = point?;
+    ///     points.push(values);
+    /// }
+    /// points.sort();
+    /// assert_eq!(points, [[0, 4], [1, 2], [2, 0]]);
+    /// # Ok::<(), farkas::Error>(())
+    /// ```
+    pub fn pareto_front<'a>(
+        &'a mut self,
+        objectives: &[Objective],
+    ) -> impl Iterator<Item = Result<(Vec<Rational>, FormulaModel), Error>> + use<'a> {
+        let (objectives, mut walk) = (objectives.to_vec(), Some(Front::default()));
+        std::iter::from_fn(move || {
+            let mut front = walk.take()?;
+            let point = self.query(|solver, budget| {
+                let (goals, mut optimization) =
+                    (solver.goals(&objectives)?, Optimization::default());
+                let is_found =
+                    front.extend(&mut optimization, &mut solver.context, &[], &goals, budget);
+                solver.audit_failure = solver.audit_failure.take().or(optimization.flaw);
+                Ok(is_found?.then(|| front.points.last().cloned().zip(solver.model())).flatten())
+            });
+            walk = matches!(point, Ok(Some(_))).then_some(front);
+            point.transpose()
+        })
+    }
+
+    fn goals(&mut self, objectives: &[Objective]) -> Result<Vec<Goal>, Error> {
+        let goal = |it: &Objective| Ok(Goal { term: self.import(&it.term.0)?, side: it.side });
+        objectives.iter().map(goal).collect()
     }
 
     /// If a limit has stopped the last optimisation after it had found a solution: how far it got with

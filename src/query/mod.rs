@@ -11,6 +11,6 @@ mod subsolver;
 pub(crate) use eliminate::{eliminate, one_case};
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
-pub(crate) use optimize::{Goal, Optimization, Reach, Standing};
+pub(crate) use optimize::{Front, Goal, Optimization, Reach, Standing};
 pub(crate) use project::Projector;
 pub(crate) use subsolver::Subsolver;

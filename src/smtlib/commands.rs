@@ -188,6 +188,7 @@ impl Script {
             self.remarks.partition_point(|remark| remark.position < self.context.assertions()),
         );
         self.aims.truncate(scope.aims);
+        self.walk = None;
         self.is_incomplete = scope.is_incomplete;
         if !self.options.global_declarations {
             self.declarations.shrink_to(scope.declarations);

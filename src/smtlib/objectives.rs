@@ -6,11 +6,18 @@ use super::print;
 use super::script::{Aim, Script};
 use super::syntax::{Cursor, Fault, Kind, Token};
 use crate::budget::Budget;
+use crate::error::Error;
 use crate::number::Rational;
-use crate::query::{Goal, Optimization, Reach, Standing};
+use crate::query::{Front, Goal, Optimization, Priority, Reach, Standing};
 use crate::simplex::Side;
 use crate::term::{Op, Term, Type, number_text};
 use crate::verdict::Verdict;
+
+/// The points of a Pareto front that checks have given. It ends when its question changes.
+pub(super) struct Walk {
+    question: (Vec<Term>, Vec<Goal>),
+    front: Front,
+}
 
 impl Script {
     /// The rest of `minimize` or `maximize`.
@@ -83,9 +90,46 @@ impl Script {
             }
         };
         let goals: Vec<Goal> = objectives.into_iter().map(goal).collect();
-        let verdict =
-            optimization.run(&mut self.context, assumptions, &goals, self.options.priority, budget);
+        let verdict = match self.options.is_pareto {
+            true => self.walk_on(assumptions, goals, optimization, budget),
+            false => optimization.run(
+                &mut self.context,
+                assumptions,
+                &goals,
+                self.options.priority,
+                budget,
+            ),
+        };
         verdict.map_err(|error| Fault::at(head, error.to_string()))
+    }
+
+    /// `sat` with the next point of the front, or `unsat` after the last.
+    fn walk_on(
+        &mut self,
+        assumptions: &[Term],
+        goals: Vec<Goal>,
+        optimization: &mut Optimization,
+        budget: &mut Budget,
+    ) -> Result<Verdict, Error> {
+        let (question, context) = ((self.context.claims(assumptions), goals), &mut self.context);
+        let earlier = self.walk.take().filter(|it| it.question == question).map(|it| it.front);
+        let (has_begun, mut front) = (earlier.is_some(), earlier.unwrap_or_default());
+        let verdict = match front.extend(optimization, context, assumptions, &question.1, budget) {
+            // A first `unsat` must mean that there is no solution, and not just no best one.
+            Ok(false) if !has_begun => optimization.run(
+                context,
+                assumptions,
+                &question.1,
+                Priority::Lexicographic,
+                budget,
+            )?,
+            Ok(is_found) => Verdict::of(Ok(is_found)),
+            Err(Error::Stopped(stop)) => Verdict::Unknown(stop),
+            Err(error) => return Err(error),
+        };
+        let goes_on = verdict == Verdict::Sat || has_begun && verdict != Verdict::Unsat;
+        self.walk = goes_on.then_some(Walk { question, front });
+        Ok(verdict)
     }
 
     /// The reply to `get-objectives`.

@@ -24,6 +24,8 @@ pub(super) struct Options {
     pub dump_models: bool,
     pub multiline_models: bool,
     pub priority: Priority,
+    /// Whether checks walk along the Pareto front instead.
+    pub is_pareto: bool,
     pub seed: u64,
     /// In milliseconds; 0 for none.
     timeout: u64,
@@ -134,8 +136,11 @@ impl Options {
                 // Clients of Z3 count on this.
                 self.print_success |= keyword.starts_with(b":smtlib2") && self.compliant;
             }
-            (b":opt.priority", _) if text == b"lex" => self.priority = Priority::Lexicographic,
-            (b":opt.priority", _) if text == b"box" => self.priority = Priority::Independent,
+            (b":opt.priority", _) if matches!(text, b"lex" | b"box" | b"pareto") => {
+                self.is_pareto = text == b"pareto";
+                self.priority =
+                    if text == b"box" { Priority::Independent } else { Priority::Lexicographic };
+            }
             // A script writes no diagnostics, so any channel will do.
             (b":diagnostic-output-channel", _) if value.kind == Kind::String => {
                 self.diagnostic_channel = Some(text.into())
@@ -176,9 +181,11 @@ impl Options {
             (b":regular-output-channel", _) => {
                 print::string(self.channel.as_ref().map_or("stdout", |(name, _)| name)).into()
             }
-            (b":opt.priority", _) => {
-                if self.priority == Priority::Independent { b"box" } else { b"lex" }.into()
-            }
+            (b":opt.priority", _) => match self.priority {
+                _ if self.is_pareto => b"pareto".into(),
+                Priority::Independent => b"box".into(),
+                Priority::Lexicographic => b"lex".into(),
+            },
             _ => b"unsupported".into(),
         }
     }

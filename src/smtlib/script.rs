@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 
 use super::Runner;
 use super::declarations::{self, Declarations, Origin, Symbol, already_defined};
+use super::objectives::Walk;
 use super::options::Options;
 use super::syntax::{Cursor, Fault};
 use super::terms::Named;
@@ -96,6 +97,8 @@ pub(super) struct Script {
     pub aims: Vec<Aim>,
     pub scopes: Vec<Scope>,
     pub last_check: LastCheck,
+    /// Under the priority `pareto`, after `sat`.
+    pub walk: Option<Walk>,
     pub account: Account,
     /// What the present command may spend, apart from its check.
     pub budget: Budget,
@@ -118,6 +121,7 @@ impl Script {
             aims: Vec::new(),
             scopes: Vec::new(),
             last_check: LastCheck::default(),
+            walk: None,
             account: Account::default(),
             budget: Budget::unlimited(),
             is_incomplete: false,

@@ -26,12 +26,14 @@ mod models;
 mod notation;
 mod open_formulas;
 mod optima;
+mod pareto;
 mod proofs;
 mod propagation;
 mod queries;
 #[cfg(feature = "serde")]
 mod serialisation;
 mod smtlib;
+mod soft;
 mod solver;
 #[cfg(feature = "serde")]
 mod stored_proofs;

@@ -224,7 +224,7 @@ impl Context {
     /// the other ways of going about a hard one, which start from nothing each time.
     pub fn check_again(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<bool, Stop> {
         self.forget_evidence();
-        let assumed = self.prepare(assumptions, budget)?;
+        let assumed = self.prepare(assumptions, true, budget)?;
         self.backend.sat.begin(&assumed);
         while self.backend.search(budget)? {
             if !self.encoder().refine(budget)? {

@@ -11,13 +11,23 @@ use crate::term::Term;
 use crate::theory::Lit;
 
 impl Context {
-    /// Encodes what is new, and returns the literals of the assumptions.
-    pub fn prepare(&mut self, assumptions: &[Term], budget: &mut Budget) -> Result<Vec<Lit>, Stop> {
+    /// Encodes what is new, and returns the literals of the assumptions. Unless those `recur`, their
+    /// definitions may [pass](super::passing) with the check.
+    pub fn prepare(
+        &mut self,
+        assumptions: &[Term],
+        recur: bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<Lit>, Stop> {
         self.let_assumptions_pass();
         self.backend.end_check();
         self.backend.set_seed(budget.ledger.seed);
         self.reach_scopes(budget)?;
-        let passes = self.find_passing(assumptions, budget)?;
+        let passes = if recur {
+            vec![false; assumptions.len()]
+        } else {
+            self.find_passing(assumptions, budget)?
+        };
         let mut assumed = vec![None; assumptions.len()];
         for is_passing in [false, true] {
             if is_passing && passes.contains(&true) {

@@ -48,7 +48,7 @@ fn is_plainly_refuted(
     fresh.terms = std::mem::take(&mut owner.terms);
     fresh.backend.plugin.audit = owner.backend.plugin.audit.take();
     claims.for_each(|claim| fresh.assert(claim, false));
-    let is_refuted = fresh.prepare(&[], budget).and_then(|_| {
+    let is_refuted = fresh.prepare(&[], false, budget).and_then(|_| {
         fresh.backend.sat.begin(&[]);
         let answer = budget.attempt(PLAIN_STEPS, |it| fresh.backend.search(it))?;
         Ok(answer == Some(false)

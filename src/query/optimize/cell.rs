@@ -10,10 +10,24 @@ use crate::solver::{Optimum, Outcome};
 use crate::term::{Interpretation, Term, Terms, Value};
 
 /// An objective, and the side towards which it is to move.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Goal {
     pub term: Term,
     pub side: Side,
+}
+
+impl Goal {
+    /// That the objective is this related to an `other` term, if more counts as better.
+    pub(super) fn compare(self, terms: &mut Terms, relation: Relation, other: Term) -> Term {
+        let relation = if self.side == Side::Upper { relation } else { relation.mirrored() };
+        terms.relate(self.term, relation, other)
+    }
+
+    /// The same for a number.
+    pub(super) fn beyond(self, terms: &mut Terms, relation: Relation, value: &Rational) -> Term {
+        let value = terms.numeral(value.clone());
+        self.compare(terms, relation, value)
+    }
 }
 
 /// How far an objective goes.

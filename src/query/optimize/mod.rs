@@ -3,17 +3,21 @@
 mod ascent;
 mod audit;
 mod cell;
+mod cores;
+mod pareto;
+mod penalties;
+mod totalizer;
 
 use crate::budget::{Budget, Stop};
 use crate::engine::Context;
 use crate::error::Error;
 use crate::linear::Relation;
 use crate::number::Rational;
-use crate::simplex::Side;
 use crate::term::{Interpretation, Term};
 use crate::verdict::Verdict;
 use ascent::Ascent;
 pub(crate) use cell::{Goal, Reach};
+pub(crate) use pareto::Front;
 
 /// How several objectives bear on each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,6 +96,8 @@ impl Optimization {
         priority: Priority,
         budget: &mut Budget,
     ) -> Result<(), Stop> {
+        // The assertions under which the claims that are added here follow from the earlier optima.
+        let mut owed = Vec::new();
         for &goal in goals {
             let subterms =
                 context.terms.reachable(&[&claims[..], &[goal.term]].concat(), budget)?;
@@ -102,14 +108,23 @@ impl Optimization {
                 claims: &claims,
                 subterms,
                 standing: None,
+                optimal: None,
                 flaw: &mut self.flaw,
             };
             let result = ascent.run(budget);
-            let Ascent { standing, .. } = ascent;
+            let Ascent { standing, optimal, .. } = ascent;
             context.pop();
-            let Some(standing) = standing else { return result };
+            let Some(mut standing) = standing else { return result };
+            if let Some(blamed) = &mut standing.blamed {
+                blamed.extend(&owed);
+                blamed.sort_unstable();
+                blamed.dedup();
+            }
             if let (Priority::Lexicographic, Reach::Attained(value)) = (priority, &standing.reach) {
-                claims.push(beyond(context, goal, Relation::Ge, value));
+                owed = optimal.and(standing.blamed.clone()).unwrap_or(owed);
+                claims.push(
+                    optimal.unwrap_or_else(|| goal.beyond(&mut context.terms, Relation::Ge, value)),
+                );
                 context.assert(claims[claims.len() - 1], false);
             }
             self.standings.push(standing);
@@ -117,14 +132,4 @@ impl Optimization {
         }
         Ok(())
     }
-}
-
-/// That the objective is this related to `value`, if more counts as better.
-fn beyond(context: &mut Context, goal: Goal, relation: Relation, value: &Rational) -> Term {
-    let value = context.terms.numeral(value.clone());
-    context.terms.relate(
-        goal.term,
-        if goal.side == Side::Upper { relation } else { relation.mirrored() },
-        value,
-    )
 }
