@@ -87,6 +87,11 @@ table! {
     BoundTightening: "bound-tightening", Integers, None, Pause { first: 8, ..STEEP };
     /// A `Solver` has had a turn of depth-first branch and bound.
     FloatBranching: "float-branching", Integers, share(0, 1600, 0), Pause { first: 1, ..NEVER };
+    /// The optimum of a mixed-integer program has outlasted a turn of the descent.
+    FloatOptimum: "float-optimum", Integers, share(0, 3200, 300), NEVER;
+    /// A search in floats begins.
+    Presolve: "presolve", Integers, None, NEVER;
+    Cuts: "cuts", Integers, None, NEVER;
     /// Branch and bound, or a host's splits, have had a turn. Termination needs it: it has no switch.
     Reduction: "reduction", Integers, share(0, 1600, 0), NEVER;
 

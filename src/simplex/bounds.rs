@@ -4,7 +4,7 @@ use super::{Column, PerColumn, Simplex, Summand};
 use crate::number::{DeltaRational, Rational};
 
 /// Which way a bound limits its column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Side {
     Lower,
     Upper,

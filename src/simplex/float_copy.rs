@@ -17,6 +17,8 @@ pub(crate) struct FloatCopy {
     /// The column of each variable, and the other way round.
     columns: Vec<Column>,
     variables: PerColumn<Option<usize>>,
+    goal: Option<(Column, Side)>,
+    is_open: bool,
     /// The length of the trail at the root.
     root: usize,
     /// The variables whose bounds differ from those at the root.
@@ -25,6 +27,12 @@ pub(crate) struct FloatCopy {
 
 /// A basis to come back to.
 pub(crate) struct Bookmark(Vec<Place>);
+
+impl Bookmark {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
 
 impl FloatCopy {
     /// After a successful check. The bound of the `goal` is the one that the values keep away from.
@@ -36,12 +44,30 @@ impl FloatCopy {
         if !simplex.handover.is_revised {
             simplex.remember_tableau();
         }
-        let columns = simplex.program_columns(None);
-        let (program, places) = simplex.program(&columns, goal.map(|it| (it.0, it.1.opposite())));
+        FloatCopy::solve(simplex, goal, None, budget)
+    }
+
+    /// Takes over all bounds and rows anew, as those of the root, and goes on from the last basis.
+    pub fn renew(&mut self, simplex: &Simplex, budget: &mut Budget) -> Result<(), Stop> {
+        FloatCopy::solve(simplex, self.goal, Some(self), budget).map(|it| *self = it)
+    }
+
+    fn solve(
+        simplex: &Simplex,
+        goal: Option<(Column, Side)>,
+        earlier: Option<&FloatCopy>,
+        budget: &mut Budget,
+    ) -> Result<FloatCopy, Stop> {
+        let columns = simplex.program_columns(goal.map(|it| it.0));
+        let (program, mut places) =
+            simplex.program(&columns, goal.map(|it| (it.0, it.1.opposite())));
+        for (place, &column) in places.iter_mut().zip(&columns) {
+            *place = earlier.and_then(|it| it.place(column)).unwrap_or(*place);
+        }
         let basis = Basis { places, is_warm: true, pivots: 0 };
         budget.spend(Float::cost_of(&program))?;
         let mut float = Float::new(&program, basis, budget.ledger.seed);
-        float.solve_root(program.objective, budget)?;
+        let is_open = float.solve_root(program.objective, earlier.is_some(), budget)?;
         float.restart(None);
 
         let free = |_| Variable { lower: None, upper: None, rest: DeltaRational::ZERO };
@@ -50,7 +76,39 @@ impl FloatCopy {
         let mut variables = PerColumn(vec![None; simplex.columns as usize]);
         columns.iter().enumerate().for_each(|(number, &it)| variables[it] = Some(number));
         let root = simplex.trail().len();
-        Ok(FloatCopy { program, float, columns, variables, root, narrowed: Vec::new() })
+        Ok(FloatCopy {
+            program,
+            float,
+            columns,
+            variables,
+            goal,
+            is_open,
+            root,
+            narrowed: Vec::new(),
+        })
+    }
+
+    /// Whether the root seems to have solutions, and the values to be the best for the goal.
+    pub fn is_open(&self) -> bool {
+        self.is_open
+    }
+
+    pub fn is_goal(&self, column: Column) -> bool {
+        self.goal.is_some_and(|it| it.0 == column)
+    }
+
+    fn place(&self, column: Column) -> Option<Place> {
+        Some(self.float.places()[(*self.variables.get(column)?)?])
+    }
+
+    /// Whether no bound holds a column back.
+    pub fn is_slack(&self, column: Column) -> bool {
+        self.place(column) == Some(Place::Basic)
+    }
+
+    /// Those of the structural columns and then of the slacks.
+    pub fn values(&self) -> impl Iterator<Item = (Column, f64)> {
+        self.columns.iter().enumerate().map(|(number, &it)| (it, self.float.value(number)))
     }
 
     pub fn structurals(&self) -> &[Column] {
@@ -162,7 +220,12 @@ impl FloatCopy {
         self.float.places()[position] == Place::Basic
     }
 
-    /// How far inside its bound the goal is, in a unit of its own.
+    /// The value of the goal, negated if its bound is the upper one.
+    pub fn level(&self) -> f64 {
+        self.float.level()
+    }
+
+    /// How far that is inside its bound.
     pub fn room(&self) -> f64 {
         self.float.room()
     }

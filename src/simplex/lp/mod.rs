@@ -85,6 +85,12 @@ pub(crate) struct Move {
     pub up: bool,
 }
 
+impl Move {
+    fn sign(self) -> f64 {
+        if self.up { 1.0 } else { -1.0 }
+    }
+}
+
 /// A sum of variables that the rows make zero.
 pub(crate) type Identity = Vec<(usize, Int)>;
 

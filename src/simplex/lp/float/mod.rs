@@ -172,18 +172,23 @@ impl Float {
 
     /// Afterwards as many variables are basic as there are rows.
     pub(super) fn run(&mut self, budget: &mut Budget) -> Result<Claim, Stop> {
+        self.run_from(false, budget)
+    }
+
+    /// The same, from a basis that may be known to be near the optimum.
+    fn run_from(&mut self, is_near: bool, budget: &mut Budget) -> Result<Claim, Stop> {
         self.iterations_left = ITERATIONS_PER_VAR * self.values.len();
         self.refactor(budget)?;
         if self.costs.iter().all(|&cost| cost == 0.0) {
             return self.dual(false, budget);
         }
         // Widened bounds get the primal simplex past degenerate vertices, and close to the optimum.
-        for is_near in [false, true] {
-            if let claim @ Claim::Stuck(_) = self.dual(is_near, budget)? {
+        for is_last in [false, true] {
+            if let claim @ Claim::Stuck(_) = self.dual(is_near || is_last, budget)? {
                 return Ok(claim);
             }
             let ranges = self.ranges.clone();
-            let claim = self.primal(!is_near, budget)?;
+            let claim = self.primal(!is_last, budget)?;
             self.ranges = ranges;
             if let Claim::Endless(_) = claim {
                 return Ok(claim);

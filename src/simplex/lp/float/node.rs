@@ -6,6 +6,7 @@
 //! which tells good splits from bad ones; a node at which it stays outside is cut off.
 
 use super::dual::Iteration;
+use super::scale::shifted;
 use super::{Claim, Float, ITERATIONS_PER_VAR, TOLERANCE};
 use crate::budget::{Budget, Stop};
 use crate::simplex::lp::{Move, Place, Variable};
@@ -32,8 +33,14 @@ pub(crate) enum Outlook {
 }
 
 impl Float {
-    /// Solves the root, with the bound for a goal that a move `inward` leaves behind.
-    pub fn solve_root(&mut self, inward: Option<Move>, budget: &mut Budget) -> Result<(), Stop> {
+    /// Solves the root, with the bound for a goal that a move `inward` leaves behind. Returns
+    /// whether it seems open, with that goal at its best.
+    pub fn solve_root(
+        &mut self,
+        inward: Option<Move>,
+        is_near: bool,
+        budget: &mut Budget,
+    ) -> Result<bool, Stop> {
         if let Some(inward @ Move { variable, up }) = inward {
             let range = self.ranges[variable];
             *self.ranges[variable].limit_mut(!up) = if up { -f64::INFINITY } else { f64::INFINITY };
@@ -46,9 +53,10 @@ impl Float {
                     self.costs[it] = if self.ranges[it].lower.is_finite() { -size } else { size };
                 }
                 self.costs[variable] = if up { -1.0 } else { 1.0 };
-                if !matches!(self.run(budget)?, Claim::Endless(_)) {
+                let claim = self.run_from(is_near, budget)?;
+                if !matches!(claim, Claim::Endless(_)) {
                     self.goal = Some(Goal { inward, limit: range.limit(!up) });
-                    return Ok(());
+                    return Ok(matches!(claim, Claim::Finished) && !self.is_cut_off());
                 }
             }
             self.ranges[variable] = range;
@@ -57,7 +65,7 @@ impl Float {
         self.run(budget)?;
         self.make_up_costs(false);
         self.costs.clone_from(&self.reduced_costs);
-        Ok(())
+        Ok(false)
     }
 
     /// Goes on from other `places`, or anew from the present ones, after any changes of bounds.
@@ -71,9 +79,15 @@ impl Float {
 
     /// Takes over new bounds. Unless the variable is basic, a [`restart`](Self::restart) must follow.
     pub fn load_variable(&mut self, number: usize, variable: &Variable) {
-        if self.goal.is_none_or(|goal| goal.inward.variable != number) {
-            self.ranges[number] = self.range_of(number, variable);
-            self.candidates.insert(number);
+        let range = self.range_of(number, variable);
+        match &mut self.goal {
+            Some(goal) if goal.inward.variable == number => {
+                goal.limit = range.limit(!goal.inward.up)
+            }
+            _ => {
+                self.ranges[number] = range;
+                self.candidates.insert(number);
+            }
         }
     }
 
@@ -104,10 +118,18 @@ impl Float {
         }
     }
 
-    /// How far inside its bound the goal is; without one, always the same.
+    /// The value of the goal, if inward counts as up; without one, always the same.
+    pub fn level(&self) -> f64 {
+        self.goal.map_or(0.0, |Goal { inward, .. }| {
+            shifted((self.values[inward.variable], 0), -self.exponents[inward.variable])
+                * inward.sign()
+        })
+    }
+
+    /// How far that is inside its bound, which may be infinite.
     pub fn room(&self) -> f64 {
         self.goal.map_or(1.0, |Goal { inward, limit }| {
-            (self.values[inward.variable] - limit) * if inward.up { 1.0 } else { -1.0 }
+            self.level() - shifted((limit, 0), -self.exponents[inward.variable]) * inward.sign()
         })
     }
 
@@ -121,7 +143,8 @@ impl Float {
         let drawn = |it: usize| {
             self.costs[it] * (self.ranges[it].limit(self.costs[it] > 0.0) - self.values[it])
         };
-        -self.room() > TOLERANCE * (1.0 + limit.abs()) + tilted.map(drawn).sum::<f64>()
+        (limit - self.values[inward.variable]) * inward.sign()
+            > TOLERANCE * (1.0 + limit.abs()) + tilted.map(drawn).sum::<f64>()
     }
 
     /// At an open node: at least how much room is lost if a basic variable must make a move to the
@@ -129,7 +152,7 @@ impl Float {
     pub fn probe(&mut self, Move { variable, up }: Move, budget: &mut Budget) -> Result<f64, Stop> {
         let value = self.value(variable);
         let target = self.scaled(variable, if up { value.ceil() } else { value.floor() });
-        let (room, range) = (self.room(), self.ranges[variable]);
+        let (level, range) = (self.level(), self.ranges[variable]);
         let (updates, freshness) = (self.lu.updates(), self.freshness);
         let basis = (self.basis.places.clone(), self.basic.clone(), self.positions.clone());
         let numbers = (self.values.clone(), self.reduced_costs.clone(), self.weights.clone());
@@ -138,7 +161,7 @@ impl Float {
         self.candidates.insert(variable);
         let loss = match (0..PROBE_PIVOTS).find_map(|_| self.advance()) {
             Some(Outlook::Closed(_)) => f64::INFINITY,
-            _ => (room - self.room()).max(0.0),
+            _ => (level - self.level()).max(0.0),
         };
 
         (self.basis.places, self.basic, self.positions) = basis;
