@@ -50,7 +50,12 @@ pub(crate) struct Experience {
 }
 
 impl Experience {
-    fn choose_goal(&mut self, relaxation: &Relaxation) -> Option<(Column, Side)> {
+    /// The `given` bound if there is one.
+    pub(super) fn choose_goal(
+        &mut self,
+        relaxation: &Relaxation,
+        given: Option<(Column, Side)>,
+    ) -> Option<(Column, Side)> {
         let (simplex, blame) = (&relaxation.simplex, std::mem::take(&mut self.blame));
         let is_candidate = |&(column, _): &(Column, Side)| {
             !simplex.is_fixed(column) && !relaxation.var(column).is_some_and(|it| it.is_integer())
@@ -60,7 +65,8 @@ impl Experience {
             (1 + u64::from(conflicts)) * u64::from((2 + simplex.definition(column).len()).ilog2())
         };
         let bounds = simplex.tightest_bounds().map(|it| (it.column, it.side)).filter(is_candidate);
-        let goal = bounds.max_by_key(|it| (weight(it), simplex.definition(it.0).len()));
+        let goal =
+            given.or_else(|| bounds.max_by_key(|it| (weight(it), simplex.definition(it.0).len())));
         if goal != self.goal {
             *self = Experience { goal, ..Experience::default() };
         }
@@ -68,6 +74,9 @@ impl Experience {
     }
 
     fn observe(&mut self, column: Column, side: Side, value: f64, loss: f64) {
+        if loss.is_infinite() {
+            return;
+        }
         self.costs.cover(column);
         for cost in [&mut self.costs[column][side as usize], &mut self.overall] {
             cost.sum += loss / distance(value, side);
@@ -96,7 +105,7 @@ fn distance(value: f64, side: Side) -> f64 {
 }
 
 pub(super) enum Advice {
-    Split(Branch),
+    Split(Branch, Parent),
     /// The simplex has the conflict.
     Refuted,
     /// The simplex must decide. It may have been moved to a solution.
@@ -104,62 +113,60 @@ pub(super) enum Advice {
 }
 
 /// A node that the guide has split.
-struct Parent {
+pub(super) struct Parent {
     column: Column,
     value: f64,
-    room: f64,
+    /// That of the goal: the higher, the more room.
+    pub level: f64,
     basis: Bookmark,
+}
+
+impl Parent {
+    /// About the bytes that it takes to keep the node open.
+    pub fn size(&self) -> usize {
+        1024 + self.basis.len()
+    }
 }
 
 pub(super) struct Guide {
     copy: FloatCopy,
     /// The integer variables, each with its position in the copy.
     integers: Vec<(usize, Column)>,
-    /// The nodes above the last one, by depth.
-    parents: Vec<Option<Parent>>,
     /// The length of the trail at the last node, if the guide has split that.
     split_at: Option<usize>,
 }
 
 impl Guide {
-    /// After a successful check.
-    pub fn new(
-        relaxation: &mut Relaxation,
-        experience: &mut Experience,
-        budget: &mut Budget,
-    ) -> Result<Guide, Stop> {
-        let goal = experience.choose_goal(relaxation);
-        let copy = FloatCopy::new(&mut relaxation.simplex, goal, budget)?;
+    pub fn new(relaxation: &Relaxation, copy: FloatCopy) -> Guide {
         let structurals = copy.structurals().iter().copied().enumerate();
         let integers = structurals.filter(|it| relaxation.is_integer(it.1)).collect();
-        Ok(Guide { copy, integers, parents: Vec::new(), split_at: None })
+        Guide { copy, integers, split_at: None }
     }
 
-    /// What to do at the next node of a depth-first search, whose bound is on `side`.
-    pub fn advise(
+    /// What to do at the node to which the `path` leads, given from there upwards: for each fork the
+    /// side, and the parent if the guide has split that.
+    pub fn advise<'a>(
         &mut self,
         relaxation: &mut Relaxation,
         experience: &mut Experience,
-        (depth, side): (usize, Option<Side>),
+        path: impl ExactSizeIterator<Item = (Option<&'a Parent>, Side)> + Clone,
         budget: &mut Budget,
     ) -> Result<Advice, Stop> {
         let simplex = &mut relaxation.simplex;
         let is_child = self.split_at.take().is_some_and(|it| it + 1 == simplex.trail().len());
-        let is_child = is_child && depth == self.parents.len();
-        self.parents.resize_with(depth, || None);
         // A jump visits the whole path. Charging every node for it also slows an endless descent.
-        budget.spend(STEPS_PER_LEVEL * depth)?;
+        budget.spend(STEPS_PER_LEVEL * path.len())?;
         if is_child {
             self.copy.descend(simplex);
         } else {
-            let nearest = self.parents.iter().rev().flatten().next();
+            let nearest = path.clone().find_map(|it| it.0);
             self.copy.jump(simplex, nearest.map(|it| &it.basis));
         }
         let Some(is_open) = self.copy.check(simplex, budget)? else { return Ok(Advice::None) };
-        let room = self.copy.room();
-        if let (Some(Some(parent)), Some(side)) = (self.parents.last(), side) {
-            let left = if is_open { room } else { 0.0 };
-            experience.observe(parent.column, side, parent.value, (parent.room - left).max(0.0));
+        let level = self.copy.level();
+        if let Some((Some(parent), side)) = path.clone().next() {
+            let loss = parent.level - level + if is_open { 0.0 } else { self.copy.room() };
+            experience.observe(parent.column, side, parent.value, loss.max(0.0));
         }
         if !is_open {
             for bound in simplex.conflict().summands().iter().map(|it| simplex.bound(it.id)) {
@@ -186,8 +193,8 @@ impl Guide {
             return Ok(Advice::None);
         };
         self.split_at = Some(simplex.trail().len());
-        self.parents.push(Some(Parent { column, value, room, basis: self.copy.bookmark() }));
-        Ok(Advice::Split(Branch { lease: relaxation.lease(column), floor, first }))
+        let parent = Parent { column, value, level, basis: self.copy.bookmark() };
+        Ok(Advice::Split(Branch { lease: relaxation.lease(column), floor, first }, parent))
     }
 
     /// The fractional variable to split on, and the side that leaves more room.
@@ -229,19 +236,29 @@ impl Guide {
         Ok(best.map(|it| it.1))
     }
 
+    /// At a solution: bounds each integer variable by its value.
+    pub fn fix_integers(&self, simplex: &mut Simplex) {
+        for &(_, column) in &self.integers {
+            let is_consistent = fix(simplex, column, simplex.value(column).into_owned());
+            assert!(is_consistent, "the value is within its bounds");
+        }
+    }
+
     /// Moves the simplex to a point with the copy's integers, if there is one.
     fn try_rounded(&self, simplex: &mut Simplex, budget: &mut Budget) -> Result<(), Stop> {
         let length = simplex.trail().len();
         let is_consistent = self.integers.iter().all(|&(position, column)| {
-            // No conflict of this check is ever explained, so the reason is immaterial.
-            Rational::try_from(self.copy.value(position).round()).is_ok_and(|value| {
-                let value = value.into();
-                Side::BOTH.into_iter().all(|side| simplex.assert(column, side, &value, Reason(0)))
-            })
+            let value = Rational::try_from(self.copy.value(position).round());
+            value.is_ok_and(|value| fix(simplex, column, value.into()))
         });
         let checked = if is_consistent { simplex.check(budget) } else { Ok(false) };
         simplex.backtrack(length);
         simplex.roll_back();
         checked.map(|_| ())
     }
+}
+
+/// No conflict of these bounds is ever explained, so their reason is immaterial.
+fn fix(simplex: &mut Simplex, column: Column, value: DeltaRational) -> bool {
+    Side::BOTH.into_iter().all(|side| simplex.assert(column, side, &value, Reason(0)))
 }

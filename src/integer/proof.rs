@@ -27,6 +27,7 @@ pub(crate) struct Refutation {
 }
 
 /// A bound as it enters a Farkas sum.
+#[derive(Clone)]
 pub(super) struct Citation {
     pub column: Column,
     pub side: Side,
@@ -146,6 +147,16 @@ impl<'a> Prover<'a> {
             pruned(self.draft, refutation.step, &order)
         });
         (reasons.map(|reason| reason.0 as usize).collect(), certificate)
+    }
+
+    /// Puts a `tighter` bound on the same expression in the place of a premise. The sums that have
+    /// the old one stay false.
+    pub(super) fn restate(&mut self, reason: Reason, tighter: Constraint) {
+        let next = self.draft.premises.len();
+        match *self.premise_indices.entry(reason).or_insert(next) {
+            index if index == next => self.draft.premises.push(tighter),
+            index => self.draft.premises[index] = tighter,
+        }
     }
 
     fn premise(&mut self, reason: Reason) -> usize {

@@ -3,9 +3,12 @@
 //! Every move is a *fork*: two complementary bounds on one column. The refutation of a node is carried
 //! upwards, past every fork that it does not use, to the first one whose other side is still open.
 
-use std::collections::VecDeque;
+mod objective;
+mod open;
+mod root;
 
-use super::guide::{Advice, Guide};
+use super::guide::{Advice, Guide, Parent};
+use super::lemma::Lemma;
 use super::proof::{Citation, fork_reason};
 use super::{Branch, Prover, Refutation, Schedule};
 use crate::budget::{Budget, Stop};
@@ -15,6 +18,11 @@ use crate::linear::Relation;
 use crate::number::{DeltaRational, Rational};
 use crate::relaxation::{Condition, Disequality, Lease, Mark, Relaxation};
 use crate::simplex::{Reason, Side};
+pub(crate) use objective::Objective;
+use open::Open;
+
+/// About the memory for the forks of a best-first search. Beyond it, each subtree is searched depth first.
+const RANKED_BYTES: usize = 1 << 26;
 
 /// In which order branch and bound visits its open cases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,12 +39,12 @@ pub enum SearchOrder {
 pub(crate) enum Method {
     /// The simplex decides each node.
     Exact(SearchOrder),
-    /// Depth first, with a [`Guide`]. The relaxation must have passed a check.
+    /// With a [`Guide`], from a strengthened [`root`]. The relaxation must have passed a check.
     Guided,
 }
 
 /// One side of a fork.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Node {
     fork: usize,
     side: Side,
@@ -51,6 +59,10 @@ struct Fork {
     /// The disequality that leaves nothing between the sides.
     premise: Option<Reason>,
     refuted: Option<(Side, Refutation)>,
+    /// What its one open side says, if it has no other.
+    lemma: Option<Box<Lemma>>,
+    /// What the guide knows of the node that it splits, if that has chosen it.
+    advised: Option<Box<Parent>>,
     closed: bool,
 }
 
@@ -58,13 +70,13 @@ pub(crate) struct BranchAndBound<'a, 'p> {
     relaxation: &'a mut Relaxation,
     schedule: &'a mut Schedule,
     prover: &'a mut Prover<'p>,
-    order: SearchOrder,
     guide: Option<Guide>,
     forks: Vec<Fork>,
-    open: VecDeque<Node>,
+    open: Open,
     /// The nodes whose bounds are asserted, each with the mark before it.
     path: Vec<(Node, Mark)>,
     tightening: Backoff,
+    objective: Option<Objective<'a>>,
 }
 
 impl<'a, 'p> BranchAndBound<'a, 'p> {
@@ -79,44 +91,66 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
         opening: Option<Branch>,
         budget: &mut Budget,
     ) -> Result<Option<Refutation>, Stop> {
-        let (order, guide) = match method {
-            Method::Exact(order) => (order, None),
-            Method::Guided => (
-                SearchOrder::DepthFirst,
-                Some(Guide::new(relaxation, &mut schedule.experience, budget)?),
-            ),
+        let begin = |search: &mut Self, budget: &mut Budget| match method {
+            Method::Guided => search.prepare_root(budget),
+            Method::Exact(order) => {
+                search.open.is_queue = order == SearchOrder::BreadthFirst;
+                Ok(opening.is_none_or(|branch| {
+                    search.split(branch, None);
+                    search.enter_next()
+                }))
+            }
         };
-        let (forks, open, path, tightening) = Default::default();
-        let mut search =
-            Self { relaxation, schedule, prover, order, guide, forks, open, path, tightening };
-        let result = search.explore(opening, budget);
-        search.retreat(0);
-        search.drop_forks_from(0);
+        Self::new(relaxation, schedule, prover).complete(begin, budget)
+    }
+
+    fn new(
+        relaxation: &'a mut Relaxation,
+        schedule: &'a mut Schedule,
+        prover: &'a mut Prover<'p>,
+    ) -> Self {
+        let (guide, forks, open, path, tightening, objective) = Default::default();
+        Self { relaxation, schedule, prover, guide, forks, open, path, tightening, objective }
+    }
+
+    /// Searches on from where it is to `begin`, and takes back its bounds and forks.
+    fn complete(
+        mut self,
+        begin: impl FnOnce(&mut Self, &mut Budget) -> Result<bool, Stop>,
+        budget: &mut Budget,
+    ) -> Result<Option<Refutation>, Stop> {
+        let mark = self.relaxation.mark();
+        let result =
+            begin(&mut self, budget).and_then(|consistent| self.explore(consistent, budget));
+        self.relaxation.backtrack(mark);
+        self.open = Open::default();
+        self.drop_forks_from(0);
         result
     }
 
+    /// The bounds of the present node are `consistent`, or the simplex has their conflict.
     fn explore(
         &mut self,
-        opening: Option<Branch>,
+        mut consistent: bool,
         budget: &mut Budget,
     ) -> Result<Option<Refutation>, Stop> {
-        let mut consistent = opening.is_none_or(|branch| {
-            self.split(branch);
-            self.enter_next()
-        });
         loop {
             budget.spend(16)?;
             let advice = if consistent { self.consult_guide(budget)? } else { Advice::Refuted };
-            if let Advice::Split(branch) = advice {
-                self.split(branch);
+            if let Advice::Split(branch, parent) = advice {
+                self.split(branch, Some(parent));
             } else if matches!(advice, Advice::None) && self.relaxation.simplex.check(budget)? {
                 if !self.fork(budget)? {
-                    return Ok(None);
+                    if self.objective.is_none() {
+                        return Ok(None);
+                    }
+                    consistent = self.demand_more(budget)?;
+                    continue;
                 }
             } else {
                 let refutation = self.prover.conflict(self.relaxation, budget)?;
                 budget.spend(refutation.reasons.len())?;
-                if let Some(refutation) = self.backjump(refutation) {
+                if let Some(refutation) = self.backjump(refutation, budget)? {
                     return Ok(Some(refutation));
                 }
             }
@@ -126,8 +160,9 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
 
     fn consult_guide(&mut self, budget: &mut Budget) -> Result<Advice, Stop> {
         let Some(guide) = &mut self.guide else { return Ok(Advice::None) };
-        let node = (self.path.len(), self.path.last().map(|(node, _)| node.side));
-        guide.advise(self.relaxation, &mut self.schedule.experience, node, budget)
+        let path =
+            self.path.iter().map(|(node, _)| (self.forks[node.fork].advised.as_deref(), node.side));
+        guide.advise(self.relaxation, &mut self.schedule.experience, path.rev(), budget)
     }
 
     /// Opens a fork that excludes the current values, unless they are a solution.
@@ -135,7 +170,7 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
         if let Some(branch) = self.schedule.advise(self.relaxation, budget)? {
             let (simplex, column) = (&self.relaxation.simplex, branch.lease.column());
             let work = 4 * simplex.users(column).len() + 8 * simplex.row_length(column);
-            self.split(branch);
+            self.split(branch, None);
             return budget.spend(work).map(|()| true);
         }
         let Some(violated) = self.relaxation.violated_disequality() else { return Ok(false) };
@@ -143,7 +178,7 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
         Technique::BoundTightening.offer(&mut backoff, 0, budget, |it| self.tighten(it))?;
         self.tightening = backoff;
         self.open_disequality(violated);
-        self.decide(Side::Lower);
+        self.decide(Side::Lower, None);
         Ok(true)
     }
 
@@ -178,20 +213,20 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
         Ok(self.forks.len() > before)
     }
 
-    fn split(&mut self, Branch { lease, floor, first }: Branch) {
+    fn split(&mut self, Branch { lease, floor, first }: Branch, advised: Option<Parent>) {
         let form = || self.relaxation.form(lease.column()) - &floor;
         self.prover.open_fork(self.forks.len(), |_| (Split::Integer(form()), Side::Upper));
         self.push_fork(lease, [Relation::Gt, Relation::Le], &floor, None);
-        self.decide(first);
+        self.decide(first, advised);
     }
 
     /// Both sides of the newest fork are open, and `first` is taken first.
-    fn decide(&mut self, first: Side) {
-        let mut sides = [first, first.opposite()];
-        if self.order == SearchOrder::DepthFirst {
-            sides.reverse();
-        }
-        self.open.extend(sides.map(|side| Node { fork: self.forks.len() - 1, side }));
+    fn decide(&mut self, first: Side, advised: Option<Parent>) {
+        let fork = self.forks.len() - 1;
+        let promise =
+            advised.as_ref().filter(|it| fork * it.size() < RANKED_BYTES).map(|it| it.level);
+        self.open.push([first, first.opposite()].map(|side| Node { fork, side }), promise);
+        self.forks[fork].advised = advised.map(Box::new);
     }
 
     /// `relations` gives the lower bound, then the upper.
@@ -217,45 +252,50 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
             limits,
             premise,
             refuted: None,
+            lemma: None,
+            advised: None,
             closed: false,
         });
     }
 
     /// Closes the current node. Returns the refutation of the root once there is one.
-    fn backjump(&mut self, mut refutation: Refutation) -> Option<Refutation> {
+    fn backjump(
+        &mut self,
+        mut refutation: Refutation,
+        budget: &mut Budget,
+    ) -> Result<Option<Refutation>, Stop> {
         while let Some(&(Node { fork: index, side }, _)) = self.path.last() {
             self.retreat(self.path.len() - 1);
-            let fork = &mut self.forks[index];
             // Forks below this one are closed, so its reason is the greatest that can occur.
             if refutation.reasons.last() == Some(&fork_reason(index)) {
-                let Some(other) = fork.refuted.take() else {
+                let sibling = Node { fork: index, side: side.opposite() };
+                let denied = self.refute_denial(sibling, budget)?.map(|it| (sibling.side, it));
+                let fork = &mut self.forks[index];
+                let Some(other) = denied.or(fork.refuted.take()) else {
                     fork.refuted = Some((side, refutation));
-                    return None;
+                    return Ok(None);
                 };
                 refutation = self.prover.join(index, fork.premise, other, refutation);
             }
-            fork.closed = true;
-            if self.order == SearchOrder::DepthFirst {
-                self.drop_forks_from(index);
-            }
+            let fork = &mut self.forks[index];
+            (fork.closed, fork.advised, fork.refuted) = (true, None, None);
+            self.drop_forks_from(index);
         }
-        Some(refutation)
+        Ok(Some(refutation))
     }
 
     /// Moves to the next open node; `false` if its bound crosses one above it.
     fn enter_next(&mut self) -> bool {
         let mut descent = Vec::new();
         'open: loop {
-            let mut node = match self.order {
-                SearchOrder::DepthFirst => self.open.pop_back(),
-                SearchOrder::BreadthFirst => self.open.pop_front(),
-            };
+            let mut node = self.open.pop();
             descent.clear();
             let is_asserted = |node: &Node| {
                 self.path.get(self.forks[node.fork].depth).is_some_and(|it| it.0 == *node)
             };
             while let Some(step) = node.filter(|node| !is_asserted(node)) {
-                if self.forks[step.fork].closed {
+                let Fork { closed, refuted, .. } = &self.forks[step.fork];
+                if *closed || refuted.as_ref().is_some_and(|it| it.0 == step.side) {
                     continue 'open;
                 }
                 descent.push(step);
@@ -287,10 +327,10 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
         }
     }
 
+    /// Drops those that are not pinned.
     fn drop_forks_from(&mut self, index: usize) {
-        while self.open.back().is_some_and(|node| node.fork >= index) {
-            self.open.pop_back();
-        }
+        let index = index.max(self.open.pinned).min(self.forks.len());
+        self.open.drop_from(index);
         for fork in self.forks.drain(index..).rev() {
             self.relaxation.give_back(fork.lease);
         }
