@@ -216,3 +216,30 @@ fn small_checks_become_cheap_again_after_a_large_one() {
         solver.backtrack(checkpoint).unwrap();
     }
 }
+
+/// Lot sizing, with a set-up cost and a huge M. By dynamic programming: each lot serves whole periods.
+#[test]
+fn fixed_charges_have_a_certified_optimum_within_few_steps() {
+    let periods = Vec::from_iter((0..36i64).map(|it| (20 + it * 37 % 71, 200 + it * 53 % 290)));
+    let mut least = vec![0];
+    for end in 1..=periods.len() {
+        let lot = |start: usize| {
+            let holding = (start..end).map(|it| 2 * (it - start) as i64 * periods[it].0);
+            least[start] + periods[start].1 + holding.sum::<i64>()
+        };
+        least.push((0..end).map(lot).min().unwrap());
+    }
+    let mut solver = Solver::new();
+    let (mut constraints, mut cost, mut stock) = (Vec::new(), Expr::from(0), Expr::from(0));
+    for &(demand, charge) in &periods {
+        let (made, left, setup) = (solver.real(""), solver.real(""), solver.int(""));
+        constraints.extend([made.ge(0), made.le(600), left.ge(0), setup.ge(0), setup.le(1)]);
+        constraints.extend([made.le(1_000_000 * setup), (&stock + made - left).eq(demand)]);
+        (cost, stock) = (cost + charge * setup + 2 * left, left.into());
+    }
+    constraints.iter().for_each(|it| _ = solver.assert(it.clone()).unwrap());
+    solver.set_limits(Limits::new().steps(50_000_000));
+    let Ok(Optimum::Attained { value, model, core, .. }) = solver.minimize(&cost) else { panic!() };
+    assert!(value == least[periods.len()] && constraints.iter().all(|it| model.satisfies(it)));
+    core.certificate().refutes(constraints.iter().chain([&(-cost).gt(-value)])).unwrap();
+}

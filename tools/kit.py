@@ -7,6 +7,7 @@ tools/kit.py eliminate FARKAS COUNT          `get-qe` on seeded random formulas
 tools/kit.py nested FARKAS COUNT             the same with quantifiers anywhere
 tools/kit.py optima FARKAS COUNT             `get-objectives` on seeded random scripts
 tools/kit.py soft FARKAS COUNT               the same with many soft constraints and sums of `ite`
+tools/kit.py programs FARKAS COUNT           the same with mixed-integer programs
 tools/kit.py pareto FARKAS COUNT             the same with checks along a Pareto front
 tools/kit.py systems CHECKER FOLDER          the model checker, against each `; verdict:` line
 """
@@ -275,6 +276,22 @@ def random_penalties(rng: random.Random) -> Optimisation:
     return header, assertions, objectives
 
 
+def random_program(rng: random.Random) -> Optimisation:
+    """Flows with fixed charges, in balances and knapsacks: just large enough to need cuts."""
+    arcs = range(rng.randint(7, 10))
+    header = "".join(f"(declare-const x{it} Real)(declare-const y{it} Int)" for it in arcs)
+    assertions = [f"(<= 0 y{it} {rng.choice([1, 1, 3])})" for it in arcs]
+    assertions += [f"(<= 0 x{it} (* {rng.choice([7.5, 20, 33, 1000])} y{it}))" for it in arcs]
+    for _ in range(rng.randint(3, 5)):
+        flows = " ".join(f"(* {rng.choice([1, 1, 2.5, '(- 1)'])} x{it})" for it in rng.sample(arcs, 4))
+        assertions.append(f"({rng.choice(['=', '>=', '>'])} (+ {flows}) {rng.randint(5, 40)})")
+    for _ in range(2):
+        load = " ".join(f"(* {rng.randint(3, 30)} y{it})" for it in arcs)
+        assertions.append(f"({rng.choice(['<=', '>='])} (+ {load}) {rng.randint(50, 130)})")
+    cost = f"(+ {' '.join(f'(* {rng.randint(0, 4)} x{it}) (* {rng.randint(10, 90)} y{it})' for it in arcs)})"
+    return header, assertions, [(f"(minimize {cost})", cost, -1)]
+
+
 def random_optimisation(rng: random.Random) -> Optimisation:
     names, sorts = ["x0", "x1", "x2", "x3"], rng.choice(SORTS)
     header = "".join(f"(declare-const {name} {rng.choice(sorts)})" for name in names)
@@ -392,6 +409,7 @@ def main() -> int | str | None:
         "nested": judge_nested,
         "optima": partial(judge_optima, random_optimisation),
         "soft": partial(judge_optima, random_penalties),
+        "programs": partial(judge_optima, random_program),
         "pareto": judge_fronts,
         "systems": judge_systems,
     }

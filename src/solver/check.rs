@@ -26,7 +26,7 @@ const IN_PLACE_STEPS_PER_TERM: u64 = 1 << 10;
 const ESCALATION: u64 = 8;
 
 /// The indices of an unsat core, in increasing order, and its certificate if one was asked for.
-pub(super) type Refuted = (Vec<usize>, Option<Certificate>);
+pub(crate) type Refuted = (Vec<usize>, Option<Certificate>);
 /// The same by handles.
 pub(crate) type Blamed = (Vec<Handle>, Option<Certificate>);
 
@@ -210,7 +210,7 @@ impl Solver {
         Ok(Err((handles.collect(), proof)))
     }
 
-    fn refute_relaxation(
+    pub(super) fn refute_relaxation(
         &mut self,
         certify: bool,
         budget: &mut Budget,

@@ -5,6 +5,7 @@ mod cores;
 mod extremum;
 #[cfg(test)]
 mod guided_tests;
+mod improve;
 mod optimum;
 mod options;
 mod outcome;
@@ -18,6 +19,7 @@ use std::fmt;
 
 pub(crate) use check::Blamed;
 pub use extremum::Extremum;
+pub(crate) use improve::Reached;
 pub use optimum::{Incumbent, Optimum};
 pub use options::{Engine, Options};
 pub use outcome::{Core, Outcome};

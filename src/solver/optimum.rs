@@ -1,15 +1,9 @@
-//! Minima and maxima.
-//!
-//! Any solution is improved by the simplex within its own *cell*: the integer variables keep their
-//! values, and each disequality keeps its side. Then a check asks for something better, alternately
-//! by any amount and by half the gap to the best known limit. The optimum of a cell lies on a grid
-//! that the constraints determine, so a bounded objective improves only finitely often.
+//! Minima and maxima, as the caller sees them.
 
-use super::{Core, Solver};
-use crate::budget::{Budget, Stop};
+use super::{Core, Extremum, Solver};
 use crate::error::Error;
-use crate::linear::{Expr, Model, Normal, Relation};
-use crate::number::{DeltaRational, Rational, spend_on_combining};
+use crate::linear::{Expr, Model};
+use crate::number::Rational;
 use crate::simplex::Side;
 
 /// The extreme value of an expression under the constraints in force.
@@ -40,16 +34,6 @@ pub enum Optimum {
     Unsat(Core),
 }
 
-impl Optimum {
-    /// The minimum of an expression, from the maximum of its negation.
-    fn negated(mut self) -> Optimum {
-        if let Optimum::Attained { value, .. } | Optimum::Approached { value, .. } = &mut self {
-            *value = -&*value;
-        }
-        self
-    }
-}
-
 /// The best that an optimisation had found when a limit stopped it; see [`Solver::incumbent`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,45 +44,6 @@ pub struct Incumbent<M = Model> {
     pub model: M,
     /// A value than which no solution is better, if one has been proved.
     pub bound: Option<Rational>,
-}
-
-/// Keeps the incumbent of a running optimisation, and tells the budget of it.
-struct Record {
-    objective: Expr,
-    /// `1` if more is better, else `−1`.
-    sign: Rational,
-    incumbent: Option<Incumbent>,
-}
-
-impl Record {
-    fn offer(&mut self, model: &Model, budget: &mut Budget) -> Result<(), Stop> {
-        let summands =
-            self.objective.terms().iter().flat_map(|(var, factor)| [factor, &model[*var]]);
-        spend_on_combining(summands, budget)?;
-        let value = model.evaluate(&self.objective).expect("the objective has been validated");
-        if self
-            .incumbent
-            .as_ref()
-            .is_none_or(|it| ((&value - &it.value) * &self.sign).is_positive())
-        {
-            let bound = self.incumbent.take().and_then(|it| it.bound);
-            self.incumbent = Some(Incumbent { value, model: model.clone(), bound });
-            self.report(budget);
-        }
-        Ok(())
-    }
-
-    /// Takes note that the objective times its sign never exceeds `ceiling`.
-    fn limit(&mut self, ceiling: &Rational, budget: &mut Budget) {
-        self.incumbent.iter_mut().for_each(|it| it.bound = Some(ceiling * &self.sign));
-        self.report(budget);
-    }
-
-    fn report(&self, budget: &mut Budget) {
-        if let Some(Incumbent { value, bound, .. }) = &self.incumbent {
-            budget.note_objective(Some(value.to_f64()), bound.as_ref().map(Rational::to_f64));
-        }
-    }
 }
 
 impl Solver {
@@ -148,118 +93,16 @@ impl Solver {
 
     fn optimize(&mut self, objective: Expr, side: Side) -> Result<Optimum, Error> {
         self.variables.validate(&objective)?;
-        Ok(self.extremum(objective, side, &mut self.budget())?)
-    }
 
-    /// The extreme value of `objective` towards `side`. A stop leaves the incumbent.
-    pub(crate) fn extremum(
-        &mut self,
-        objective: Expr,
-        side: Side,
-        budget: &mut Budget,
-    ) -> Result<Optimum, Stop> {
-        self.incumbent = None;
-        objective.spend_on_scaling(budget)?;
-        // With its column the objective keeps its place in the basis, and the proof of its bound.
-        let lease = self.relaxation.acquire(&Normal::new(&objective, Relation::Eq).form);
-        let mut record = Record { objective, sign: side.sign(), incumbent: None };
-        let optimum = self.improve(&mut record, budget);
-        self.relaxation.give_back(lease);
-        self.incumbent = record.incumbent.filter(|_| optimum.is_err()).map(Box::new);
-        optimum.map(|it| if side == Side::Upper { it } else { it.negated() })
-    }
-
-    /// The supremum of the objective times its sign.
-    fn improve(&mut self, record: &mut Record, budget: &mut Budget) -> Result<Optimum, Stop> {
-        if let Some(refuted) = self.solve(true, budget)? {
-            return Ok(Optimum::Unsat(self.core(refuted)));
-        }
-        let (objective, mut model) = (&(&record.objective * &record.sign), self.relaxed_model());
-        record.offer(&model, budget)?;
-        let relaxed = self.climb(objective, budget);
-        let is_solved = self.relaxation.is_solved();
-        if is_solved {
-            model = self.relaxed_model();
-            record.offer(&model, budget)?;
-        }
-        // With rational data, a ray of the relaxation can be followed from any solution.
-        let Some(relaxed) = relaxed? else { return Ok(Optimum::Unbounded {}) };
-        let (mut ceiling, mut bisect) = (relaxed.real.clone(), false);
-        record.limit(&ceiling, budget);
-        // An optimum of the relaxation that is a solution leaves no cell to search.
-        let mut best = relaxed;
-        if !is_solved {
-            (best, model) = self.best_in_cell(objective, &model, budget)?;
-        }
-        loop {
-            record.offer(&model, budget)?;
-            let attained = best.delta.is_zero();
-            bisect = !bisect && best.real < ceiling;
-            let target =
-                if bisect { (&best.real + &ceiling) * Rational::HALF } else { best.real.clone() };
-            let better =
-                if attained && !bisect { objective.gt(&target) } else { objective.ge(&target) };
-            let answer = self.scoped(|solver| {
-                solver.suppose(better);
-                Ok(solver.solve(!bisect, budget)?.ok_or_else(|| solver.relaxed_model()))
-            })?;
-            match answer {
-                Err(better) => {
-                    record.offer(&better, budget)?;
-                    (best, model) = self.best_in_cell(objective, &better, budget)?;
-                }
-                Ok(_) if bisect => {
-                    ceiling = target;
-                    record.limit(&ceiling, budget);
-                }
-                Ok(refuted) => {
-                    let core = self.core(refuted);
-                    return Ok(match attained {
-                        true => Optimum::Attained { value: target, model, core },
-                        false => Optimum::Approached { value: target, core },
-                    });
-                }
+        Ok(match self.extremum(objective, side, true, &mut self.budget())? {
+            Extremum::Attained { value, model, core } => {
+                Optimum::Attained { value, model, core: self.core(core) }
             }
-        }
-    }
-
-    /// The supremum of a bounded objective in the cell of `model`, with a solution at or near it.
-    fn best_in_cell(
-        &mut self,
-        objective: &Expr,
-        model: &Model,
-        budget: &mut Budget,
-    ) -> Result<(DeltaRational, Model), Stop> {
-        let integers = model.iter().filter(|(var, _)| var.is_integer());
-        let mut cell: Vec<_> = integers.map(|(var, value)| var.eq(value)).collect();
-        for (_, constraint) in
-            self.constraints_in_force().filter(|(_, it)| it.relation() == Relation::Ne)
-        {
-            let below = constraint.expr().lt(0);
-            cell.push(if model.satisfies(&below) { below } else { constraint.expr().gt(0) });
-        }
-        self.scoped(|solver| {
-            cell.into_iter().for_each(|constraint| solver.suppose(constraint));
-            assert!(solver.solve(false, budget)?.is_none(), "a model lies in its own cell");
-            let best = solver.climb(objective, budget)?.expect("the relaxation is bounded");
-            Ok((best, solver.relaxed_model()))
+            Extremum::Approached { value, core } => {
+                Optimum::Approached { value, core: self.core(core) }
+            }
+            Extremum::Unbounded {} => Optimum::Unbounded {},
+            Extremum::Unsat(core) => Optimum::Unsat(self.core(core)),
         })
-    }
-
-    /// After a successful check: the supremum over the relaxation, whose values move there.
-    fn climb(
-        &mut self,
-        objective: &Expr,
-        budget: &mut Budget,
-    ) -> Result<Option<DeltaRational>, Stop> {
-        let normal = Normal::new(objective, Relation::Eq);
-        let lease = self.relaxation.acquire(&normal.form);
-        let extreme = self.relaxation.simplex.optimize(
-            lease.column(),
-            Side::Upper.flipped_if(normal.scale.is_negative()),
-            budget,
-        );
-        self.relaxation.give_back(lease);
-        Ok(extreme?.map(|form| (form - DeltaRational::from(normal.threshold)).times(&normal.scale)))
     }
 }

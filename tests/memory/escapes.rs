@@ -70,6 +70,8 @@ fn stretches(script: &str, tracks_assertions: bool) -> Vec<String> {
         "(get-proof)",
         &format!("(get-interpolants{})", each(claims.len(), |i| format!(" part{i}"))),
         &format!("(get-qe (exists ((s S){doomed}) {whole}))"),
+        &format!("(get-qe-disjunct (exists ((s S){doomed}) {whole}))"),
+        &format!("(get-interpolant I (> {sum} h))"),
         &format!("(check-sat-assuming ((> {sum} h)))"),
         &format!("(check-sat (not {whole}))"),
         "(get-proof)",
@@ -77,6 +79,7 @@ fn stretches(script: &str, tracks_assertions: bool) -> Vec<String> {
         "(check-sat-using smt)",
         &format!("(maximize {sum})(check-sat)(get-objectives)"),
         &format!("(assert-soft (= {sum} 0))(minimize {sum})(check-sat)"),
+        "(set-option :opt.priority pareto)(check-sat)",
         "(reset-assertions)",
         "(check-sat)(reset)(exit)",
     ];
@@ -112,7 +115,7 @@ fn measure(construct: Construct, size: usize, host: HostKind, tracks: bool) -> V
 
     let text = stretches.iter().map(|it| it.len() as u64).sum::<u64>();
     let allowed = |stretch: &str| {
-        let has_own_limit = ["(check-sat", "(get-proof", "(get-interpolants", "(get-qe"];
+        let has_own_limit = ["(check-sat", "(get-proof", "(get-interpolant", "(get-qe"];
         let free = if has_own_limit.iter().any(|it| stretch.contains(it)) { 0 } else { FREE_STEPS };
         BYTES_PER_STEP * (steps + free) + BYTES_PER_BYTE * text
     };

@@ -115,7 +115,7 @@ impl Ascent<'_> {
     }
 
     fn solve_program(&mut self, mut cell: Cell, budget: &mut Budget) -> Result<(), Stop> {
-        let result = cell.climb(self.goal.side, budget);
+        let result = cell.climb(self.goal.side, self.context.is_audited(), budget);
         let Climb { reach, point, bound, is_complete } = cell.outcome();
         let Some(reach) = reach else { return result };
         let values = match point {
@@ -228,9 +228,9 @@ impl Ascent<'_> {
         let (terms, standing) =
             (&self.context.terms, self.standing.as_mut().expect("it has been noted"));
         let mut cell = Cell::around(terms, self.claims, self.goal.term, &whole, budget)?;
-        let side = self.goal.side;
+        let (side, certify) = (self.goal.side, self.context.is_audited());
         let result = budget.silently(|budget| {
-            budget.attempt(LEAST_TURN + budget.spent(), |budget| cell.climb(side, budget))
+            budget.attempt(LEAST_TURN + budget.spent(), |budget| cell.climb(side, certify, budget))
         });
         let Climb { reach, point, is_complete, .. } = cell.outcome();
         let is_gain =

@@ -6,9 +6,10 @@
 
 use super::cell::{Cell, Goal};
 use crate::budget::{Budget, Stop};
+use crate::certificate::Certificate;
 use crate::linear::{Constraint, Expr, Model, Relation, Var};
 use crate::number::{Int, Rational, spend_on_combining};
-use crate::solver::{Core, Optimum, Outcome, Solver};
+use crate::solver::{Extremum, Outcome, Solver};
 use crate::tables::Memo;
 use crate::term::{Interpretation, Term, Terms};
 
@@ -57,29 +58,30 @@ impl Problem<'_> {
         let (sign, solver) = (self.goal.side.sign(), &mut cell.program.solver);
         let gain = &cell.objective * &sign;
         let constraints: Vec<_> = solver.constraints_in_force().map(|it| it.1.clone()).collect();
-        let refute = |core: &Core, better: Constraint| {
+        let refute = |(_, certificate): &(_, Option<Certificate>), better: Constraint| {
             let premises = constraints.iter().chain([&better]);
-            core.certificate().refutes(premises).map_err(|flaw| Failure::Flaw(flaw.to_string()))
+            let certificate = certificate.as_ref().expect("an audit asks for one");
+            certificate.refutes(premises).map_err(|flaw| Failure::Flaw(flaw.to_string()))
         };
         let (witness, least) = match &cell.optimum {
-            Some(Optimum::Attained { value, model, core }) => {
+            Some(Extremum::Attained { value, model, core }) => {
                 refute(core, gain.gt(value * &sign))?;
                 (point_of(model), value * &sign)
             }
-            Some(Optimum::Approached { value, core }) => {
+            Some(Extremum::Approached { value, core }) => {
                 refute(core, gain.ge(value * &sign))?;
                 let least = value * &sign - Rational::ONE / Rational::from(FAR);
                 solver.assert(gain.ge(&least)).expect("its variables are the solver's");
                 (solve(solver, budget)?, least)
             }
-            Some(Optimum::Unbounded {}) => {
+            Some(Extremum::Unbounded {}) => {
                 let start = solve(solver, budget)?;
                 let ray = find_ray(start.len(), &constraints, &gain, budget)?;
                 let far = follow(&start, &ray, &constraints, &gain, budget)?;
                 let least = gain.evaluate(|var| far[var.index()].clone());
                 (far, least)
             }
-            Some(Optimum::Unsat(_)) | None => return Ok(()),
+            Some(Extremum::Unsat(_)) | None => return Ok(()),
         };
         let mut model = self.model.clone();
         model.values.extend(cell.point(|var| witness[var.index()].clone()));
@@ -178,10 +180,11 @@ fn follow(
 mod tests {
     use super::*;
     use crate::simplex::Side;
+    use crate::solver::Reached;
     use crate::term::Type;
 
     /// The flaw in the maximum of `x` under `x ⋈ 5`, if it is taken for that under `x ⋈ bound`.
-    fn flaw(relation: Relation, bound: i64, forged: Option<Optimum>) -> Option<String> {
+    fn flaw(relation: Relation, bound: i64, forged: Option<Reached>) -> Option<String> {
         let (mut terms, budget) = (Terms::default(), &mut Budget::unlimited());
         let x = terms.constant(Type::Real);
         let [solved, claimed] = [5, bound].map(|it| {
@@ -189,7 +192,7 @@ mod tests {
             terms.relate(x, relation, number)
         });
         let mut cell = Cell::of_program(&terms, &[solved], x, budget).unwrap().unwrap();
-        cell.climb(Side::Upper, budget).unwrap();
+        cell.climb(Side::Upper, true, budget).unwrap();
         cell.optimum = forged.or(cell.optimum);
         let (goal, model) = (Goal { term: x, side: Side::Upper }, &Interpretation::default());
         Problem { terms: &terms, claims: &[claimed], goal, model }.find_flaw(cell, budget).unwrap()
@@ -202,7 +205,9 @@ mod tests {
         }
         for relation in [Relation::Le, Relation::Lt] {
             assert!(flaw(relation, 4, None).unwrap().contains("violates"));
-            assert!(flaw(relation, 5, Some(Optimum::Unbounded {})).unwrap().contains("no witness"));
+            assert!(
+                flaw(relation, 5, Some(Extremum::Unbounded {})).unwrap().contains("no witness")
+            );
         }
     }
 

@@ -6,7 +6,7 @@ use crate::linear::{Expr, Model, Relation, Var};
 use crate::number::Rational;
 use crate::query::implicant::Implicant;
 use crate::simplex::Side;
-use crate::solver::{Optimum, Outcome};
+use crate::solver::{Extremum, Outcome, Reached};
 use crate::term::{Interpretation, Term, Terms, Value};
 
 /// An objective, and the side towards which it is to move.
@@ -51,7 +51,7 @@ pub(super) struct Cell {
     /// Only a whole program has the origins of its constraints.
     pub program: Conjunction,
     pub objective: Expr,
-    pub optimum: Option<Optimum>,
+    pub optimum: Option<Reached>,
 }
 
 /// What has become known of a cell.
@@ -111,8 +111,9 @@ impl Cell {
     }
 
     /// Moves the objective towards `side`. After a stop, [`outcome`](Self::outcome) has how far that got.
-    pub fn climb(&mut self, side: Side, budget: &mut Budget) -> Result<(), Stop> {
-        self.optimum = Some(self.program.solver.extremum(self.objective.clone(), side, budget)?);
+    pub fn climb(&mut self, side: Side, certify: bool, budget: &mut Budget) -> Result<(), Stop> {
+        self.optimum =
+            Some(self.program.solver.extremum(self.objective.clone(), side, certify, budget)?);
         Ok(())
     }
 
@@ -138,14 +139,14 @@ impl Cell {
         let point = |model: &Model| Some(self.point(|var| model[var].clone()));
         let complete = |reach, point| Climb { reach, point, bound: None, is_complete: true };
         match (&self.optimum, self.program.solver.incumbent()) {
-            (Some(Optimum::Attained { value, model, .. }), _) => {
+            (Some(Extremum::Attained { value, model, .. }), _) => {
                 complete(Some(Reach::Attained(value.clone())), point(model))
             }
-            (Some(Optimum::Approached { value, .. }), _) => {
+            (Some(Extremum::Approached { value, .. }), _) => {
                 complete(Some(Reach::Approached(value.clone())), None)
             }
-            (Some(Optimum::Unbounded { .. }), _) => complete(Some(Reach::Unbounded), None),
-            (Some(Optimum::Unsat(_)), _) => complete(None, None),
+            (Some(Extremum::Unbounded { .. }), _) => complete(Some(Reach::Unbounded), None),
+            (Some(Extremum::Unsat(_)), _) => complete(None, None),
             (None, Some(best)) => Climb {
                 reach: Some(Reach::Attained(best.value.clone())),
                 point: point(&best.model),
@@ -158,10 +159,11 @@ impl Cell {
 
     /// The positions of the claims of a program that rule out values beyond the optimum.
     pub fn blamed(&self) -> Vec<usize> {
-        let Some(Optimum::Attained { core, .. } | Optimum::Approached { core, .. }) = &self.optimum
+        let Some(Extremum::Attained { core, .. } | Extremum::Approached { core, .. }) =
+            &self.optimum
         else {
             return Vec::new();
         };
-        core.handles().iter().map(|it| self.program.origins[it.0.index()]).collect()
+        core.0.iter().filter_map(|&it| self.program.origins.get(it).copied()).collect()
     }
 }

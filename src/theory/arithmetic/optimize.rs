@@ -4,15 +4,13 @@
 //! question if it ends at a solution and no split stands in its way. Otherwise the host's literals
 //! go to a [`Solver`] of their own.
 
-use std::collections::BTreeMap;
-
 use super::{Arithmetic, lit_of};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::linear::{Expr, Model, Normal, Relation};
 use crate::number::DeltaRational;
 use crate::simplex::{Column, Reason, Side};
-use crate::solver::{Core, Extremum, Optimum, Solver};
+use crate::solver::{Extremum, Solver};
 use crate::sorting::Gather;
 use crate::theory::Lit;
 
@@ -146,23 +144,26 @@ impl Arithmetic {
         objective: &Expr,
         budget: &mut Budget,
     ) -> Result<Extremum<Model, Vec<Lit>>, Stop> {
-        let (mut solver, mut lits) = (Solver::new(), BTreeMap::new());
+        let (mut solver, mut lits) = (Solver::new(), Vec::new());
         solver.variables = self.variables.clone();
         for &lit in self.asserted.iter().filter(|&&lit| !self.atoms.is_split(lit)) {
             let constraint = self.constraint(lit).expect("it is asserted");
             budget.spend(16 + constraint.expr().cost())?;
-            lits.insert(solver.assert(constraint).expect("the variables are the same"), lit);
+            solver.assert(constraint).expect("the variables are the same");
+            lits.push(lit);
         }
-        let blamed = |core: Core| core.handles().iter().map(|handle| lits[handle]).collect();
-        Ok(match solver.extremum(objective.clone(), Side::Upper, budget)? {
-            Optimum::Attained { value, model, core } => {
+        let blamed = |(core, _): (Vec<usize>, _)| {
+            core.iter().filter_map(|&it| lits.get(it).copied()).collect()
+        };
+        Ok(match solver.extremum(objective.clone(), Side::Upper, false, budget)? {
+            Extremum::Attained { value, model, core } => {
                 Extremum::Attained { value, model, core: blamed(core) }
             }
-            Optimum::Approached { value, core } => {
+            Extremum::Approached { value, core } => {
                 Extremum::Approached { value, core: blamed(core) }
             }
-            Optimum::Unbounded {} => Extremum::Unbounded {},
-            Optimum::Unsat(core) => Extremum::Unsat(blamed(core)),
+            Extremum::Unbounded {} => Extremum::Unbounded {},
+            Extremum::Unsat(core) => Extremum::Unsat(blamed(core)),
         })
     }
 }
