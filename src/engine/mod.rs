@@ -10,3 +10,4 @@ mod technique;
 pub use backend::HostKind;
 pub(crate) use conjunction::Conjunction;
 pub(crate) use context::{Context, Core};
+pub(crate) use technique::counting::find_packing;

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::certificate::Flaw;
 use crate::error::Error;
 use crate::proof::{self, ProofStep};
-use crate::refutation::prove;
+use crate::query::prove;
 use crate::term::{Node, Term, Terms, Type};
 
 /// A proof that some formulas have no common model, from the formulas as they were written down to
@@ -86,7 +86,7 @@ impl Proof {
     ) -> Result<Proof, Error> {
         let mut vocabulary = Vocabulary::default();
         let premises = vocabulary.import(formulas)?;
-        Ok(Proof { steps: prove(&mut vocabulary.terms, &premises, budget)?, vocabulary })
+        Ok(Proof { steps: prove(&mut vocabulary.terms, &premises, true, budget)?, vocabulary })
     }
 
     /// Verifies that the `formulas` have no common model: each step holds, and all that the proof

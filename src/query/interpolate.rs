@@ -63,8 +63,7 @@ fn from_refutation(
     tree: &Tree,
     budget: &mut Budget,
 ) -> Result<Vec<Term>, Error> {
-    let refutation =
-        Refutation::new(terms, &Vec::from_iter(groups.chunks(1)), tree.clone(), budget)?;
+    let refutation = Refutation::of_groups(terms, groups, tree.clone(), budget)?;
     let mut partial: Vec<Vec<Term>> = Vec::new();
     for Inference { rule, clause, earlier } in &refutation.inferences {
         budget.spend(4 * groups.len() * (clause.len() + earlier.len()))?;
@@ -146,7 +145,7 @@ fn of_lemma(
         found => return found?.iter().map(|it| as_term(terms, refutation, it, budget)).collect(),
     }
     let mut groups = vec![Vec::new(); tree.cuts().len() + 1];
-    used.iter().for_each(|lit| groups[group(lit)].push(refutation.meaning(terms, !*lit)));
+    used.iter().for_each(|lit| groups[group(lit)].push(refutation.statement(terms, !*lit)));
     let groups: Vec<Term> = groups.into_iter().map(|it| terms.all(it)).collect();
     by_projection(terms, &groups, tree, None, budget)
 }

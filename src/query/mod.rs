@@ -6,6 +6,7 @@ mod implicant;
 mod interpolate;
 mod optimize;
 mod project;
+mod prove;
 mod subsolver;
 
 pub(crate) use eliminate::{eliminate, one_case};
@@ -13,4 +14,5 @@ pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
 pub(crate) use optimize::{Front, Goal, Optimization, Reach, Standing};
 pub(crate) use project::Projector;
+pub(crate) use prove::prove;
 pub(crate) use subsolver::Subsolver;

@@ -5,6 +5,8 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::definitions::Clause;
+use super::draft::{Draft, Id, negated};
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
@@ -13,6 +15,8 @@ use crate::term::{Node, Op, Term, Terms, Type};
 
 /// The most values that are tracked for a choice.
 const MOST_VALUES: usize = 512;
+/// The most values of all choices together. Each can take an atom, so beyond that nothing is lifted.
+const MOST_QUESTIONS: usize = 1 << 15;
 
 #[derive(Default)]
 pub(super) struct Choices {
@@ -47,7 +51,7 @@ impl Question {
 impl Choices {
     /// Each of the `subterms` comes after its arguments.
     pub fn new(terms: &Terms, subterms: &[Term], budget: &mut Budget) -> Result<Choices, Stop> {
-        let mut choices = Choices::default();
+        let (mut choices, mut questions) = (Choices::default(), 0);
         for &term in subterms {
             if let (Node::Apply(Op::Ite, _), &[_, a, b]) = (terms.node(term), terms.arguments(term))
                 && let Some((first, second)) =
@@ -57,6 +61,10 @@ impl Choices {
                 let mut values = [first, second].concat();
                 values.arrange();
                 values.dedup();
+                questions += values.len().min(MOST_VALUES);
+                if questions > MOST_QUESTIONS {
+                    return Ok(Choices::default());
+                }
                 let same = [a, b]
                     .into_iter()
                     .find_map(|it| choices.values.get(&it).filter(|it| it.len() == values.len()));
@@ -98,5 +106,42 @@ impl Choices {
             [values.first()?, values.last()?].map(|it| relation.admits(it.cmp(number)));
         let is_hidden = relation == Relation::Eq && !least && values.binary_search(number).is_ok();
         (least == greatest && !is_hidden).then_some(least)
+    }
+
+    /// The step for a `clause` that relates its first literal to the same comparison of a branch. Under each
+    /// truth of the condition, the definition of the `ite` makes it a lemma.
+    pub fn justify(&self, terms: &mut Terms, draft: &mut Draft, clause: Clause) -> Id {
+        // What the values of a branch decide is proved first, from the inside out.
+        let mut pending = vec![clause];
+        'proving: while let Some(clause) = pending.pop() {
+            let ((atom, truth), mut cases) = (clause[0], Vec::new());
+            let question = self.question(terms, atom).expect("it has been lifted");
+            for position in [1, 2] {
+                let inner = question.about(terms.arguments(question.subject)[position]);
+                let mut case = draft.case(terms, &[question.subject], position);
+                if clause.contains(&case.taken) && !clause.contains(&negated(case.taken)) {
+                    continue;
+                }
+                if terms.as_number(inner.subject).is_none() {
+                    let literal = (inner.atom(terms), truth);
+                    case.negations.push(negated(literal));
+                    match (self.answer(terms, inner), draft.units.get(&literal)) {
+                        (None, _) => {}
+                        (_, Some(&step)) => case.steps.push(step),
+                        (_, None) => {
+                            pending.extend([clause, vec![literal]]);
+                            continue 'proving;
+                        }
+                    }
+                }
+                cases.push(case);
+            }
+            let step = draft.join(clause, cases);
+            if pending.is_empty() {
+                return step;
+            }
+            draft.units.insert((atom, truth), step);
+        }
+        unreachable!("the first entry ends the loop")
     }
 }

@@ -73,25 +73,21 @@ pub(super) fn of_formula(
     })
 }
 
-/// The clauses that define a number that is no linear combination of its arguments. A declared
-/// constant and a division by zero have none.
+/// The clauses that define a number that is no linear combination of its arguments, and no `ite`. A
+/// declared constant and a division by zero have none.
 pub(super) fn of_number(terms: &mut Terms, term: Term) -> Vec<Clause> {
     let Node::Apply(op, arguments) = terms.node(term).clone() else { return Vec::new() };
     let divisor = arguments.get(1).and_then(|&it| terms.as_number(it)).cloned();
     let (operand, zero) = (arguments[0], &Rational::ZERO);
-    let choice = |terms: &mut Terms, condition, branches: [Term; 2]| {
-        let case = |(branch, sign)| {
-            vec![(condition, sign), (terms.relate(term, Relation::Eq, branch), true)]
-        };
-        branches.into_iter().zip([false, true]).map(case).collect()
-    };
     match (op, if op == Op::ToInt { Some(Rational::ONE) } else { divisor }) {
-        (Op::Ite, _) => choice(terms, operand, [arguments[1], arguments[2]]),
         (Op::Abs, _) => {
             let (origin, negation) =
                 (terms.sum(&[], zero), terms.sum(&[(operand, Rational::MINUS_ONE)], zero));
             let is_negative = terms.relate(operand, Relation::Lt, origin);
-            choice(terms, is_negative, [negation, operand])
+            let case = |(branch, sign)| {
+                vec![(is_negative, sign), (terms.relate(term, Relation::Eq, branch), true)]
+            };
+            [(negation, false), (operand, true)].map(case).into()
         }
         (Op::Div | Op::ToInt, Some(divisor)) if !divisor.is_zero() => {
             let [least, beyond] =

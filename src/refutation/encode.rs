@@ -2,16 +2,19 @@
 //! in the directions in which that does.
 
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 
-use super::Source;
-use super::choices::{Choices, Question};
+use super::choices::Question;
 use super::definitions::{self, Clause};
+use super::draft::{Draft, Id, Rule, literal, negated};
 use super::grouped::{Grouped, Number};
-use super::offsets::Offsets;
+use super::paths;
+use super::simplified::Simplified;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Span, Tree};
 use crate::host::Cdcl;
 use crate::linear::{Constraint, Expr, Var};
+use crate::proof::Literal;
 use crate::term::{Node, Op, Term, Terms, Type};
 use crate::theory::{BoolVar, Lit};
 
@@ -32,13 +35,11 @@ pub(super) struct Encoder<'a> {
     pub meanings: Vec<Term>,
     /// By clause.
     pub groups: Vec<usize>,
-    pub sources: Vec<Source>,
-    choices: &'a Choices,
-    offsets: &'a Offsets,
+    pub sources: Vec<Id>,
+    draft: &'a mut Draft,
+    simplified: &'a Simplified,
     /// Whether two groups divide by zero.
     pub has_loose_divisions: bool,
-    /// If not, a choice among whole numerals need not count as an integer either.
-    has_integers: bool,
     formulas: HashMap<Term, BoolVar>,
     numbers: HashMap<Term, Var>,
     group: usize,
@@ -54,9 +55,8 @@ impl<'a> Encoder<'a> {
     pub fn new(
         terms: &'a mut Terms,
         tree: Tree,
-        choices: &'a Choices,
-        offsets: &'a Offsets,
-        has_integers: bool,
+        draft: &'a mut Draft,
+        simplified: &'a Simplified,
         budget: &'a mut Budget,
     ) -> Encoder<'a> {
         Encoder {
@@ -66,9 +66,8 @@ impl<'a> Encoder<'a> {
             meanings: Vec::new(),
             groups: Vec::new(),
             sources: Vec::new(),
-            choices,
-            offsets,
-            has_integers,
+            draft,
+            simplified,
             has_loose_divisions: false,
             formulas: HashMap::new(),
             numbers: HashMap::new(),
@@ -80,58 +79,85 @@ impl<'a> Encoder<'a> {
         }
     }
 
+    /// Adds a `step` that refutes a conjunction, and returns the negation of each conjunct.
+    pub fn add_refuted(&mut self, step: Id) -> Result<Vec<Lit>, Stop> {
+        self.give(step, false, |_| false)?;
+        self.define_all()?;
+        let conjuncts = self.terms.arguments(self.draft.steps[step].0[0].0);
+        Ok(conjuncts.iter().map(|it| self.formulas[it].lit(false)).collect())
+    }
+
     pub fn add_group(&mut self, assertions: &[Term]) -> Result<(), Stop> {
         for &assertion in assertions {
-            self.add(None, vec![(assertion, true)], Source::Assertion(assertion))?;
+            self.add(None, vec![(assertion, true)], Rule::Assume(assertion), |_| false)?;
         }
+        self.define_all()?;
+        self.met.clear();
+        self.group += 1;
+        Ok(())
+    }
+
+    fn define_all(&mut self) -> Result<(), Stop> {
         while let Some(Meeting { term, sign, is_for_theory }) = self.pending.pop() {
             if let Some(question) =
-                self.choices.question(self.terms, term).filter(|_| !is_for_theory)
+                self.simplified.choices.question(self.terms, term).filter(|_| !is_for_theory)
             {
                 self.lift(term, question, sign)?;
                 continue;
             }
             match self.terms.node(term) {
                 _ if self.terms.sort(term) != Type::Bool => self.define_number(term)?,
-                Node::Apply(Op::Compare(_), sides) if sides.len() == 2 => self.add_atom(term)?,
+                Node::Apply(Op::Compare(_), sides) if sides.len() == 2 => {
+                    self.add_atom(term, sign)?
+                }
                 _ => {
-                    let (trigger, source) =
-                        (self.formulas[&term].lit(sign), Source::Definition(term));
                     for clause in definitions::of_formula(self.terms, term, sign, self.budget)? {
-                        self.add_for(Some(trigger), clause, source, |_| is_for_theory)?;
+                        self.add(Some((term, sign)), clause, Rule::Definition(term), |_| {
+                            is_for_theory
+                        })?;
                     }
                 }
             }
         }
-        self.met.clear();
-        self.group += 1;
         Ok(())
     }
 
-    /// Adds `trigger → clause`.
-    fn add(&mut self, trigger: Option<Lit>, clause: Clause, source: Source) -> Result<(), Stop> {
-        self.add_for(trigger, clause, source, |_| false)
-    }
-
-    fn add_for(
+    /// Drafts `trigger → clause` by a `rule`, and gives it to the host.
+    fn add(
         &mut self,
-        trigger: Option<Lit>,
-        clause: Clause,
-        source: Source,
+        trigger: Option<Literal>,
+        mut clause: Clause,
+        rule: Rule,
         is_for_theory: impl Fn(Term) -> bool,
     ) -> Result<(), Stop> {
-        let own = clause.into_iter().map(|(term, sign)| {
-            self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) })
-        });
-        let lits: Vec<Lit> = trigger.map(|it| !it).into_iter().chain(own).collect();
-        self.host.oblige(trigger, &lits);
+        clause.iter_mut().for_each(|it| *it = literal(self.terms, *it));
+        clause.splice(..0, trigger.map(negated));
+        let step = self.draft.add(clause, rule);
+        self.give(step, trigger.is_some(), is_for_theory)
+    }
+
+    /// Gives the host the clause of a `step`. If it `is_triggered`, that is by the failure of its first literal.
+    fn give(
+        &mut self,
+        step: Id,
+        is_triggered: bool,
+        is_for_theory: impl Fn(Term) -> bool,
+    ) -> Result<(), Stop> {
+        let mut lits = SmallVec::<[Lit; 8]>::new();
+        for position in 0..self.draft.steps[step].0.len() {
+            let (term, sign) = self.draft.steps[step].0[position];
+            lits.push(match is_triggered && position == 0 {
+                true => self.formulas[&term].lit(sign),
+                false => self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) }),
+            });
+        }
+        self.host.oblige(is_triggered.then(|| !lits[0]), &lits);
         self.groups.push(self.group);
-        self.sources.push(source);
+        self.sources.push(step);
         self.budget.spend(16 + 16 * lits.len())
     }
 
-    fn literal(&mut self, Meeting { term, sign, is_for_theory }: Meeting) -> Lit {
-        let (term, is_even) = self.terms.unsigned(term);
+    fn literal(&mut self, meeting @ Meeting { term, sign, .. }: Meeting) -> Lit {
         let var = *self.formulas.entry(term).or_insert_with(|| {
             self.meanings.push(term);
             self.theory.homes.push(self.group);
@@ -139,8 +165,8 @@ impl<'a> Encoder<'a> {
         });
         let Grouped { tree, homes, .. } = &mut self.theory;
         homes[var.index()] = tree.join(homes[var.index()], self.group);
-        self.meet(Meeting { term, sign: sign == is_even, is_for_theory });
-        var.lit(sign == is_even)
+        self.meet(meeting);
+        var.lit(sign)
     }
 
     fn meet(&mut self, meeting: Meeting) {
@@ -151,39 +177,60 @@ impl<'a> Encoder<'a> {
 
     /// The clauses that hold if the answer to a question is `sign`.
     fn lift(&mut self, atom: Term, question: Question, sign: bool) -> Result<(), Stop> {
-        let (trigger, source) =
-            (Some(self.formulas[&atom].lit(sign)), Source::Lifted((atom, !sign)));
-        if let Some(answer) = self.choices.answer(self.terms, question) {
-            return if answer == sign { Ok(()) } else { self.add(trigger, Vec::new(), source) };
+        let add = |encoder: &mut Self, clause| {
+            encoder.add(Some((atom, sign)), clause, Rule::Lifted, |_| false)
+        };
+        if let Some(answer) = self.simplified.choices.answer(self.terms, question) {
+            return if answer == sign { Ok(()) } else { add(self, Vec::new()) };
         }
         for (position, taken) in [(1, true), (2, false)] {
             let operands = self.terms.arguments(question.subject);
             let (mut clause, inner) =
                 (vec![(operands[0], !taken)], question.about(operands[position]));
-            match self.choices.answer(self.terms, inner) {
+            match self.simplified.choices.answer(self.terms, inner) {
                 Some(answer) if answer == sign => continue,
                 Some(_) => {}
                 None => clause.push((inner.atom(self.terms), sign)),
             }
-            self.add(trigger, clause, source)?;
+            add(self, clause)?;
         }
         Ok(())
     }
 
-    fn add_atom(&mut self, atom: Term) -> Result<(), Stop> {
+    fn add_atom(&mut self, atom: Term, sign: bool) -> Result<(), Stop> {
         let Node::Apply(Op::Compare(relation), ref sides) = *self.terms.node(atom) else {
             unreachable!("the term is an inequality")
         };
-        let (leaves, constant) =
-            self.offsets.difference(self.terms, sides[0], Some(sides[1]), self.budget)?;
+        let (leaves, constant) = self.simplified.solutions.difference(
+            self.terms,
+            sides[0],
+            Some(sides[1]),
+            self.budget,
+        )?;
+        if leaves.is_empty() {
+            self.define_cancelled(atom)?;
+        }
         let expr =
             Expr::new(leaves.into_iter().map(|(it, factor)| (self.number(it), factor)), constant);
         expr.spend_on_scaling(self.budget)?;
-        // Its other sign, or an earlier group, may have registered it.
-        let _ = self
-            .theory
-            .arithmetic
-            .register(self.formulas[&atom], Constraint::new(expr, relation, 0));
+        // Its other sign, or an earlier group, may have registered it. A sign that no clause has is muted.
+        let (arithmetic, lit) = (&mut self.theory.arithmetic, self.formulas[&atom].lit(sign));
+        let is_new = arithmetic.register(lit.var(), Constraint::new(expr, relation, 0)).is_ok();
+        arithmetic.set_muted(if is_new { !lit } else { lit }, is_new).expect("it is an atom");
+        Ok(())
+    }
+
+    /// An equation that has been solved says nothing more. But its constant may be inside its solution, as in
+    /// `x = (ite (< x 0) 1 -1)`, and then the definitions of those terms do.
+    fn define_cancelled(&mut self, atom: Term) -> Result<(), Stop> {
+        let &[left, right] = self.terms.arguments(atom) else { unreachable!("it has two sides") };
+        for (leaf, _) in self.terms.difference(left, Some(right), |_| None, self.budget)?.0 {
+            for (inner, _) in
+                self.simplified.solutions.difference(self.terms, leaf, None, self.budget)?.0
+            {
+                self.meet(Meeting { term: inner, sign: true, is_for_theory: true });
+            }
+        }
         Ok(())
     }
 
@@ -191,7 +238,7 @@ impl<'a> Encoder<'a> {
         let Grouped { tree, arithmetic, numbers, .. } = &mut self.theory;
         let var = *self.numbers.entry(term).or_insert_with(|| {
             numbers.push(Number { term, span: Span::default() });
-            match self.terms.sort(term).effective(self.has_integers) {
+            match self.terms.sort(term).effective(self.simplified.has_integers) {
                 Type::Int => arithmetic.int(""),
                 _ => arithmetic.real(""),
             }
@@ -202,6 +249,22 @@ impl<'a> Encoder<'a> {
     }
 
     fn define_number(&mut self, term: Term) -> Result<(), Stop> {
+        if matches!(self.terms.node(term), Node::Apply(Op::Ite, _)) {
+            let simplified = self.simplified;
+            let bounds =
+                simplified.ranges.0.get(&term).into_iter().flatten().flatten().map(|it| it.step);
+            let paths = paths::define(
+                self.terms,
+                self.draft,
+                term,
+                |it| simplified.is_inner(it),
+                self.budget,
+            )?;
+            return bounds.chain(paths).try_for_each(|step| {
+                let last = self.draft.steps[step].0.last().map(|it| it.0);
+                self.give(step, false, |it| Some(it) == last)
+            });
+        }
         let clauses = definitions::of_number(self.terms, term);
         if let (&Node::Apply(op, _), true) = (self.terms.node(term), clauses.is_empty()) {
             for index in 0..self.divisions.len() {
@@ -209,14 +272,14 @@ impl<'a> Encoder<'a> {
                 self.has_loose_divisions |= group != self.group;
                 if (its_op, group) == (op, self.group) {
                     let clause = definitions::congruence(self.terms, other, term);
-                    self.add(None, clause, Source::Congruence(other, term))?;
+                    self.add(None, clause, Rule::Congruence(other, term), |_| false)?;
                 }
             }
             self.divisions.push((term, op, self.group));
             self.budget.spend(self.divisions.len())?;
         }
-        // A condition is older than its choice, and an equation on that is newer.
-        let add = |clause| self.add_for(None, clause, Source::Definition(term), |it| it > term);
+        // What is newer than the term compares the term itself.
+        let add = |clause| self.add(None, clause, Rule::Definition(term), |it| it > term);
         clauses.into_iter().try_for_each(add)
     }
 }

@@ -91,6 +91,10 @@ impl Theory for Grouped {
         self.arithmetic.assert(lit);
     }
 
+    fn assert_decision(&mut self, lit: Lit) {
+        self.arithmetic.assert_decision(lit);
+    }
+
     fn backtrack(&mut self, level: usize) {
         self.arithmetic.backtrack(level);
     }

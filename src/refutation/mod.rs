@@ -1,101 +1,125 @@
 //! A refutation of terms as they were written, step by step: what interpolants and proofs are read from.
 //!
-//! It is a search of its own, made only when one of those is asked for. Nothing is simplified: each
-//! Boolean variable stands for a term, and each clause is an assertion or is valid, nearly always by
-//! the meaning of one operator. The assertions come in *groups*, and every literal has a group that knows all its
-//! symbols.
+//! It is a search of its own, made only when one of those is asked for. Each Boolean variable stands for a
+//! term, and each clause has its justification in a [draft]: by the meaning of one operator, or by the
+//! steps of a simplification. The assertions come in *groups*, and every literal has a group that knows all
+//! its symbols.
 
-mod cases;
 mod choices;
 mod definitions;
+mod draft;
 mod encode;
 mod grouped;
-mod offsets;
+mod lemmas;
+mod packing;
+mod paths;
 mod prove;
+mod ranges;
+mod simplified;
+mod solutions;
 
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Tree};
 use crate::error::Error;
-use crate::host::Inference;
+use crate::host::{Cdcl, Inference};
 use crate::integer::refute;
 use crate::linear::{Constraint, Var};
-use crate::proof::Literal;
-use crate::tables::Interner;
-use crate::term::{Node, Op, Term, Terms, Type};
+use crate::term::{Term, Terms};
 use crate::theory::{BoolVar, Lit};
-use choices::Choices;
+use draft::{Draft, Id};
 use encode::Encoder;
 use grouped::Grouped;
-use offsets::Offsets;
-pub(crate) use prove::prove;
-
-/// Why a clause was given to the host.
-#[derive(Clone, Copy)]
-enum Source {
-    Assertion(Term),
-    Definition(Term),
-    Congruence(Term, Term),
-    /// It relates this literal of it to the same comparison of a branch.
-    Lifted(Literal),
-}
+pub(crate) use packing::{Axis, Packing};
+use simplified::Simplified;
 
 pub(crate) struct Refutation {
     /// The last one derives the empty clause.
     pub inferences: Vec<Inference>,
-    /// By given clause.
+    /// By given clause: its group, and its step in the draft.
     pub groups: Vec<usize>,
-    sources: Vec<Source>,
-    choices: Choices,
-    offsets: Offsets,
-    /// Assertions and their conjuncts, each with the conjunction that it is from.
-    parents: Interner<Term, Option<Term>>,
-    has_integers: bool,
+    sources: Vec<Id>,
+    draft: Draft,
+    simplified: Simplified,
     /// By Boolean variable; those of the theory's splits come after these.
     meanings: Vec<Term>,
+    host: Cdcl,
+    /// Literals that are likely to fail at once. The host learns that before it searches.
+    doubts: Vec<Lit>,
     theory: Grouped,
+    has_loose_divisions: bool,
 }
 
 impl Refutation {
     /// Fails if the groups have a common model.
-    pub fn new(
+    pub fn of_groups(
         terms: &mut Terms,
-        groups: &[&[Term]],
+        groups: &[Term],
         tree: Tree,
         budget: &mut Budget,
     ) -> Result<Refutation, Error> {
-        let subterms = terms.reachable(&groups.concat(), budget)?;
-        let is_integer = |&term: &Term| match terms.node(term) {
-            Node::Apply(op, _) => matches!(op, Op::Div | Op::Mod | Op::ToInt | Op::IsInt),
-            node => matches!(node, Node::Constant(_, Type::Int)),
-        };
-        let has_integers = subterms.iter().any(is_integer);
-        // What one group says must not change the atoms of another.
-        let parents = if let [only] = groups { terms.conjuncts(only) } else { Interner::default() };
-        let offsets =
-            Offsets::new(terms, &Vec::from_iter(parents.iter().map(|it| it.0)), &subterms, budget)?;
-        let choices = Choices::new(terms, &subterms, budget)?;
-        let mut encoder = Encoder::new(terms, tree, &choices, &offsets, has_integers, budget);
+        let mut refutation =
+            Refutation::new(terms, &Vec::from_iter(groups.chunks(1)), tree, None, true, budget)?;
+        refutation.search_for(u64::MAX, budget).map(|_| refutation)
+    }
+
+    /// One that has yet to be [searched for](Self::search_for), for one group.
+    pub fn of_premises(
+        terms: &mut Terms,
+        premises: &[Term],
+        packing: Option<&Packing>,
+        has_integers: bool,
+        budget: &mut Budget,
+    ) -> Result<Refutation, Stop> {
+        Refutation::new(terms, &[premises], Tree::sequence(1), packing, has_integers, budget)
+    }
+
+    fn new(
+        terms: &mut Terms,
+        groups: &[&[Term]],
+        tree: Tree,
+        packing: Option<&Packing>,
+        has_integers: bool,
+        budget: &mut Budget,
+    ) -> Result<Refutation, Stop> {
+        let mut draft = Draft::default();
+        let simplified = Simplified::new(terms, &mut draft, groups, has_integers, budget)?;
+        let refuted = packing.map(|it| it.refute(terms, &mut draft, budget)).transpose()?;
+        let mut encoder = Encoder::new(terms, tree, &mut draft, &simplified, budget);
+        let doubts = refuted.map_or(Ok(Vec::new()), |it| encoder.add_refuted(it))?;
         groups.iter().try_for_each(|group| encoder.add_group(group))?;
-        let Encoder {
-            mut host, mut theory, meanings, groups, sources, has_loose_divisions, ..
-        } = encoder;
-        host.begin(&[]);
-        match host.search(&mut theory, budget)? {
-            false => Ok(Refutation {
-                inferences: host.derivation(),
-                groups,
-                sources,
-                choices,
-                offsets,
-                parents,
-                has_integers,
-                meanings,
-                theory,
-            }),
-            true if has_loose_divisions => Err(Error::Unsupported(
+        let Encoder { host, theory, meanings, groups, sources, has_loose_divisions, .. } = encoder;
+        let inferences = Vec::new();
+        Ok(Refutation {
+            inferences,
+            groups,
+            sources,
+            draft,
+            simplified,
+            meanings,
+            host,
+            doubts,
+            theory,
+            has_loose_divisions,
+        })
+    }
+
+    /// Goes on for about so many `steps`, and returns whether it has the inferences. Fails on a model.
+    pub fn search_for(&mut self, steps: u64, budget: &mut Budget) -> Result<bool, Error> {
+        while let Some(doubt) = self.doubts.pop() {
+            self.host.begin(&[doubt]);
+            self.host.search(&mut self.theory, budget)?;
+        }
+        self.host.begin(&[]);
+        match self.host.search_for(steps, &mut self.theory, budget)? {
+            None => Ok(false),
+            Some(false) => {
+                self.inferences = std::mem::take(&mut self.host).derivation();
+                Ok(true)
+            }
+            Some(true) if self.has_loose_divisions => Err(Error::Unsupported(
                 "the groups have a model, unless their divisions by zero must agree, which interpolation does not cover",
             )),
-            true => Err(Error::Satisfiable),
+            Some(true) => Err(Error::Satisfiable),
         }
     }
 
@@ -113,8 +137,13 @@ impl Refutation {
     pub fn meaning(&self, terms: &mut Terms, lit: Lit) -> Term {
         match self.meanings.get(lit.var().index()) {
             Some(&term) => terms.signed(term, lit.value()),
-            _ => terms.of_constraint(&self.constraint(lit), |var| self.number(var)),
+            _ => self.statement(terms, lit),
         }
+    }
+
+    /// What the theory takes one of its literals to say, which has the solutions put in.
+    pub fn statement(&self, terms: &mut Terms, lit: Lit) -> Term {
+        terms.of_constraint(&self.constraint(lit), |var| self.number(var))
     }
 
     fn constraint(&self, lit: Lit) -> Constraint {

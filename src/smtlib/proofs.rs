@@ -6,7 +6,7 @@ use super::syntax::{Fault, Token};
 use crate::budget::{Budget, Stop};
 use crate::error::Error;
 use crate::proof::{self, ProofStep};
-use crate::refutation::prove;
+use crate::query::prove;
 use crate::term::Term;
 
 impl Script {
@@ -16,7 +16,8 @@ impl Script {
         premises: &[Term],
         budget: &mut Budget,
     ) -> Result<Result<Vec<ProofStep>, String>, Stop> {
-        Ok(match prove(&mut self.context.terms, premises, budget) {
+        let has_integers = !self.declarations.has_only_reals();
+        Ok(match prove(&mut self.context.terms, premises, has_integers, budget) {
             Ok(steps) => match proof::check(&self.context.terms, premises, &steps, budget)? {
                 Some(flaw) => Err(flaw.to_string()),
                 None => Ok(steps),

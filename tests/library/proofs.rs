@@ -94,7 +94,7 @@ fn each_operator_of_a_script_has_its_steps() {
     for (claim, rule) in [
         ("(and (xor p q s) (= p q) (not s))", "xor_pos"),
         ("(and (=> p q s) p q (not s))", "implies_pos"),
-        ("(and (< x y z) (= x z))", "la_rw_eq"),
+        ("(and (< x y z) (or (= x z) (= y z)))", "la_rw_eq"),
         ("(distinct p q s)", "distinct_elim"),
         ("(and (distinct x y z) (<= 0 x 1) (<= 0 y 1) (<= 0 z 1))", "distinct_elim"),
         ("(= (* 2 x) (+ (* (+ 2 2) y) 1))", "evaluate"),
@@ -102,6 +102,8 @@ fn each_operator_of_a_script_has_its_steps() {
         ("(= (ite p 1 (ite q 2 (ite (not s) 4 5))) 3)", "ite_intro"),
         ("(= (ite p (* 2 x) (ite q (- (* 2 x) 4) (- (* 2 x) 8))) (+ (* 2 y) 1))", "la_disequality"),
         ("(and (or (= x (* 4 y)) (= (+ x 4) (* 4 y))) (= x (+ (* 2 z) 1)))", "or_pos"),
+        ("(and (= x (+ y 1)) (= z (* 2 x)) (< z (* 2 y)))", "la_generic"),
+        ("(= x (ite (< x 0) 1 (- 1)))", "ite_intro"),
         ("(and (= x y) (distinct (div x 0) (div y 0)))", "eq_congruent"),
         ("(or (= x (+ (abs x) 1)) (= x (+ (abs x) 2)))", "definition of abs"),
         ("(> (mod x 3) 2)", "definition of mod"),
@@ -126,4 +128,64 @@ fn get_proof_needs_its_option_and_a_refutation() {
     ));
     assert!(replies.contains("(- 3 1)") && replies.contains("(< x 0)"), "{replies}");
     assert_eq!(replies.matches("(error").count(), 2, "{replies}");
+}
+
+/// Fails unless the script is refuted, and its proof found and checked, within a few tenths of a second's steps.
+fn assert_proved(script: &str) {
+    assert_eq!(run(&format!("(set-option :rlimit 100000000){script}(check-sat)")), "unsat\n");
+}
+
+fn declare(name: &str, count: usize, sort: &str) -> String {
+    (0..count).map(|it| format!("(declare-const {name}{it} {sort})")).collect()
+}
+
+#[test]
+fn a_saturating_counter_is_proved_in_lets_and_in_equations() {
+    let next = |it: usize| format!("(ite p{it} 0 (ite (and q{it} (< n{it} 7)) (+ n{it} 1) n{it}))");
+    let flags = declare("p", 60, "Bool") + &declare("q", 60, "Bool");
+    let lets: String = (0..60).map(|it| format!("(let ((n{} {}))", it + 1, next(it))).collect();
+    assert_proved(&format!(
+        "{flags}(assert (let ((n0 0)) {lets} (not (<= 0 n60 7)){}",
+        ")".repeat(62)
+    ));
+    let steps: String =
+        (0..60).map(|it| format!("(assert (= n{} {}))", it + 1, next(it))).collect();
+    let counts = declare("n", 61, "Int");
+    assert_proved(&format!("{flags}{counts}(assert (= n0 0)){steps}(assert (not (<= 0 n60 7)))"));
+}
+
+#[test]
+fn a_state_machine_that_keeps_its_state_by_default_is_proved() {
+    // From each state it may go one or two further, so the last is out of reach.
+    let (states, steps) = (90, 30);
+    let step = |time: usize| {
+        let case = |it: usize| {
+            format!("(ite (= s {it}) (ite p{time} {} (ite q{time} {} s)) ", it + 1, it + 2)
+        };
+        format!("(let ((s {}s{}))", (0..states).map(case).collect::<String>(), ")".repeat(states))
+    };
+    let (flags, run) =
+        (declare("p", steps, "Bool") + &declare("q", steps, "Bool"), (0..steps).map(step));
+    let goal = format!("(= s {}){}", 2 * steps + 1, ")".repeat(steps + 2));
+    assert_proved(&format!("{flags}(assert (let ((s 0)) {}{goal}", run.collect::<String>()));
+}
+
+#[test]
+fn too_many_tasks_for_their_machines_are_proved_so() {
+    let pairs = |count: usize| (0..count).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let keys: String = (0..16).map(|it| format!("(assert (<= 1 x{it} 15))")).collect();
+    let names: String = (0..16).map(|it| format!(" x{it}")).collect();
+    assert_proved(&format!("{}{keys}(assert (distinct{names}))", declare("x", 16, "Int")));
+
+    // Tasks of 1.5 and 3 on three machines, in real time from an origin.
+    let length = |it: usize| ["1.5", "3.0"][it % 2];
+    let window =
+        |it| format!("(assert (and (<= 1 m{it} 3) (<= o0 s{it} (+ o0 (- 10.25 {})))))", length(it));
+    let before = |i, j| format!("(<= (+ s{i} {}) s{j})", length(i));
+    let apart =
+        |(i, j)| format!("(assert (=> (= m{i} m{j}) (or {} {})))", before(i, j), before(j, i));
+    let constants = declare("o", 1, "Real") + &declare("s", 14, "Real") + &declare("m", 14, "Int");
+    assert_proved(
+        &[constants, (0..14).map(window).collect(), pairs(14).map(apart).collect()].concat(),
+    );
 }

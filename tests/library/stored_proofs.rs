@@ -45,6 +45,7 @@ fn evaluate(terms: &Value, point: Point) -> Vec<Rational> {
                 ("ite", [condition, a, b]) => if *condition == 1 { a } else { b }.clone(),
                 ("+", all) => all.iter().fold(Rational::from(0), |sum, it| sum + it),
                 ("*", [a, b]) => a * b,
+                ("to_real", [a]) => a.clone(),
                 ("abs", [a]) => a.abs(),
                 ("to_int", [a]) => a.floor(),
                 ("div", [a, b]) => (a / b.abs()).floor() * b.abs() / b,

@@ -12,9 +12,10 @@ use crate::effort::{Backoff, Technique};
 use crate::engine::context::{Context, Core, Evidence};
 use crate::linear::{Constraint, Expr};
 use crate::number::Rational;
-use crate::preprocess::{Circuit, Gate, Wire};
+use crate::preprocess::{Circuit, Gate, Lowering, Wire};
+use crate::refutation::Packing;
 use crate::sorting::{Arrange, Gather};
-use crate::term::Term;
+use crate::term::{Term, Terms};
 use differences::{Point, Precedence, Ranges};
 use groups::{Exclusions, Task};
 use overload::{Overload, Span};
@@ -37,6 +38,23 @@ pub(crate) fn attempt(
         audit.note(overload.find_flaw(circuit, facts, budget)?);
     }
     Ok(Some(context.with_debts(Core::default(), assumptions).into()))
+}
+
+/// The same count on the `premises` of a proof, for that to use.
+pub(crate) fn find_packing(
+    terms: &Terms,
+    premises: &[Term],
+    budget: &mut Budget,
+) -> Result<Option<Packing>, Stop> {
+    let (circuit, mut lowering) = (&mut Circuit::default(), Lowering::default());
+    let lower = |&it| lowering.lower(terms, circuit, &mut Default::default(), it, budget);
+    let facts: Vec<Wire> = premises.iter().map(lower).collect::<Result<_, _>>()?;
+    let count = |budget: &mut Budget| find_overload(circuit, &facts, budget);
+    let overload =
+        Technique::Counting.offer(&mut Backoff::default(), budget.spent(), budget, count)?;
+    let constants: BTreeMap<_, _> =
+        lowering.free_constants().map(|(term, var)| (var, term)).gather();
+    Ok(overload.and_then(|it| it.packing(|var| constants.get(&var).copied())))
 }
 
 /// A count by which the `facts` cannot all hold. The search may not end unless the budget does.

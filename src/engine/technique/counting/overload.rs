@@ -1,6 +1,6 @@
 //! What counting finds, and how the audit verifies it.
 //!
-//! No certificate of the whole would be short. But the count rests on claims that each have one: a
+//! The audit does not write a [proof](Packing) of the whole. The count rests on claims that each have a certificate: a
 //! task lies in the interval, its machine is one of so many, two tasks on one machine do not overlap.
 
 use std::collections::BTreeMap;
@@ -14,8 +14,10 @@ use crate::budget::{Budget, Stop};
 use crate::linear::{Constraint, Expr, Var};
 use crate::number::Rational;
 use crate::preprocess::{Circuit, Wire};
+use crate::refutation::{Axis, Packing};
 use crate::solver::{Outcome, Solver};
 use crate::sorting::Arrange;
+use crate::term::Term;
 
 /// The numbers from `origin + least` to `origin + greatest`.
 #[derive(Clone, Default)]
@@ -50,6 +52,28 @@ pub(crate) struct Overload {
 }
 
 impl Overload {
+    /// The tasks as boxes, if each variable has a `term`. A machine is an interval of length 1.
+    pub(super) fn packing(&self, term: impl Fn(Var) -> Option<Term>) -> Option<Packing> {
+        let axis = |span: &Span, reach: i64, place: fn(&Task) -> Option<(Var, Rational)>| {
+            let boxes = self
+                .tasks
+                .iter()
+                .map(|it| place(it).and_then(|(start, length)| Some((term(start)?, length))));
+            let origin = span.origin.map_or(Some(None), |it| term(it).map(Some))?;
+            Some(Axis {
+                origin,
+                begin: span.least.clone(),
+                end: &span.greatest + reach,
+                boxes: boxes.collect::<Option<_>>()?,
+            })
+        };
+        let mut axes = vec![axis(&self.time, 0, |it| Some((it.start, it.duration.clone())))?];
+        if self.tasks[0].machine.is_some() {
+            axes.push(axis(&self.machines, 1, |it| Some((it.machine?, Rational::ONE)))?);
+        }
+        Some(Packing(axes))
+    }
+
     /// What keeps this from refuting the `facts`, if anything.
     pub fn find_flaw(
         &self,
