@@ -99,6 +99,10 @@ impl<'a> Encoder<'a> {
 
     fn define_all(&mut self) -> Result<(), Stop> {
         while let Some(Meeting { term, sign, is_for_theory }) = self.pending.pop() {
+            if let Some(step) = self.simplified.merges.step((term, sign)) {
+                self.give(step, true, |_| is_for_theory)?;
+                continue;
+            }
             if let Some(question) =
                 self.simplified.choices.question(self.terms, term).filter(|_| !is_for_theory)
             {

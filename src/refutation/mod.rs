@@ -11,6 +11,7 @@ mod draft;
 mod encode;
 mod grouped;
 mod lemmas;
+mod merges;
 mod packing;
 mod paths;
 mod prove;

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::choices::Choices;
 use super::draft::Draft;
+use super::merges::Merges;
 use super::ranges::Ranges;
 use super::solutions::{Solutions, Solving};
 use crate::budget::{Budget, Stop};
@@ -13,6 +14,7 @@ use crate::term::{Node, Op, Term, Terms, Type};
 pub(super) struct Simplified {
     pub choices: Choices,
     pub solutions: Solutions,
+    pub merges: Merges,
     pub ranges: Ranges,
     /// By numeric `ite`: how often it is an argument.
     uses: HashMap<Term, usize>,
@@ -53,8 +55,15 @@ impl Simplified {
         for most in [1, 2] {
             facts.iter().try_for_each(|&fact| work.try_equation(fact, Some(most)))?;
         }
+        // Without equations, equal terms are one already. An older term may have symbols of another group.
+        let is_equation = |&it: &Term| matches!(work.terms.node(it), Node::Apply(Op::Equal, _));
+        let merges = groups.len() == 1 && facts.iter().any(is_equation);
         for term in subterms {
+            if merges {
+                this.merges.add(term, this.has_integers, work)?;
+            }
             let count = match this.uses.contains_key(&term) {
+                true if work.solutions.by_term.find(&term).is_some() => None,
                 // A counter is better off with its paths, which are differences.
                 true if this.ranges.add(term, work)? => None,
                 true => work.try_choice(term)?,

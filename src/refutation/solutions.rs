@@ -123,11 +123,12 @@ impl Solving<'_> {
         fits.then_some((others, constant))
     }
 
-    /// Solves a `fact`, if it is an equation with at most so many terms.
+    /// Solves a `fact`, if it is an equation. It may have to be on at most so many constants.
     pub fn try_equation(&mut self, fact: Term, most: Option<usize>) -> Result<(), Stop> {
         let Some((left, right)) = sides(self.terms, fact) else { return Ok(()) };
         let equation = self.difference(left, Some(right))?;
-        let is_short = equation.0.len() <= most.unwrap_or(1 + LONGEST_SOLUTION);
+        let is_short = equation.0.len() <= most.unwrap_or(1 + LONGEST_SOLUTION)
+            && (most.is_none() || equation.0.iter().all(|it| self.terms.is_constant(it.0)));
         if let Some(pivot) = is_short.then(|| self.pivot(&equation)).flatten() {
             self.budget.spend_ahead(equation.0.iter().map(|it| it.1.long_cost()).sum())?;
             let sum = self.solve_for(pivot, &equation).expect("it is a pivot");

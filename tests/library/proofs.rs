@@ -189,3 +189,19 @@ fn too_many_tasks_for_their_machines_are_proved_so() {
         &[constants, (0..14).map(window).collect(), pairs(14).map(apart).collect()].concat(),
     );
 }
+
+#[test]
+fn two_copies_of_a_program_are_proved_equal() {
+    let step = |name: &str, it: usize| {
+        let (now, flag) = (format!("{name}{it}"), format!("is_{name}{it}"));
+        let next = format!("(ite (or {flag} (not p{it})) (- (* 2 {now}) k{it}) (+ {now} k{it}))");
+        format!(
+            "(assert (= {flag} (and (> {now} k{it}) q{it})))(assert (= {name}{} {next}))",
+            it + 1
+        )
+    };
+    let numbers = ["x", "y", "k"].map(|it| declare(it, 61, "Int")).concat();
+    let flags = ["is_x", "is_y", "p", "q"].map(|it| declare(it, 60, "Bool")).concat();
+    let steps: String = (0..60).map(|it| step("x", it) + &step("y", it)).collect();
+    assert_proved(&format!("{numbers}{flags}{steps}(assert (= x0 y0))(assert (distinct x60 y60))"));
+}
