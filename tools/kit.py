@@ -360,7 +360,8 @@ def judge_fronts(farkas: str, arguments: list[str], tally: Counter[str]) -> Iter
         replies = items(run(farkas, script, tally))
         solution, gains = z3.And(parse(header, facts)), [f"(* {it[2]} {it[1]})" for it in objectives]
         own = [it.arg(0) for it in parse(header, [f"(= (+ 0.0 {gain}) 0.0)" for gain in gains])]
-        expected, is_new = [(verdict(solution), replies[0])], []
+        expected = [(verdict(solution), replies[0])]
+        is_new: list[Any] = []
         for answer, reply in zip(replies[::2], replies[1::2], strict=True):
             if answer != "sat":
                 expected.append((verdict_on_the_rest(solution, own, is_new), answer))

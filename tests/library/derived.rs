@@ -92,7 +92,7 @@ fn an_answer_with_very_many_cubes_keeps_the_shape_of_its_formula() {
         let mut formula = guarded(level.into()) & level.le(cap);
         let mut highest = Term::from(cap);
         if is_integer {
-            formula = formula & Term::from(level).is_multiple_of(3);
+            formula &= Term::from(level).is_multiple_of(3);
             highest = &highest - highest.rem_euclid(3).unwrap();
         }
         let answer = solver.eliminate(formula & &parity, &[level.into()]).unwrap();
