@@ -98,7 +98,9 @@ def questions(script: str) -> Iterator[tuple[str, list[str]]]:
             yield "".join(line for scope in scopes for line in scope), arguments
 
 
-def flaws(groups: list[Any], sizes: list[int], interpolants: list[Any], tally: Counter[str]) -> Iterator[str]:
+def flaws(
+    groups: list[Any], sizes: list[int], interpolants: list[Any], tally: Counter[str], may_give_up: bool = False
+) -> Iterator[str]:
     """The groups are in post-order, each with the number of those below it."""
     labels, own = [*interpolants, z3.BoolVal(False)], list(map(symbols, groups))
     verdicts = []
@@ -108,8 +110,8 @@ def flaws(groups: list[Any], sizes: list[int], interpolants: list[Any], tally: C
             children.append(labels[child])
             child -= sizes[child] + 1
         verdicts.append(verdict(*children, group, z3.Not(label)))
-        if verdicts[-1] == "sat":
-            yield f"Z3 refutes the implication at group {top}"
+        if verdicts[-1] == "sat" or (verdicts[-1] != "unsat" and not may_give_up):
+            yield f"Z3 does not confirm the implication at group {top}"
         if not symbols(label) <= set().union(*own[first : top + 1]) & set().union(*own[:first], *own[top + 1 :]):
             yield f"a symbol is not shared at group {top}"
     tally["Z3 gave up" if "unknown" in verdicts else "judged"] += 1
@@ -176,7 +178,8 @@ def judge_trees(farkas: str, arguments: list[str], tally: Counter[str]) -> Itera
             yield f"{script}: {reply}"
             continue
         labels = parse(header, items(reply[1:-1]))
-        yield from (f"{script}: {flaw}" for flaw in flaws(parse(header, groups), sizes, labels, tally))
+        found = flaws(parse(header, groups), sizes, labels, tally, may_give_up=True)
+        yield from (f"{script}: {flaw}" for flaw in found)
         tally["with symbols"] += sum(bool(symbols(label)) for label in labels)
 
 
