@@ -62,11 +62,7 @@ impl Certifier {
         let summed = if denials.len() > LONGEST_KEPT { self.sum(&denials, budget)? } else { None };
         let (core, Certificate { mut splits, steps, .. }) =
             summed.map_or_else(|| self.search(&denials, budget), Ok)?;
-        for split in &mut splits {
-            if let Split::Integer(expr) | Split::Real(expr) = split {
-                *expr = expr.map_vars(|var| variable(terms, *self.leaves.key(var.index())));
-            }
-        }
+        rename(&mut splits, |var| variable(terms, *self.leaves.key(var.index())));
         Ok((core.into_iter().map(|it| literals[it]).collect(), Justification::Lemma(splits, steps)))
     }
 
@@ -135,11 +131,15 @@ impl Certifier {
         if premises.len() <= LONGEST_KEPT {
             self.kept.entry(premises).or_insert_with(|| refuted.clone());
         }
-        for split in &mut refuted.1.splits {
-            if let Split::Integer(expr) | Split::Real(expr) = split {
-                *expr = expr.map_vars(|var| *vars.key(var.index()));
-            }
-        }
+        rename(&mut refuted.1.splits, |var| *vars.key(var.index()));
         Ok(refuted)
+    }
+}
+
+fn rename(splits: &mut [Split], image: impl Fn(Var) -> Var) {
+    for split in splits {
+        if let Split::Integer(expr) | Split::Real(expr) = split {
+            *expr = expr.map_vars(&image);
+        }
     }
 }

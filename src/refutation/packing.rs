@@ -89,12 +89,11 @@ impl Packing {
     pub fn is_small(&self) -> bool {
         let pairs = (self.0[0].boxes.len() as i64).checked_pow(2);
         let size = self.0.iter().fold(pairs, |size, it| size?.checked_mul(it.points()?));
-        size.is_some_and(|it| it <= LARGEST)
-            && self
-                .0
-                .iter()
-                .flat_map(|axis| axis.boxes.iter().map(|it| &it.1 / axis.step()))
-                .all(|it| it <= LARGEST)
+        let has_short_boxes = |axis: &Axis| {
+            let longest = axis.step() * LARGEST;
+            axis.boxes.iter().all(|it| it.1 <= longest)
+        };
+        size.is_some_and(|it| it <= LARGEST) && self.0.iter().all(has_short_boxes)
     }
 
     /// The step for the negation of a conjunction: that each box is in the room, and each two are apart. It must be
@@ -247,8 +246,7 @@ impl Argument<'_> {
             let least = self.terms.sum(&summands, &Rational::ZERO);
             let goal = self.at_most(least, part.term);
             let with = |more: &[Literal]| [&escapes[..], &[goal], more].concat();
-            let [early, late] =
-                [(before.condition, false), (long_before.condition, true)].map(negated);
+            let [early, late] = [(before.condition, true), (long_before.condition, false)];
             let cases = [
                 self.conclude(
                     with(&[early]),

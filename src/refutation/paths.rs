@@ -4,7 +4,6 @@
 
 use super::definitions::Clause;
 use super::draft::{Case, Draft, Id, negated};
-use super::solutions::sides;
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::proof::Literal;
@@ -75,7 +74,7 @@ impl Tree<'_> {
             self.draft.case(self.terms, &[from.node], position),
         );
         let (condition, truth) = case.taken;
-        let pin = sides(self.terms, condition).filter(|_| truth).and_then(|(a, b)| {
+        let pin = self.terms.equated(condition).filter(|_| truth).and_then(|(a, b)| {
             let (subject, numeral) =
                 if self.terms.as_number(a).is_some() { (b, a) } else { (a, b) };
             self.terms.as_number(numeral).map(|_| (condition, subject, numeral))

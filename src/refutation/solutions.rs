@@ -74,14 +74,6 @@ impl Solutions {
     }
 }
 
-/// The sides of an equation between two numbers.
-pub(super) fn sides(terms: &Terms, equation: Term) -> Option<(Term, Term)> {
-    match (terms.node(equation), terms.arguments(equation)) {
-        (Node::Apply(Op::Equal, _), &[a, b]) if terms.sort(a) != Type::Bool => Some((a, b)),
-        _ => None,
-    }
-}
-
 impl Solving<'_> {
     pub fn difference(&mut self, left: Term, right: Option<Term>) -> Result<Sum, Stop> {
         self.solutions.difference(self.terms, left, right, self.budget)
@@ -125,7 +117,7 @@ impl Solving<'_> {
 
     /// Solves a `fact`, if it is an equation. It may have to be on at most so many constants.
     pub fn try_equation(&mut self, fact: Term, most: Option<usize>) -> Result<(), Stop> {
-        let Some((left, right)) = sides(self.terms, fact) else { return Ok(()) };
+        let Some((left, right)) = self.terms.equated(fact) else { return Ok(()) };
         let equation = self.difference(left, Some(right))?;
         let is_short = equation.0.len() <= most.unwrap_or(1 + LONGEST_SOLUTION)
             && (most.is_none() || equation.0.iter().all(|it| self.terms.is_constant(it.0)));
@@ -152,7 +144,8 @@ impl Solving<'_> {
         else {
             return Ok(None);
         };
-        let Some(((a, b), (c, d))) = sides(self.terms, first).zip(sides(self.terms, second)) else {
+        let Some(((a, b), (c, d))) = self.terms.equated(first).zip(self.terms.equated(second))
+        else {
             return Ok(None);
         };
         let equations = [self.difference(a, Some(b))?, self.difference(c, Some(d))?];

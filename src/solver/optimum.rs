@@ -93,7 +93,6 @@ impl Solver {
 
     fn optimize(&mut self, objective: Expr, side: Side) -> Result<Optimum, Error> {
         self.variables.validate(&objective)?;
-
         Ok(match self.extremum(objective, side, true, &mut self.budget())? {
             Extremum::Attained { value, model, core } => {
                 Optimum::Attained { value, model, core: self.core(core) }

@@ -38,6 +38,14 @@ impl Terms {
             if self.as_number(operands[1]).is_some_and(Rational::is_zero))
     }
 
+    /// The sides of an `equation`, if it is one between two numbers.
+    pub fn equated(&self, equation: Term) -> Option<(Term, Term)> {
+        match (self.node(equation), self.arguments(equation)) {
+            (Node::Apply(Op::Equal, _), &[a, b]) if self.sort(a) != Type::Bool => Some((a, b)),
+            _ => None,
+        }
+    }
+
     /// The term under any negations, and whether they are even in number.
     pub fn unsigned(&self, mut term: Term) -> (Term, bool) {
         let mut sign = true;

@@ -8,7 +8,7 @@ use super::Goal;
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
-use crate::term::{Node, Op, Term, Terms, Type};
+use crate::term::{Node, Op, Term, Terms};
 
 /// The *cost* is the objective, negated if that is to be great.
 #[derive(Default)]
@@ -106,9 +106,7 @@ fn definitions(terms: &Terms, claims: &[Term]) -> HashMap<Term, (usize, Term)> {
     let mut found = HashMap::new();
     for (position, claim) in claims.chunks(1).enumerate() {
         for &(conjunct, _) in terms.conjuncts(claim).iter() {
-            if let (Node::Apply(Op::Equal, _), &[a, b]) =
-                (terms.node(conjunct), terms.arguments(conjunct))
-                && terms.sort(a) != Type::Bool
+            if let Some((a, b)) = terms.equated(conjunct)
                 && terms.is_constant(a) != terms.is_constant(b)
             {
                 let (constant, meaning) = if terms.is_constant(a) { (a, b) } else { (b, a) };
