@@ -19,10 +19,12 @@ use crate::linear::{Constraint, Expr, Relation, Sort, Var, Variables};
 use crate::number::Rational;
 use crate::relaxation::{Placed, Relaxation};
 use crate::simplex::{Column, ColumnSet, Reason, Side};
-use crate::sorting::{Arrange, Gather};
+use crate::sorting::Arrange;
 
 /// The most bounded directions for which the basis is reduced; the cost grows with the fourth power.
 const REDUCED_DIMENSIONS: usize = 160;
+/// What a refutation may spend on the variables as they are: room for a few sums, and for no search.
+const PLAIN_STEPS_PER_CONSTRAINT: u64 = 256;
 
 pub(crate) enum Decision {
     /// A value for each variable of the constraints.
@@ -37,9 +39,9 @@ pub(crate) fn decide(
     order: SearchOrder,
     budget: &mut Budget,
 ) -> Result<Decision, Stop> {
-    let mut original = Problem::new(constraints.iter().cloned().enumerate().gather(), budget)?;
+    let mut original = Problem::new(constraints.iter().enumerate(), budget)?;
     if !original.check(budget)? {
-        let lookup = |reason| original.constraints[&index(reason)].clone();
+        let lookup = |reason| constraints[index(reason)].clone();
         let mut prover = Prover::new(certify.then_some(&lookup), None);
         let refutation = prover.conflict(&original.relaxation, budget)?;
         return Ok(unsat(prover, &refutation));
@@ -47,7 +49,7 @@ pub(crate) fn decide(
     let columns =
         ColumnSet::from_iter(original.relaxation.simplex.trail().iter().map(|it| it.column));
     let (bounded, ray) = cone::bounded_columns(&original.relaxation, columns.as_slice(), budget)?;
-    let change = Change::new(&mut original, bounded.as_slice(), budget)?;
+    let change = Change::new(&mut original, constraints, bounded.as_slice(), budget)?;
 
     let mut kept: Vec<Reason> = original.relaxation.disequalities().map(|it| it.reason).collect();
     let tightest = original.relaxation.simplex.tightest_bounds();
@@ -62,26 +64,15 @@ pub(crate) fn decide(
             translated.insert(index(reason), constraint);
         }
     }
-    let mut reduced = Problem::new(translated, budget)?;
+    let mut reduced = Problem::new(translated.iter().map(|(&key, it)| (key, it)), budget)?;
     let mut schedule = Schedule::default();
     schedule.in_order = change.is_reduced;
     let pinned =
         change.vars[..change.pinned].iter().filter_map(|&var| reduced.relaxation.column_of(var));
     pinned.for_each(|column| schedule.pinned.insert(column));
-    let lookup = |reason| reduced.constraints[&index(reason)].clone();
+    let lookup = |reason| translated[&index(reason)].clone();
     let mut prover = Prover::new(certify.then_some(&lookup), None);
-    let refutation = match reduced.consistent {
-        true => BranchAndBound::run(
-            &mut reduced.relaxation,
-            &mut schedule,
-            &mut prover,
-            Method::Exact(order),
-            None,
-            budget,
-        )?,
-        false => Some(prover.conflict(&reduced.relaxation, budget)?),
-    };
-    let Some(refutation) = refutation else {
+    let Some(refutation) = reduced.search(&mut schedule, &mut prover, order, budget)? else {
         return change
             .extend(&reduced.relaxation, &original.relaxation, &ray, constraints, budget)
             .map(Decision::Sat);
@@ -106,10 +97,32 @@ pub(crate) fn refute(
     constraints: &[Constraint],
     budget: &mut Budget,
 ) -> Result<Option<(Vec<usize>, Certificate)>, Stop> {
-    Ok(match decide(constraints, true, SearchOrder::DepthFirst, budget)? {
+    // An equation that follows from others takes one split, for which no change of variables pays.
+    let is_equation = constraints.iter().filter(|it| it.relation() == Relation::Ne).count() == 1;
+    let allowance = PLAIN_STEPS_PER_CONSTRAINT * constraints.len() as u64;
+    let plain =
+        is_equation.then(|| budget.attempt(allowance, |it| branch_plainly(constraints, it)));
+    let decision = match plain.transpose()?.flatten().flatten() {
+        Some(decision) => decision,
+        None => decide(constraints, true, SearchOrder::DepthFirst, budget)?,
+    };
+    Ok(match decision {
         Decision::Unsat(core, certificate) => certificate.map(|it| (core, it)),
         Decision::Sat(_) => None,
     })
+}
+
+/// A refutation on the variables as they are, if there is one. It may go on for ever.
+fn branch_plainly(
+    constraints: &[Constraint],
+    budget: &mut Budget,
+) -> Result<Option<Decision>, Stop> {
+    let mut problem = Problem::new(constraints.iter().enumerate(), budget)?;
+    let lookup = |reason| constraints[index(reason)].clone();
+    let mut prover = Prover::new(Some(&lookup), None);
+    let refutation =
+        problem.search(&mut Schedule::default(), &mut prover, SearchOrder::DepthFirst, budget)?;
+    Ok(refutation.map(|it| unsat(prover, &it)))
 }
 
 fn index(reason: Reason) -> usize {
@@ -123,27 +136,50 @@ fn unsat(prover: Prover, refutation: &Refutation) -> Decision {
 
 /// Constraints, each asserted with its key as the reason.
 struct Problem {
-    constraints: BTreeMap<usize, Constraint>,
     relaxation: Relaxation,
     /// Whether no two bounds crossed.
     consistent: bool,
 }
 
 impl Problem {
-    fn new(constraints: BTreeMap<usize, Constraint>, budget: &mut Budget) -> Result<Problem, Stop> {
+    fn new<'a>(
+        constraints: impl Iterator<Item = (usize, &'a Constraint)>,
+        budget: &mut Budget,
+    ) -> Result<Problem, Stop> {
         let mut relaxation = Relaxation::default();
         let mut consistent = true;
-        for (&key, constraint) in &constraints {
+        for (key, constraint) in constraints {
             budget.spend(16 + 4 * constraint.expr().terms().len())?;
             constraint.expr().spend_on_scaling(budget)?;
             let Placed { column, condition } = relaxation.place(constraint);
             consistent = consistent && relaxation.assert(column, &condition, Reason(key as u32));
         }
-        Ok(Problem { constraints, relaxation, consistent })
+        Ok(Problem { relaxation, consistent })
     }
 
     fn check(&mut self, budget: &mut Budget) -> Result<bool, Stop> {
         Ok(self.consistent && self.relaxation.simplex.check(budget)?)
+    }
+
+    /// Branch and bound, which leaves a solution in the relaxation if it has no refutation.
+    fn search(
+        &mut self,
+        schedule: &mut Schedule,
+        prover: &mut Prover,
+        order: SearchOrder,
+        budget: &mut Budget,
+    ) -> Result<Option<Refutation>, Stop> {
+        if !self.consistent {
+            return prover.conflict(&self.relaxation, budget).map(Some);
+        }
+        BranchAndBound::run(
+            &mut self.relaxation,
+            schedule,
+            prover,
+            Method::Exact(order),
+            None,
+            budget,
+        )
     }
 
     /// How far the form of a bounded column ranges: between its own bounds if it has two, else
@@ -175,9 +211,13 @@ struct Change {
 }
 
 impl Change {
-    fn new(problem: &mut Problem, bounded: &[Column], budget: &mut Budget) -> Result<Change, Stop> {
-        let mut old: Vec<Var> =
-            problem.constraints.values().flat_map(|it| it.expr().vars()).collect();
+    fn new(
+        problem: &mut Problem,
+        constraints: &[Constraint],
+        bounded: &[Column],
+        budget: &mut Budget,
+    ) -> Result<Change, Stop> {
+        let mut old: Vec<Var> = constraints.iter().flat_map(|it| it.expr().vars()).collect();
         old.arrange();
         old.dedup();
         let equations =

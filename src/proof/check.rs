@@ -64,7 +64,7 @@ fn propagates(
     earlier: &[ProofStep],
     budget: &mut Budget,
 ) -> Result<bool, Stop> {
-    let mut truths = HashMap::new();
+    let mut truths = HashMap::with_capacity(clause.len() + chain.len());
     if clause.iter().any(|&(term, truth)| truths.insert(term, !truth) == Some(truth)) {
         return Ok(true);
     }

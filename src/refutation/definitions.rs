@@ -1,5 +1,7 @@
 //! The clauses that follow from the meaning of one operator.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::budget::{Budget, Stop};
 use crate::linear::Relation;
 use crate::number::Rational;
@@ -7,6 +9,9 @@ use crate::term::{Node, Op, Term, Terms, Type};
 
 /// Terms, each with the truth value that satisfies the clause.
 pub(super) type Clause = Vec<(Term, bool)>;
+/// Most definitions are two clauses of at most two literals.
+type Short = SmallVec<[(Term, bool); 2]>;
+type Clauses = SmallVec<[Short; 2]>;
 
 /// The clauses that hold if a formula other than an inequality has the value `sign`.
 pub(super) fn of_formula(
@@ -14,20 +19,24 @@ pub(super) fn of_formula(
     term: Term,
     sign: bool,
     budget: &mut Budget,
-) -> Result<Vec<Clause>, Stop> {
+) -> Result<Clauses, Stop> {
     let (op, arguments) = match terms.node(term) {
-        &Node::Truth(truth) if truth != sign => return Ok(vec![Vec::new()]),
-        Node::Apply(op, arguments) => (*op, arguments.to_vec()),
-        _ => return Ok(Vec::new()),
+        &Node::Truth(truth) if truth != sign => return Ok(smallvec![Short::new()]),
+        Node::Apply(op, arguments) => (*op, arguments.clone()),
+        _ => return Ok(Clauses::new()),
     };
     let is_boolean = arguments.first().is_some_and(|&it| terms.sort(it) == Type::Bool);
     let mut binary = |op, a, b| terms.application(op, &[a, b], Type::Bool);
-    let parity =
-        |a, b, agree: bool| vec![vec![(a, false), (b, agree)], vec![(a, true), (b, !agree)]];
+    let parity = |a, b, agree: bool| {
+        smallvec![smallvec![(a, false), (b, agree)], smallvec![(a, true), (b, !agree)]]
+    };
     // The others are conjunctions, or the negations of such.
-    let conjuncts: Clause = match (op, &arguments[..]) {
+    let conjuncts: Short = match (op, &arguments[..]) {
         (Op::Ite, &[c, a, b]) => {
-            return Ok(vec![vec![(c, false), (a, sign)], vec![(c, true), (b, sign)]]);
+            return Ok(smallvec![
+                smallvec![(c, false), (a, sign)],
+                smallvec![(c, true), (b, sign)]
+            ]);
         }
         (Op::Xor, &[first, ref middle @ .., last]) => {
             return Ok(parity(
@@ -38,11 +47,11 @@ pub(super) fn of_formula(
         }
         (Op::Equal, &[a, b]) if is_boolean => return Ok(parity(a, b, sign)),
         (Op::Distinct, [_, _, _, ..]) if is_boolean => {
-            return Ok(Vec::from_iter(sign.then(Vec::new)));
+            return Ok(Clauses::from_iter(sign.then(Short::new)));
         }
         (Op::And | Op::Or, _) => arguments.iter().map(|&it| (it, op == Op::And)).collect(),
         (Op::Implies, &[first, ref middle @ .., last]) => {
-            vec![
+            smallvec![
                 (first, true),
                 (middle.iter().rfold(last, |rest, &it| binary(op, it, rest)), false),
             ]
@@ -52,10 +61,10 @@ pub(super) fn of_formula(
         }
         (Op::IsInt, &[operand]) => {
             let floor = terms.application(Op::ToInt, &[operand], Type::Int);
-            vec![(terms.relate(operand, Relation::Eq, floor), true)]
+            smallvec![(terms.relate(operand, Relation::Eq, floor), true)]
         }
         (Op::Distinct, _) => {
-            let mut pairs = Vec::new();
+            let mut pairs = Short::new();
             for (position, &a) in arguments.iter().enumerate() {
                 budget.spend(16 * arguments.len())?;
                 pairs.extend(
@@ -67,9 +76,9 @@ pub(super) fn of_formula(
         _ => arguments.windows(2).map(|pair| (binary(op, pair[0], pair[1]), true)).collect(),
     };
     Ok(if sign != matches!(op, Op::Or | Op::Implies) {
-        conjuncts.into_iter().map(|it| vec![it]).collect()
+        conjuncts.into_iter().map(|it| smallvec![it]).collect()
     } else {
-        vec![conjuncts.into_iter().map(|(term, truth)| (term, !truth)).collect()]
+        smallvec![conjuncts.into_iter().map(|(term, truth)| (term, !truth)).collect()]
     })
 }
 

@@ -1,6 +1,8 @@
 //! The justification of each clause that the search is given. A simplification notes its steps here as it
 //! makes them; only those that the refutation uses are [written](super::prove), and get certificates.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use super::definitions::Clause;
@@ -27,8 +29,9 @@ pub(super) enum Rule {
 
 #[derive(Default)]
 pub(super) struct Draft {
-    /// The term of a literal is no negation.
-    pub steps: Vec<(Clause, Rule)>,
+    /// Each with the place of its clause among the `literals`, whose terms are no negations.
+    pub steps: Vec<(Range<usize>, Rule)>,
+    literals: Vec<Literal>,
     /// Assertions and their conjuncts, each with the conjunction that it is from.
     pub parents: Interner<Term, Option<Term>>,
     /// The steps for single literals, and for definitions that are needed again and again.
@@ -55,25 +58,32 @@ pub(super) fn negated((term, truth): Literal) -> Literal {
 }
 
 impl Draft {
-    pub fn add(&mut self, clause: Clause, rule: Rule) -> Id {
-        self.steps.push((clause, rule));
+    pub fn clause(&self, step: Id) -> &[Literal] {
+        &self.literals[self.steps[step].0.clone()]
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Literal>, rule: Rule) -> Id {
+        let start = self.literals.len();
+        self.literals.extend(clause);
+        self.steps.push((start..self.literals.len(), rule));
         self.steps.len() - 1
     }
 
-    pub fn lemma(&mut self, clause: Clause) -> Id {
+    pub fn lemma(&mut self, clause: impl IntoIterator<Item = Literal>) -> Id {
         self.add(clause, Rule::Lemma)
     }
 
-    pub fn resolve(&mut self, clause: Clause, chain: Vec<Id>) -> Id {
+    pub fn resolve(&mut self, clause: impl IntoIterator<Item = Literal>, chain: Vec<Id>) -> Id {
         self.add(clause, Rule::Resolution(chain))
     }
 
     /// The definition of a `term` by which one literal implies another.
     pub fn implication(&mut self, term: Term, premise: Literal, conclusion: Literal) -> Id {
-        *self.definitions.entry((term, [premise, conclusion])).or_insert_with(|| {
-            self.steps.push((vec![negated(premise), conclusion], Rule::Definition(term)));
-            self.steps.len() - 1
-        })
+        let next = self.steps.len();
+        match *self.definitions.entry((term, [premise, conclusion])).or_insert(next) {
+            step if step < next => step,
+            _ => self.add([negated(premise), conclusion], Rule::Definition(term)),
+        }
     }
 
     /// The step for an assertion, or for a conjunct of one.
@@ -82,14 +92,14 @@ impl Draft {
         while let Some(&term) = path.last() {
             let step = match self.parents.get(&term).copied().flatten() {
                 _ if self.units.contains_key(&unit(term)) => self.units[&unit(term)],
-                None => self.add(vec![unit(term)], Rule::Assume(term)),
+                None => self.add([unit(term)], Rule::Assume(term)),
                 Some(parent) if !self.units.contains_key(&unit(parent)) => {
                     path.push(parent);
                     continue;
                 }
                 Some(parent) => {
                     let part = self.implication(parent, unit(parent), unit(term));
-                    self.resolve(vec![unit(term)], vec![self.units[&unit(parent)], part])
+                    self.resolve([unit(term)], vec![self.units[&unit(parent)], part])
                 }
             };
             self.units.insert(unit(term), step);
@@ -118,7 +128,7 @@ impl Draft {
             chain.extend(steps);
             chain.push(self.lemma(negations));
             if cases.peek().is_some() {
-                chain = vec![self.resolve([&clause[..], &[negated(taken)]].concat(), chain)];
+                chain = vec![self.resolve(clause.iter().copied().chain([negated(taken)]), chain)];
             }
         }
         self.resolve(clause, chain)

@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::choices::Question;
-use super::definitions::{self, Clause};
+use super::definitions;
 use super::draft::{Draft, Id, Rule, literal, negated};
 use super::grouped::{Grouped, Number};
 use super::paths;
@@ -83,13 +83,13 @@ impl<'a> Encoder<'a> {
     pub fn add_refuted(&mut self, step: Id) -> Result<Vec<Lit>, Stop> {
         self.give(step, false, |_| false)?;
         self.define_all()?;
-        let conjuncts = self.terms.arguments(self.draft.steps[step].0[0].0);
+        let conjuncts = self.terms.arguments(self.draft.clause(step)[0].0);
         Ok(conjuncts.iter().map(|it| self.formulas[it].lit(false)).collect())
     }
 
     pub fn add_group(&mut self, assertions: &[Term]) -> Result<(), Stop> {
         for &assertion in assertions {
-            self.add(None, vec![(assertion, true)], Rule::Assume(assertion), |_| false)?;
+            self.add(None, [(assertion, true)], Rule::Assume(assertion), |_| false)?;
         }
         self.define_all()?;
         self.met.clear();
@@ -130,13 +130,12 @@ impl<'a> Encoder<'a> {
     fn add(
         &mut self,
         trigger: Option<Literal>,
-        mut clause: Clause,
+        clause: impl IntoIterator<Item = Literal>,
         rule: Rule,
         is_for_theory: impl Fn(Term) -> bool,
     ) -> Result<(), Stop> {
-        clause.iter_mut().for_each(|it| *it = literal(self.terms, *it));
-        clause.splice(..0, trigger.map(negated));
-        let step = self.draft.add(clause, rule);
+        let clause = clause.into_iter().map(|it| literal(self.terms, it));
+        let step = self.draft.add(trigger.map(negated).into_iter().chain(clause), rule);
         self.give(step, trigger.is_some(), is_for_theory)
     }
 
@@ -148,8 +147,8 @@ impl<'a> Encoder<'a> {
         is_for_theory: impl Fn(Term) -> bool,
     ) -> Result<(), Stop> {
         let mut lits = SmallVec::<[Lit; 8]>::new();
-        for position in 0..self.draft.steps[step].0.len() {
-            let (term, sign) = self.draft.steps[step].0[position];
+        for position in 0..self.draft.clause(step).len() {
+            let (term, sign) = self.draft.clause(step)[position];
             lits.push(match is_triggered && position == 0 {
                 true => self.formulas[&term].lit(sign),
                 false => self.literal(Meeting { term, sign, is_for_theory: is_for_theory(term) }),
@@ -202,6 +201,12 @@ impl<'a> Encoder<'a> {
     }
 
     fn add_atom(&mut self, atom: Term, sign: bool) -> Result<(), Stop> {
+        // A sign that no clause has is muted.
+        let lit = self.formulas[&atom].lit(sign);
+        let is_new = self.theory.arithmetic.set_muted(lit, false).is_err();
+        if !is_new && self.group == 0 {
+            return Ok(());
+        }
         let Node::Apply(Op::Compare(relation), ref sides) = *self.terms.node(atom) else {
             unreachable!("the term is an inequality")
         };
@@ -217,10 +222,12 @@ impl<'a> Encoder<'a> {
         let expr =
             Expr::new(leaves.into_iter().map(|(it, factor)| (self.number(it), factor)), constant);
         expr.spend_on_scaling(self.budget)?;
-        // Its other sign, or an earlier group, may have registered it. A sign that no clause has is muted.
-        let (arithmetic, lit) = (&mut self.theory.arithmetic, self.formulas[&atom].lit(sign));
-        let is_new = arithmetic.register(lit.var(), Constraint::new(expr, relation, 0)).is_ok();
-        arithmetic.set_muted(if is_new { !lit } else { lit }, is_new).expect("it is an atom");
+        // Otherwise it was enough that this group has met the numbers.
+        if is_new {
+            let arithmetic = &mut self.theory.arithmetic;
+            let registered = arithmetic.register(lit.var(), Constraint::new(expr, relation, 0));
+            registered.and_then(|()| arithmetic.set_muted(!lit, true)).expect("the atom is new");
+        }
         Ok(())
     }
 
@@ -265,7 +272,7 @@ impl<'a> Encoder<'a> {
                 self.budget,
             )?;
             return bounds.chain(paths).try_for_each(|step| {
-                let last = self.draft.steps[step].0.last().map(|it| it.0);
+                let last = self.draft.clause(step).last().map(|it| it.0);
                 self.give(step, false, |it| Some(it) == last)
             });
         }

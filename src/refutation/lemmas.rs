@@ -3,6 +3,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::draft::{Draft, Id};
+use super::simplified::Simplified;
+use super::solutions::Solution;
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Certificate, Split};
 use crate::integer::{Prover, refute};
@@ -27,12 +30,15 @@ struct Denial {
     placed: Option<Placed>,
 }
 
-#[derive(Default)]
-pub(super) struct Certifier {
-    /// If not, all terms count as reals.
-    pub has_integers: bool,
-    /// By term: the equation that gives its solution, which any lemma may use.
-    pub equations: HashMap<Term, Term>,
+/// A valid clause: some of a lemma's `own` literals, and then the negated equations of the `solutions`.
+pub(super) struct Certified {
+    pub own: Vec<Literal>,
+    pub solutions: Vec<Solution>,
+    pub rule: Justification,
+}
+
+pub(super) struct Certifier<'a> {
+    simplified: &'a Simplified,
     /// The terms that are variables of the constraints, by index.
     leaves: Interner<Term, ()>,
     denials: Interner<Literal, Denial>,
@@ -42,28 +48,45 @@ pub(super) struct Certifier {
     kept: HashMap<Vec<Constraint>, Refuted>,
 }
 
-impl Certifier {
-    /// The lemma of the literals that it takes: those of the `clause`, and then negated equations.
+impl<'a> Certifier<'a> {
+    pub fn new(simplified: &'a Simplified) -> Certifier<'a> {
+        let (leaves, denials, relaxation, kept) = Default::default();
+        Certifier { simplified, leaves, denials, relaxation, kept }
+    }
+
     pub fn certify(
         &mut self,
         terms: &Terms,
-        clause: &[Literal],
+        draft: &Draft,
+        lemma: Id,
         budget: &mut Budget,
-    ) -> Result<(Vec<Literal>, Justification), Stop> {
-        let (mut literals, mut denials, mut solved) = (clause.to_vec(), Vec::new(), HashSet::new());
-        while let Some(&literal) = literals.get(denials.len()) {
-            denials.push(self.denial(terms, literal, budget)?);
-            let expr = self.denials.value(denials[denials.len() - 1]).constraint.expr();
+    ) -> Result<Certified, Stop> {
+        let (own, by_term) = (draft.clause(lemma), &self.simplified.solutions.by_term);
+        let (mut solutions, mut denials, mut solved) =
+            (Vec::<Solution>::new(), Vec::new(), HashSet::new());
+        while denials.len() < own.len() + solutions.len() {
+            let equation = || (solutions[denials.len() - own.len()].equation, false);
+            let denial = self.denial(
+                terms,
+                own.get(denials.len()).copied().unwrap_or_else(equation),
+                budget,
+            )?;
+            denials.push(denial);
+            let expr = self.denials.value(denial).constraint.expr();
             budget.spend(4 + expr.cost())?;
-            let equations =
-                expr.vars().filter_map(|it| self.equations.get(self.leaves.key(it.index())));
-            literals.extend(equations.filter(|&&it| solved.insert(it)).map(|&it| (it, false)));
+            let known = expr.vars().filter_map(|it| by_term.get(self.leaves.key(it.index())));
+            solutions.extend(known.filter(|it| it.step < lemma && solved.insert(it.equation)));
         }
         let summed = if denials.len() > LONGEST_KEPT { self.sum(&denials, budget)? } else { None };
         let (core, Certificate { mut splits, steps, .. }) =
             summed.map_or_else(|| self.search(&denials, budget), Ok)?;
         rename(&mut splits, |var| variable(terms, *self.leaves.key(var.index())));
-        Ok((core.into_iter().map(|it| literals[it]).collect(), Justification::Lemma(splits, steps)))
+        let (literals, equations) = core.split_at(core.partition_point(|&it| it < own.len()));
+        Ok(Certified {
+            own: literals.iter().map(|&it| own[it]).collect(),
+            solutions: equations.iter().map(|it| solutions[it - own.len()]).collect(),
+            rule: Justification::Lemma(splits, steps),
+        })
     }
 
     fn denial(
@@ -83,7 +106,7 @@ impl Certifier {
         let sides = terms.arguments(atom);
         let (summands, constant) = terms.difference(sides[0], Some(sides[1]), |_| None, budget)?;
         let var = |(leaf, factor)| {
-            let sort = terms.sort(leaf).effective(self.has_integers).var_sort();
+            let sort = terms.sort(leaf).effective(self.simplified.has_integers).var_sort();
             (Var::new(self.leaves.intern(leaf, |_| ()), sort, Stamp::DETACHED), factor)
         };
         let expr = Expr::new(summands.into_iter().map(var), constant);

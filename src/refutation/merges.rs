@@ -36,6 +36,11 @@ impl Merges {
         Some(self.merged.get(&term)?.steps[usize::from(truth)])
     }
 
+    /// Frees what only the search for merges needs.
+    pub fn close(&mut self) {
+        *self = Merges { merged: std::mem::take(&mut self.merged), ..Merges::default() };
+    }
+
     fn representative(&self, own @ (term, truth): Literal) -> Literal {
         self.merged.get(&term).map_or(own, |it| (it.other.0, it.other.1 == truth))
     }
@@ -112,7 +117,7 @@ impl Merges {
         let (first, its_truth) = *self.atoms.entry(meaning).or_insert((atom, truth));
         if first != atom {
             self.merge(atom, (first, its_truth == truth), |_, from, to| {
-                work.draft.lemma(vec![negated(from), to])
+                work.draft.lemma([negated(from), to])
             });
         }
         Ok(())
@@ -138,9 +143,9 @@ impl Merges {
                 chain.push(draft.implication(whole.0, whole, part));
                 chain.extend(merges.bridge(part, twin));
             }
-            let all = parts(other.0).into_iter().map(negated).chain([other]).collect();
+            let all = parts(other.0).into_iter().map(negated).chain([other]);
             chain.push(draft.add(all, Rule::Definition(other.0)));
-            draft.resolve(vec![negated(from), to], chain)
+            draft.resolve([negated(from), to], chain)
         });
     }
 
@@ -160,13 +165,13 @@ impl Merges {
             self.representative(literal(terms, (meaning, true))),
             |merges, from, to| {
                 let same = literal(terms, (meaning, from.1));
-                let half = draft
-                    .add(vec![(equation, false), negated(from), same], Rule::Definition(equation));
+                let half =
+                    draft.add([(equation, false), negated(from), same], Rule::Definition(equation));
                 let chain = [draft.fact(terms, equation), half]
                     .into_iter()
                     .chain(merges.step(same))
                     .collect();
-                draft.resolve(vec![negated(from), to], chain)
+                draft.resolve([negated(from), to], chain)
             },
         );
     }

@@ -139,7 +139,7 @@ impl Argument<'_> {
 
     /// The step for a `clause`: the `facts` follow where it fails, and are false or imply its `goal` by arithmetic.
     fn conclude(&mut self, clause: Clause, facts: &[(Literal, Id)], goal: Option<Literal>) -> Id {
-        let lemma = self.draft.lemma(facts.iter().map(|it| negated(it.0)).chain(goal).collect());
+        let lemma = self.draft.lemma(facts.iter().map(|it| negated(it.0)).chain(goal));
         self.draft.resolve(clause, facts.iter().map(|it| it.1).chain([lemma]).collect())
     }
 
@@ -278,7 +278,7 @@ impl Argument<'_> {
                     self.conclude(vec![(self.claims, false), known], &[wall], Some(known)),
                     step,
                 ];
-                facts.push((value, self.draft.resolve(vec![(self.claims, false), value], chain)));
+                facts.push((value, self.draft.resolve([(self.claims, false), value], chain)));
             }
         }
         let (term, zero) = (self.total(&parts), self.terms.numeral(Rational::ZERO));
@@ -308,7 +308,7 @@ impl Argument<'_> {
                 [(a, b, ways[0]), (b, a, ways[1])].map(|(earlier, later, atom)| {
                     let (has_begun, has_ended) =
                         (self.starts(axis, later, point)[0], self.starts(axis, earlier, point)[1]);
-                    self.draft.lemma(vec![
+                    self.draft.lemma([
                         (has_begun.condition, false),
                         (has_ended.condition, true),
                         (atom, false),
@@ -317,7 +317,7 @@ impl Argument<'_> {
             };
             by_point.push(Vec::from_iter((1..=points).map(at)));
         }
-        let any = [(apart, false)].into_iter().chain(ways.iter().map(|&it| (it, true))).collect();
+        let any = [(apart, false)].into_iter().chain(ways.iter().map(|&it| (it, true)));
         Ok(Separation {
             by_point,
             last: [self.claim(apart).1, self.draft.add(any, Rule::Definition(apart))],
@@ -353,7 +353,7 @@ impl Argument<'_> {
                 let chain =
                     parts[own].iter().chain(&parts[other]).copied().chain(lemmas).chain(*last);
                 self.draft.resolve(
-                    vec![(bits[own].condition, false), (bits[other].condition, false), doubt],
+                    [(bits[own].condition, false), (bits[other].condition, false), doubt],
                     chain.collect(),
                 )
             };
@@ -366,10 +366,8 @@ impl Argument<'_> {
                 &Vec::from_iter(values),
                 Some(goal),
             ));
-            chain.push(
-                self.draft.resolve(conditions.take(own + 1).chain([goal, doubt]).collect(), steps),
-            );
+            chain.push(self.draft.resolve(conditions.take(own + 1).chain([goal, doubt]), steps));
         }
-        Ok((goal, self.draft.resolve(vec![goal, doubt], chain)))
+        Ok((goal, self.draft.resolve([goal, doubt], chain)))
     }
 }

@@ -2,17 +2,14 @@
 
 use std::mem::take;
 
-use hashbrown::HashMap;
-
 use super::Refutation;
 use super::draft::{Draft, Id, Rule};
-use super::lemmas::Certifier;
+use super::lemmas::{Certified, Certifier};
 use super::simplified::Simplified;
-use super::solutions::Solution;
 use crate::budget::{Budget, Stop};
 use crate::host::{Derivation, Inference};
 use crate::proof::{Justification, Literal, ProofStep};
-use crate::term::{Term, Terms};
+use crate::term::Terms;
 use crate::theory::Lit;
 
 struct Writer<'a> {
@@ -22,9 +19,7 @@ struct Writer<'a> {
     steps: Vec<ProofStep>,
     /// By step of the draft: its position among those, once it has one.
     positions: Vec<Option<usize>>,
-    /// By the equation of a solution: its step.
-    solutions: HashMap<Term, usize>,
-    certifier: Certifier,
+    certifier: Certifier<'a>,
     budget: &'a mut Budget,
 }
 
@@ -36,16 +31,9 @@ impl Refutation {
         budget: &mut Budget,
     ) -> Result<Vec<ProofStep>, Stop> {
         let (draft, inferences) = (take(&mut self.draft), take(&mut self.inferences));
-        let (simplified, (steps, positions, solutions, certifier)) =
-            (&self.simplified, Default::default());
-        let mut writer =
-            Writer { terms, draft, simplified, steps, positions, solutions, certifier, budget };
-        writer.certifier.has_integers = simplified.has_integers;
-        for &(term, Solution { equation, step, .. }) in simplified.solutions.by_term.iter() {
-            let step = writer.write(step)?;
-            writer.solutions.insert(equation, step);
-            writer.certifier.equations.insert(term, equation);
-        }
+        let (simplified, (steps, positions)) = (&self.simplified, Default::default());
+        let certifier = Certifier::new(simplified);
+        let mut writer = Writer { terms, draft, simplified, steps, positions, certifier, budget };
         let (mut positions, mut atoms) = (Vec::new(), Vec::new());
         for Inference { rule, clause, mut earlier } in inferences {
             writer.budget.spend(8 + clause.len() + earlier.len())?;
@@ -58,34 +46,15 @@ impl Refutation {
             earlier.iter_mut().for_each(|it| *it = positions[*it]);
             positions.push(match rule {
                 Derivation::Given(number) => writer.write(self.sources[number])?,
-                Derivation::Lemma => writer.lemma(&clause)?,
+                Derivation::Lemma => {
+                    let step = writer.draft.lemma(clause);
+                    writer.write(step)?
+                }
                 _ => writer.push(clause, Justification::Resolution(earlier)),
             });
         }
-        Ok(pruned(writer.steps, positions.pop().expect("a refutation has a step")))
+        Ok(writer.steps)
     }
-}
-
-/// Only the steps that lead to the `last`. A solution that is of no use must not make its equation a premise.
-fn pruned(mut steps: Vec<ProofStep>, last: usize) -> Vec<ProofStep> {
-    let mut is_used = vec![false; steps.len()];
-    is_used[last] = true;
-    for (position, step) in steps.iter().enumerate().rev() {
-        if let (true, Justification::Resolution(chain)) = (is_used[position], &step.rule) {
-            chain.iter().for_each(|&it| is_used[it] = true);
-        }
-    }
-    let (mut positions, mut kept) = (Vec::new(), 0);
-    steps.retain_mut(|step| {
-        let is_kept = is_used[positions.len()];
-        if let Justification::Resolution(chain) = &mut step.rule {
-            chain.iter_mut().for_each(|it| *it = positions[*it]);
-        }
-        positions.push(kept);
-        kept += usize::from(is_kept);
-        is_kept
-    });
-    steps
 }
 
 impl Writer<'_> {
@@ -99,15 +68,14 @@ impl Writer<'_> {
         let mut pending = vec![root];
         while let Some(&id) = pending.last() {
             self.positions.resize(self.draft.steps.len(), None);
-            let (clause, rule) = &mut self.draft.steps[id];
-            self.budget.spend(8 + clause.len())?;
-            let rule = match rule {
+            self.budget.spend(8 + self.draft.clause(id).len())?;
+            let rule = match &mut self.draft.steps[id].1 {
                 _ if self.positions[id].is_some() => {
                     pending.pop();
                     continue;
                 }
                 Rule::Lifted => {
-                    let clause = take(clause);
+                    let clause = self.draft.clause(id).to_vec();
                     let step = self.simplified.choices.justify(self.terms, &mut self.draft, clause);
                     self.draft.steps.swap(id, step);
                     continue;
@@ -117,35 +85,39 @@ impl Writer<'_> {
                     if pending.last() != Some(&id) {
                         continue;
                     }
-                    Some(Justification::Resolution(
+                    Justification::Resolution(
                         take(chain).into_iter().filter_map(|it| self.positions[it]).collect(),
-                    ))
+                    )
                 }
-                Rule::Lemma => None,
-                &mut Rule::Assume(term) => Some(Justification::Assume(term)),
-                &mut Rule::Definition(term) => Some(Justification::Definition(term)),
-                &mut Rule::Congruence(a, b) => Some(Justification::Congruence(a, b)),
+                Rule::Lemma => {
+                    self.certify(id)?;
+                    continue;
+                }
+                &mut Rule::Assume(term) => Justification::Assume(term),
+                &mut Rule::Definition(term) => Justification::Definition(term),
+                &mut Rule::Congruence(a, b) => Justification::Congruence(a, b),
             };
-            let clause = take(clause);
-            let position = match rule {
-                Some(rule) => self.push(clause, rule),
-                None => self.lemma(&clause)?,
-            };
-            self.positions[id] = Some(position);
+            self.positions[id] = Some(self.push(self.draft.clause(id).to_vec(), rule));
         }
         Ok(self.positions[root].expect("it has been written"))
     }
 
-    /// The step for the part of a lemma that its certificate needs.
-    fn lemma(&mut self, clause: &[Literal]) -> Result<usize, Stop> {
-        let (whole, rule) = self.certifier.certify(self.terms, clause, self.budget)?;
-        let unit = |&(term, truth): &Literal| self.solutions.get(&term).filter(|_| !truth).copied();
-        let mut chain = Vec::from_iter(whole.iter().filter_map(unit));
-        if chain.is_empty() {
-            return Ok(self.push(whole, rule));
+    /// Writes the part of a `lemma` that its certificate needs. If that takes solutions, the step becomes a
+    /// resolution with theirs.
+    fn certify(&mut self, lemma: Id) -> Result<(), Stop> {
+        let Certified { own, solutions, rule } =
+            self.certifier.certify(self.terms, &self.draft, lemma, self.budget)?;
+        let equations = solutions.iter().map(|it| (it.equation, false));
+        let position = Some(self.push(own.iter().copied().chain(equations).collect(), rule));
+        if solutions.is_empty() {
+            self.positions[lemma] = position;
+            return Ok(());
         }
-        let own = whole.iter().filter(|it| unit(it).is_none()).copied().collect();
-        chain.push(self.push(whole, rule));
-        Ok(self.push(own, Justification::Resolution(chain)))
+        let whole = self.draft.lemma([]);
+        self.positions.push(position);
+        let chain = solutions.iter().map(|it| it.step).chain([whole]).collect();
+        let resolvent = self.draft.resolve(own, chain);
+        self.draft.steps.swap(lemma, resolvent);
+        Ok(())
     }
 }

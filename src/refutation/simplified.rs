@@ -72,6 +72,7 @@ impl Simplified {
             };
             count.map(|it| this.ranges.add(it, work)).transpose()?;
         }
+        this.merges.close();
         Ok(this)
     }
 

@@ -129,8 +129,8 @@ impl Solving<'_> {
                 if equation == fact {
                     return given;
                 }
-                let lemma = draft.lemma(vec![(fact, false), (equation, true)]);
-                draft.resolve(vec![(equation, true)], vec![given, lemma])
+                let lemma = draft.lemma([(fact, false), (equation, true)]);
+                draft.resolve([(equation, true)], vec![given, lemma])
             });
         }
         Ok(())

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 
 use super::Cdcl;
 use crate::sorting::Arrange;
@@ -23,17 +24,21 @@ pub(crate) enum Derivation {
     Resolution,
 }
 
+/// Most steps are short, and then one allocation.
+pub(super) type Steps = SmallVec<[Arc<Derived>; 2]>;
+pub(super) type Clause = SmallVec<[Lit; 4]>;
+
 pub(super) struct Derived {
     rule: Derivation,
-    clause: Box<[Lit]>,
-    earlier: Vec<Arc<Derived>>,
+    clause: Clause,
+    earlier: Steps,
 }
 
 impl Derived {
     pub fn new(
         rule: Derivation,
         clause: impl IntoIterator<Item = Lit>,
-        earlier: Vec<Arc<Derived>>,
+        earlier: Steps,
     ) -> Arc<Derived> {
         Arc::new(Derived { rule, clause: clause.into_iter().collect(), earlier })
     }
@@ -66,7 +71,7 @@ pub(super) fn premises(support: &Support) -> Vec<Lit> {
 /// A step that names the earlier ones by their positions.
 pub(crate) struct Inference {
     pub rule: Derivation,
-    pub clause: Box<[Lit]>,
+    pub clause: Clause,
     pub earlier: Vec<usize>,
 }
 

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::derivation::{Derivation, Derived, Support};
+use super::derivation::{Clause, Derivation, Derived, Steps, Support};
 use super::{Cdcl, ClauseRef, Reason};
 use crate::theory::{BoolVar, Lit, Theory};
 
@@ -39,11 +39,11 @@ impl Record {
 
     /// The support of a clause that is given, or is the theory's.
     pub fn leaf(&self, rule: Derivation, clause: impl IntoIterator<Item = Lit>) -> Support {
-        self.is_complete.then(|| Derived::new(rule, clause, Vec::new()))
+        self.is_complete.then(|| Derived::new(rule, clause, Steps::new()))
     }
 
     /// The support of a clause that follows by unit propagation through the `steps`, in this order.
-    fn join(&self, clause: impl IntoIterator<Item = Lit>, mut steps: Vec<Arc<Derived>>) -> Support {
+    fn join(&self, clause: impl IntoIterator<Item = Lit>, mut steps: Steps) -> Support {
         if !self.is_complete {
             steps.sort_unstable_by_key(Arc::as_ptr);
             steps.dedup_by(|a, b| Arc::ptr_eq(a, b));
@@ -59,11 +59,7 @@ impl Record {
     }
 
     /// The supports of the facts on the variables of `lits`, each once, and then `last`.
-    fn after_facts(
-        &mut self,
-        lits: impl IntoIterator<Item = Lit>,
-        last: Support,
-    ) -> Vec<Arc<Derived>> {
+    fn after_facts(&mut self, lits: impl IntoIterator<Item = Lit>, last: Support) -> Steps {
         self.traces += 1;
         let fact =
             |lit: Lit| self.visit(lit.var()).then(|| self.facts[lit.var().index()].clone())?;
@@ -92,7 +88,7 @@ impl Cdcl {
             self.record.recorded = self.trail.lits().len();
             self.record.resize(self.trail.vars());
         }
-        self.assign_fact(lit, Some(Derived::new(Derivation::Premise, [lit], Vec::new())));
+        self.assign_fact(lit, Some(Derived::new(Derivation::Premise, [lit], Steps::new())));
     }
 
     /// Assigns a literal at the root, without a reason.
@@ -126,8 +122,8 @@ impl Cdcl {
             return None;
         }
         self.record_facts(|_, _| {});
-        let (dropped, kept): (Vec<Lit>, Vec<Lit>) =
-            lits.iter().partition(|&&lit| self.value_at_root(lit) == Some(false));
+        let (dropped, kept): (Clause, Clause) =
+            lits.iter().copied().partition(|&lit| self.value_at_root(lit) == Some(false));
         let steps = self.record.after_facts(dropped, own);
         self.record.join(kept, steps)
     }
@@ -152,7 +148,7 @@ impl Cdcl {
         };
         let mut pending: Vec<Lit> = self.conflict.iter().map(|&lit| !lit).collect();
         // Each reason waits until `pending` is back at its length, so that it follows its antecedents.
-        let (mut steps, mut waiting) = (Vec::new(), vec![(0, last)]);
+        let (mut steps, mut waiting) = (Steps::new(), vec![(0, last)]);
         loop {
             while let Some((_, support)) = waiting.pop_if(|it| it.0 == pending.len()) {
                 steps.extend(support);
