@@ -12,7 +12,9 @@ use crate::sharing::Deferred;
 use crate::solver::{Handle, Outcome};
 use crate::sorting::Gather;
 use crate::tables::Memo;
-use crate::term::{Interpretation, Term};
+use crate::term::{Interpretation, Term, Terms};
+
+type Elimination = fn(&mut Terms, Term, &dyn Fn(Term) -> bool, &mut Budget) -> Result<Term, Error>;
 
 impl FormulaSolver {
     /// Whether the formulas in force imply `goal`.
@@ -151,9 +153,9 @@ impl FormulaSolver {
     }
 
     /// A formula without the `variables` that holds exactly where they have values that satisfy
-    /// `formula`. The formulas in force play no part. A short answer is a conjunction of disjunctions of
-    /// [projections](Self::project), from which no part can be dropped; a longer one
-    /// [may keep the shape](crate::manual::model_checking#elimination) of the formula.
+    /// `formula`. The formulas in force play no part. It is a conjunction of disjunctions of
+    /// conjunctions of literals, like those of [projections](Self::project), from which no part can be
+    /// dropped. If the form does not matter, [`exists`](Self::exists) can be exponentially shorter.
     ///
     /// ```
     /// let mut solver = farkas::formula::FormulaSolver::new();
@@ -167,15 +169,30 @@ impl FormulaSolver {
         formula: impl Into<Formula>,
         variables: &[Variable],
     ) -> Result<Formula, Error> {
+        self.without(formula.into(), variables, query::eliminate_to_cubes)
+    }
+
+    /// Like [`eliminate`](Self::eliminate), but a long answer
+    /// [may keep the shape](crate::manual::model_checking#elimination) of the formula, and have redundant parts.
+    pub fn exists(
+        &mut self,
+        formula: impl Into<Formula>,
+        variables: &[Variable],
+    ) -> Result<Formula, Error> {
+        self.without(formula.into(), variables, query::eliminate)
+    }
+
+    fn without(
+        &mut self,
+        formula: Formula,
+        variables: &[Variable],
+        eliminate: Elimination,
+    ) -> Result<Formula, Error> {
         let doomed = self.constants_of(variables)?;
         self.query(|solver, budget| {
-            let formula = solver.import(&formula.into().0)?;
-            let result = query::eliminate(
-                &mut solver.context.terms,
-                formula,
-                &|it| doomed.contains(&it),
-                budget,
-            )?;
+            let formula = solver.import(&formula.0)?;
+            let result =
+                eliminate(&mut solver.context.terms, formula, &|it| doomed.contains(&it), budget)?;
             Ok(solver.export(&[result], budget)?.remove(0))
         })
     }

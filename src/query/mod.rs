@@ -9,7 +9,7 @@ mod project;
 mod prove;
 mod subsolver;
 
-pub(crate) use eliminate::{eliminate, one_case};
+pub(crate) use eliminate::{eliminate, eliminate_to_cubes, one_case};
 pub(crate) use interpolate::{find_flaw, interpolants};
 pub use optimize::Priority;
 pub(crate) use optimize::{Front, Goal, Optimization, Reach, Standing};

@@ -2,7 +2,7 @@
 
 use farkas::formula::{Formula, FormulaEntailment, FormulaSolver, Term, Variable, View};
 use farkas::smtlib::Runner;
-use farkas::{Error, Limits, Solver, Stop, Switches, Verdict};
+use farkas::{Error, Limits, Solver, Stop, Switches, Var, Verdict};
 
 use crate::judge::Random;
 use crate::world::{Tabled, World};
@@ -15,6 +15,23 @@ fn exists(world: &World, truths: &[bool], at: usize, goes: [bool; 4]) -> bool {
 
 fn chosen(world: &World, goes: [bool; 4]) -> Vec<Variable> {
     (0..4).filter(|&it| goes[it]).map(|it| world.variables[it].clone()).collect()
+}
+
+/// Whether it is a conjunction of disjunctions of conjunctions of literals.
+fn is_list(formula: &Formula) -> bool {
+    let open = |formula: Formula, is_conjunction| match formula.view() {
+        View::All(parts) if is_conjunction => parts,
+        View::Any(parts) if !is_conjunction => parts,
+        _ => vec![formula.clone()],
+    };
+    let leaves =
+        [true, false, true].into_iter().fold(vec![formula.clone()], |parts, is_conjunction| {
+            parts.into_iter().flat_map(|it| open(it, is_conjunction)).collect()
+        });
+    leaves.iter().all(|it| {
+        let atom = if let View::Not(atom) = it.view() { atom } else { it.clone() };
+        !matches!(atom.view(), View::All(_) | View::Any(_) | View::Not(_))
+    })
 }
 
 #[test]
@@ -31,11 +48,15 @@ fn projection_and_elimination_match_enumeration() {
             let (Tabled(claim, truths), goes) =
                 (world.claim(random, [true; 4], 2), [(); 4].map(|()| random.one_in(2)));
             let (formula, doomed) = (claim & &world.walls, chosen(&world, goes));
-            let whole = world.solver.eliminate(&formula, &doomed).unwrap();
+            // The way to a list through test points is slow, so it gets a part of the seeds.
+            let listed =
+                (lists || seed < 30).then(|| world.solver.eliminate(&formula, &doomed).unwrap());
+            let whole = world.solver.exists(&formula, &doomed).unwrap();
+            assert!(listed.iter().all(is_list), "seed {seed}");
             let inside = sample.iter().find(|(at, _)| truths[*at]).map(|it| &it.1);
             let part = inside
                 .map(|model| Formula::all(world.solver.project(&formula, &doomed, model).unwrap()));
-            for result in part.iter().chain([&whole]) {
+            for result in part.iter().chain(&listed).chain([&whole]) {
                 assert!(result.variables().iter().all(|it| !doomed.contains(it)), "seed {seed}");
             }
             assert!(
@@ -47,6 +68,7 @@ fn projection_and_elimination_match_enumeration() {
                 let expected = exists(&world, &truths, *at, goes);
                 assert_eq!(model.truth(&formula), Some(truths[*at]), "seed {seed}");
                 assert_eq!(model.truth(&whole), Some(expected), "seed {seed}: {whole} at {model}");
+                assert!(listed.iter().all(|it| model.truth(it) == Some(expected)), "seed {seed}");
                 assert!(
                     expected || part.iter().all(|it| model.truth(it) == Some(false)),
                     "seed {seed}"
@@ -78,6 +100,25 @@ fn an_elimination_has_nothing_redundant() {
 }
 
 #[test]
+fn a_list_has_many_short_disjunctions_rather_than_a_long_one() {
+    let mut solver = FormulaSolver::new();
+    solver.set_limits(Limits::new().steps(50_000_000));
+    let ([level, cap], floors) =
+        ([(); 2].map(|()| solver.real("")), [(); 30].map(|()| solver.real("")));
+    let (idle, flags) = (solver.boolean(""), floors.map(|_| solver.boolean("")));
+    let guarded = |top: Var| {
+        Formula::all(flags.iter().zip(floors).map(|(on, floor)| on.implies(top.ge(floor))))
+    };
+    let implied = &idle | flags[0].implies(cap.ge(floors[0] - 1));
+    let formula = (&idle | guarded(level) & level.le(cap)) & implied;
+    let answer = solver.eliminate(formula, &[level.into()]).unwrap();
+    assert!(is_list(&answer) && matches!(answer.view(), View::All(parts) if parts.len() == 30));
+    solver.set_limits(Limits::new());
+    let claim = answer.iff(idle | guarded(cap));
+    assert!(matches!(solver.entails(claim), Ok(FormulaEntailment::Holds(_))));
+}
+
+#[test]
 fn an_answer_with_very_many_cubes_keeps_the_shape_of_its_formula() {
     for is_integer in [false, true] {
         let mut solver = FormulaSolver::new();
@@ -95,7 +136,7 @@ fn an_answer_with_very_many_cubes_keeps_the_shape_of_its_formula() {
             formula &= Term::from(level).is_multiple_of(3);
             highest = &highest - highest.rem_euclid(3).unwrap();
         }
-        let answer = solver.eliminate(formula & &parity, &[level.into()]).unwrap();
+        let answer = solver.exists(formula & &parity, &[level.into()]).unwrap();
         assert!(matches!(answer.view(), View::All(parts) if parts.contains(&parity)));
         solver.set_limits(Limits::new());
         let claim = answer.iff(guarded(highest) & parity);

@@ -4,6 +4,7 @@
 //! exponentially. So otherwise the quantifier is pushed [inward], past all that does not mention it, and
 //! each part where it comes to rest gets its cubes or its [test points](test_points), whichever is smaller.
 
+mod clausal;
 mod cubes;
 mod doomed;
 mod inward;
@@ -25,6 +26,8 @@ use inward::{independent_parts, push_inward};
 const SHORT: usize = 64;
 /// What listing may spend for each term of the answer that it has to beat.
 const STEPS_PER_TERM: u64 = 1 << 12;
+/// What the way to a list through the other answer may spend, for each term of the formula.
+const STEPS_PER_RELISTED_TERM: u64 = 1 << 16;
 
 /// A formula without the doomed constants that holds exactly where they can satisfy `formula`.
 pub(crate) fn eliminate(
@@ -35,20 +38,67 @@ pub(crate) fn eliminate(
 ) -> Result<Term, Error> {
     Projector::new(terms, formula, is_doomed, budget)?.checked(terms)?;
     let doomed = &mut Doomed::new(is_doomed);
-    let listed = within(Technique::Listing, Technique::Listing.share().steps, budget, |budget| {
-        let parts = independent_parts(terms, formula, doomed, budget)?;
-        let projector = |part| Projector::new(terms, part, is_doomed, budget);
-        let projectors = parts.into_iter().map(projector).collect::<Result<_, _>>()?;
-        cubes::list(terms, projectors, budget)
-    })?;
+    let listed = list_quickly(terms, formula, doomed, budget)?;
     if let Some(listed) = listed
         && size(terms, listed, budget)? <= SHORT
     {
         return Ok(listed);
     }
-    let plain = plain::restate(terms, formula, doomed, budget)?;
-    let pushed = push_inward(terms, plain, doomed, by_either, budget)?;
+    let pushed = push(terms, formula, doomed, budget)?;
     Ok(smaller(terms, listed, pushed, budget)?)
+}
+
+/// The same as a conjunction of disjunctions of cubes, from which no part can be dropped. Where the cubes
+/// are many, the other answer may show how to split it into small disjunctions.
+pub(crate) fn eliminate_to_cubes(
+    terms: &mut Terms,
+    formula: Term,
+    is_doomed: &dyn Fn(Term) -> bool,
+    budget: &mut Budget,
+) -> Result<Term, Error> {
+    Projector::new(terms, formula, is_doomed, budget)?.checked(terms)?;
+    let doomed = &mut Doomed::new(is_doomed);
+    if let Some(listed) = list_quickly(terms, formula, doomed, budget)? {
+        return Ok(listed);
+    }
+    let steps = STEPS_PER_RELISTED_TERM * size(terms, formula, budget)? as u64;
+    let relisted = budget.attempt(steps, |budget| {
+        let pushed = push(terms, formula, doomed, budget)?;
+        clausal::relist(terms, pushed, budget)
+    })?;
+    Ok(relisted.map_or_else(|| list(terms, formula, doomed, budget), Ok)?)
+}
+
+fn list(
+    terms: &mut Terms,
+    formula: Term,
+    doomed: &mut Doomed,
+    budget: &mut Budget,
+) -> Result<Term, Stop> {
+    let parts = independent_parts(terms, formula, doomed, budget)?;
+    let projector = |part| Projector::new(terms, part, doomed.is_doomed, budget);
+    let projectors = parts.into_iter().map(projector).collect::<Result<_, _>>()?;
+    cubes::list(terms, projectors, budget)
+}
+
+fn list_quickly(
+    terms: &mut Terms,
+    formula: Term,
+    doomed: &mut Doomed,
+    budget: &mut Budget,
+) -> Result<Option<Term>, Stop> {
+    let steps = Technique::Listing.share().steps;
+    within(Technique::Listing, steps, budget, |it| list(terms, formula, doomed, it))
+}
+
+fn push(
+    terms: &mut Terms,
+    formula: Term,
+    doomed: &mut Doomed,
+    budget: &mut Budget,
+) -> Result<Term, Stop> {
+    let plain = plain::restate(terms, formula, doomed, budget)?;
+    push_inward(terms, plain, doomed, by_either, budget)
 }
 
 /// A cube that implies the result of [`eliminate`] and that the `given` formulas allow, or `false`.
