@@ -108,7 +108,9 @@ pub(super) enum Advice {
     Split(Branch, Parent),
     /// The simplex has the conflict.
     Refuted,
-    /// The simplex must decide. It may have been moved to a solution.
+    /// The simplex must decide. It has been moved to the integers of the floats' optimum.
+    Rounded,
+    /// The floats are of no use here.
     None,
 }
 
@@ -177,8 +179,10 @@ impl Guide {
             return Ok(Advice::Refuted);
         }
         let Some((position, column, first)) = self.select(experience, budget)? else {
-            self.try_rounded(simplex, budget)?;
-            return Ok(Advice::None);
+            return Ok(match self.try_rounded(simplex, budget)? {
+                true => Advice::Rounded,
+                false => Advice::None,
+            });
         };
         // A split must narrow the range on both sides, or the search might not end.
         let value = self.copy.value(position);
@@ -245,7 +249,7 @@ impl Guide {
     }
 
     /// Moves the simplex to a point with the copy's integers, if there is one.
-    fn try_rounded(&self, simplex: &mut Simplex, budget: &mut Budget) -> Result<(), Stop> {
+    fn try_rounded(&self, simplex: &mut Simplex, budget: &mut Budget) -> Result<bool, Stop> {
         let length = simplex.trail().len();
         let is_consistent = self.integers.iter().all(|&(position, column)| {
             let value = Rational::try_from(self.copy.value(position).round());
@@ -254,7 +258,7 @@ impl Guide {
         let checked = if is_consistent { simplex.check(budget) } else { Ok(false) };
         simplex.backtrack(length);
         simplex.roll_back();
-        checked.map(|_| ())
+        checked
     }
 }
 

@@ -109,3 +109,21 @@ fn optima_in_one_tree_have_their_evidence_also_after_a_stop() {
         "{counts:?} {with_lemmas:?}"
     );
 }
+
+#[test]
+fn one_tree_does_not_creep_where_floats_overflow() {
+    let huge = Rational::from(10).power(400);
+    for seed in 0..40 {
+        let (random, mut solver) = (&mut Random::new(seed), Solver::new());
+        let vars = [(); 4].map(|()| solver.int(""));
+        let mut sum = || vars.iter().map(|&it| it * (1 + random.below(40) as i64)).sum::<Expr>();
+        let (gain, row, tilted) = (sum(), sum(), sum() * &huge + vars[0]);
+        let rows = [row.le(10_000_000), tilted.le(&huge * 10_000_000)];
+        for constraint in rows.into_iter().chain(vars.map(|it| it.ge(0))) {
+            solver.assert(constraint).unwrap();
+        }
+        assert!(solver.check().model().is_some());
+        let optimum = solver.maximize_guided(gain, &mut Limits::new().steps(2_000_000).start());
+        assert!(matches!(optimum, Ok(Some(Extremum::Attained { .. }))), "{seed}");
+    }
+}

@@ -229,7 +229,7 @@ impl Solver {
         }))
     }
 
-    /// The greatest value of an `objective` by branch and bound in floats alone.
+    /// The greatest value of an `objective` by branch and bound in floats alone, from the last model if any.
     #[cfg(test)]
     pub(super) fn maximize_guided(
         &mut self,
@@ -237,11 +237,9 @@ impl Solver {
         budget: &mut Budget,
     ) -> Result<Option<Reached>, Stop> {
         let lease = self.relaxation.acquire(&Normal::new(&objective, Relation::Eq).form);
-        let optimum = self.search_one_tree(
-            &mut Record::new(objective, Side::Upper, true),
-            lease.column(),
-            budget,
-        );
+        let mut record = Record::new(objective, Side::Upper, true);
+        self.model().iter().try_for_each(|it| record.offer(it, &mut Budget::unlimited()))?;
+        let optimum = self.search_one_tree(&mut record, lease.column(), budget);
         self.relaxation.give_back(lease);
         optimum
     }

@@ -139,7 +139,13 @@ impl<'a, 'p> BranchAndBound<'a, 'p> {
             let advice = if consistent { self.consult_guide(budget)? } else { Advice::Refuted };
             if let Advice::Split(branch, parent) = advice {
                 self.split(branch, Some(parent));
-            } else if matches!(advice, Advice::None) && self.relaxation.simplex.check(budget)? {
+            } else if !matches!(advice, Advice::Refuted) && self.relaxation.simplex.check(budget)? {
+                if let (Advice::None, Some(Objective { column, side, .. })) =
+                    (advice, &self.objective)
+                {
+                    // From just any point, each solution would be barely better than the last.
+                    self.relaxation.simplex.optimize(*column, *side, budget)?;
+                }
                 if !self.fork(budget)? {
                     if self.objective.is_none() {
                         return Ok(None);
