@@ -4,6 +4,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use super::Node;
 
+/// The low bits of a promise that do not count: among nodes that differ only there, the newest is nearest.
 const NOISY_BITS: u32 = 34;
 
 /// Depth first they are a stack, and breadth first a queue. A guided search *plunges* into one side of each

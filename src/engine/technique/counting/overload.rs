@@ -1,7 +1,8 @@
 //! What counting finds, and how the audit verifies it.
 //!
-//! The audit does not write a [proof](Packing) of the whole. The count rests on claims that each have a certificate: a
-//! task lies in the interval, its machine is one of so many, two tasks on one machine do not overlap.
+//! The audit does not write a [proof](Packing) of the whole. The count rests on claims that each have a
+//! certificate: a task lies in the interval, its machine is one of so many, two tasks on one machine do
+//! not overlap.
 
 use std::collections::BTreeMap;
 
